@@ -1,0 +1,84 @@
+import { isValidJson } from '../json/scan';
+import { type Decoded, decodeBody, utf8Bytes } from './charset';
+
+/** Thrown to the engine, which awaits `load` if the rule can still match, and then asks again. */
+export class NotLoaded {
+  constructor(readonly load: () => Promise<void>) {}
+}
+
+/** An action or comparison cannot be carried out. The reason becomes a note, and the message stays as it was. */
+export class Impossible {
+  constructor(readonly reason: string) {}
+}
+
+interface BodyOptions {
+  /** The length in bytes, where it is known without reading. */
+  size?: number;
+  /** Why the body must not be replaced. */
+  locked?: string;
+}
+
+/** The bytes of a message. They never change, and are fetched at most once, when a rule first needs them. */
+export class Body {
+  static readonly NONE = Body.of(new Uint8Array());
+
+  private loading?: Promise<void>;
+  private view?: Decoded & { contentType: string; isJson?: boolean };
+
+  private constructor(
+    private source: Uint8Array | Impossible | (() => Uint8Array | Promise<Uint8Array>),
+    readonly options: BodyOptions,
+  ) {}
+
+  static of(content: Uint8Array | string, options: BodyOptions = {}): Body {
+    return new Body(typeof content === 'string' ? utf8Bytes(content) : content, options);
+  }
+
+  /** `fetch` may throw an Impossible. */
+  static lazy(fetch: () => Uint8Array | Promise<Uint8Array>, options: BodyOptions = {}): Body {
+    return new Body(fetch, options);
+  }
+
+  static unreadable(reason: string, options: BodyOptions = {}): Body {
+    return new Body(new Impossible(reason), options);
+  }
+
+  /** The bytes, if they are at hand. */
+  get loaded(): Uint8Array | undefined {
+    return this.source instanceof Uint8Array ? this.source : undefined;
+  }
+
+  /** Throws NotLoaded or Impossible, as do `size`, `decoded` and `jsonText`. */
+  get bytes(): Uint8Array {
+    if (this.source instanceof Uint8Array) return this.source;
+    throw this.source instanceof Impossible ? this.source : new NotLoaded(() => this.load());
+  }
+
+  get size(): number {
+    return this.options.size ?? this.bytes.length;
+  }
+
+  load(): Promise<void> {
+    this.loading ??= (async () => {
+      if (typeof this.source !== 'function') return;
+      try {
+        this.source = await this.source();
+      } catch (error) {
+        this.source = error instanceof Impossible ? error : new Impossible('the browser did not hand over the body');
+      }
+    })();
+    return this.loading;
+  }
+
+  decoded(contentType = ''): Decoded {
+    if (this.view?.contentType !== contentType) this.view = { ...decodeBody(this.bytes, contentType), contentType };
+    return this.view;
+  }
+
+  /** The text, if it is valid JSON. */
+  jsonText(contentType = ''): string | undefined {
+    const view: NonNullable<Body['view']> = this.decoded(contentType) as NonNullable<Body['view']>;
+    view.isJson ??= isValidJson(view.text);
+    return view.isJson ? view.text : undefined;
+  }
+}

@@ -1,0 +1,54 @@
+/** In wire order, with duplicates. Edits return a new list, or the same one when nothing changed. */
+export type HeaderList = readonly (readonly [name: string, value: string])[];
+
+export const isHeaderName = (name: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(name);
+export const isHeaderValue = (value: string): boolean => !/[\r\n\0]/.test(value);
+
+const named = (name: string) => {
+  const lower = name.toLowerCase();
+  return ([other]: HeaderList[number]) => other.length === lower.length && other.toLowerCase() === lower;
+};
+
+export const headerValues = (headers: HeaderList, name: string): string[] =>
+  headers.filter(named(name)).map(([, value]) => value);
+
+export const headerValue = (headers: HeaderList, name: string): string | undefined => headers.find(named(name))?.[1];
+
+export function withoutHeader(headers: HeaderList, name: string): HeaderList {
+  const isIt = named(name);
+  return headers.some(isIt) ? headers.filter((header) => !isIt(header)) : headers;
+}
+
+export function withHeader(headers: HeaderList, name: string, value: string): HeaderList {
+  const values = headerValues(headers, name);
+  if (values.length === 1 && values[0] === value) return headers;
+  const position = values.length === 0 ? headers.length : headers.findIndex(named(name));
+  return withoutHeader(headers, name).toSpliced(position, 0, [name, value]);
+}
+
+/** Sets each header of `changes`; null removes it. */
+export const mergeHeaders = (headers: HeaderList, changes: Record<string, string | null>): HeaderList =>
+  Object.entries(changes).reduce(
+    (list, [name, value]) => (value === null ? withoutHeader(list, name) : withHeader(list, name, value)),
+    headers,
+  );
+
+export const headerListOf = (headers: Record<string, string | readonly string[]>): HeaderList =>
+  Object.entries(headers).flatMap(([name, values]) => [values].flat().map((value) => [name, value] as const));
+
+/** Names in lower case, duplicates joined. */
+export function headerRecordOf(headers: HeaderList): Record<string, string> {
+  const names = new Set(headers.map(([name]) => name.toLowerCase()));
+  return Object.fromEntries([...names].map((name) => [name, headerValues(headers, name).join(', ')]));
+}
+
+/** The lower-case names of the headers that differ between two lists. */
+export function changedHeaderNames(before: HeaderList, after: HeaderList): string[] {
+  if (before === after) return [];
+  const names = new Set([...before, ...after].map(([name]) => name.toLowerCase()));
+  return [...names].filter((name) => headerValues(before, name).join('\n') !== headerValues(after, name).join('\n'));
+}
+
+/** The media type in lower case, without parameters. */
+export const mimeTypeOf = (headers: HeaderList): string | undefined =>
+  headerValue(headers, 'content-type')?.split(';')[0]?.trim().toLowerCase();
