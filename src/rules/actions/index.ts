@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import { addHeader } from './add-header';
+import { alert } from './alert';
+import { block } from './block';
+import type { ActionDefinition } from './definition';
+import { delay } from './delay';
+import { drop } from './drop';
+import { note } from './note';
+import { patchJson } from './patch-json';
+import { pause } from './pause';
+import { rateLimit } from './rate-limit';
+import { redirect } from './redirect';
+import { removeCookie } from './remove-cookie';
+import { removeFormField } from './remove-form-field';
+import { removeHeader } from './remove-header';
+import { removeQuery } from './remove-query';
+import { replaceText } from './replace-text';
+import { replay } from './replay';
+import { reply } from './reply';
+import { respond } from './respond';
+import { rewrite } from './rewrite';
+import { script } from './script';
+import { setBody } from './set-body';
+import { setCookie } from './set-cookie';
+import { setFormField } from './set-form-field';
+import { setHeader } from './set-header';
+import { setMethod } from './set-method';
+import { setQuery } from './set-query';
+import { setStatus } from './set-status';
+import { setVariable } from './set-variable';
+import { tag } from './tag';
+import { throttle } from './throttle';
+
+/** Every action, in the order in which forms offer them. */
+export const ACTIONS = {
+  respond,
+  replay,
+  block,
+  drop,
+  redirect,
+  rewrite,
+  setMethod,
+  setHeader,
+  addHeader,
+  removeHeader,
+  setQuery,
+  removeQuery,
+  setCookie,
+  removeCookie,
+  setFormField,
+  removeFormField,
+  setStatus,
+  setBody,
+  replaceText,
+  patchJson,
+  delay,
+  throttle,
+  pause,
+  reply,
+  setVariable,
+  tag,
+  note,
+  alert,
+  rateLimit,
+  script,
+};
+
+type Schema = (typeof ACTIONS)[keyof typeof ACTIONS]['schema'];
+export type Action = z.infer<Schema>;
+export type ActionType = Action['type'];
+
+export const actionSchema = z
+  .discriminatedUnion('type', Object.values(ACTIONS).map(({ schema }) => schema) as [Schema])
+  .meta({ id: 'action' });
+
+export const definitionOf = (action: Action) =>
+  ACTIONS[action.type] as ActionDefinition as ActionDefinition<z.ZodType<Action>>;

@@ -1,0 +1,93 @@
+import type { HeaderList } from '../http/headers';
+import type { HttpRequest, HttpResponse, SocketMessage } from '../http/message';
+import type { AlertLevel, NetworkError, ResourceType, Stage } from './vocabulary';
+
+/** What is known about a request besides its message. */
+export interface Context {
+  resourceType: ResourceType;
+  /** The origin that made the request; absent when the user did. */
+  initiator?: string;
+  /** The address of the tab's page. For a top-level navigation it is the request's own. */
+  pageUrl?: string;
+  /** Stands for the client when there is no X-Forwarded-For. */
+  clientAddress: string;
+  /** The rules whose redirects led to this request, as `ruleKey`s. */
+  redirectedBy?: readonly string[];
+}
+
+export interface Messages {
+  request: HttpRequest;
+  response?: HttpResponse;
+  message?: SocketMessage;
+}
+
+/** How a rule ended the exchange. For a WebSocket message, `fail` drops it and `reply` answers it. */
+export type Ending =
+  | { kind: 'fail'; error: NetworkError }
+  | { kind: 'respond'; response: HttpResponse; cors: boolean }
+  | { kind: 'redirect'; url: string; status: number; by: string }
+  | { kind: 'reply'; message: SocketMessage };
+
+export interface Hit {
+  rulesetId: string;
+  id: string;
+  part?: string;
+  stage: Stage;
+}
+
+export interface Alert {
+  traceId: string;
+  rule: string;
+  event: string;
+  level: AlertLevel;
+  message: string;
+  /** Milliseconds since 1970. */
+  time: number;
+  address: string;
+  url: string;
+  /** `body` is Base64. */
+  request: { method: string; headers: HeaderList; body?: string };
+}
+
+/** A line that a script printed, or the error that stopped it. */
+export interface Output {
+  level: 'log' | 'info' | 'warn' | 'error' | 'debug';
+  text: string;
+  rulesetId: string;
+  line?: number;
+}
+
+/** A request and its response, or one WebSocket message, with all that the rules did to it. */
+export interface Exchange extends Messages {
+  readonly id: string;
+  readonly startedAt: number;
+  readonly context: Context;
+  ending?: Ending;
+  readonly variables: Map<string, string>;
+  readonly tags: [name: string, value: string][];
+  readonly hits: Hit[];
+  readonly notes: string[];
+  readonly alerts: Alert[];
+  readonly output: Output[];
+}
+
+export function createExchange(id: string, startedAt: number, context: Context, messages: Messages): Exchange {
+  return {
+    id,
+    startedAt,
+    context,
+    ...messages,
+    variables: new Map(),
+    tags: [],
+    hits: [],
+    notes: [],
+    alerts: [],
+    output: [],
+  };
+}
+
+export function addNote(exchange: Pick<Exchange, 'notes'>, note: string): void {
+  if (!exchange.notes.includes(note)) exchange.notes.push(note);
+}
+
+export const ruleKey = (rulesetId: string, ruleId: string): string => `${rulesetId}/${ruleId}`;

@@ -1,0 +1,96 @@
+// Steps reshape a field's values before they are compared or put into a template.
+import { z } from 'zod';
+import { decodeBase64, encodeBase64 } from '../http/base64';
+import { fromLooseUtf8, utf8Bytes } from '../http/charset';
+import { formDecode, percentDecode, percentEncode } from '../http/pairs';
+import { type Json, numberOf, printJson, textOf } from '../json/value';
+import { patternFor, regexSchema, treeOf } from './patterns';
+import type { Scope } from './scope';
+
+interface StepDefinition<Schema extends z.ZodObject> {
+  schema: Schema;
+  /** A phrase that wraps `{field}`; the step's own properties fill its other slots. */
+  label: string;
+  apply(values: Json[], step: z.infer<Schema>, scope: Scope): Json[];
+}
+
+function define<const Type extends string, Shape extends z.ZodRawShape>(
+  type: Type,
+  label: string,
+  shape: Shape,
+  apply: (values: Json[], step: z.infer<z.ZodObject<Shape>>, scope: Scope) => Json[],
+) {
+  const schema = z.strictObject({ type: z.literal(type), ...shape }).describe(label.replace('{field}', 'The value'));
+  return { schema, label, apply } as StepDefinition<typeof schema>;
+}
+
+const onText = <const Type extends string>(type: Type, label: string, change: (text: string) => Json | undefined) =>
+  define(type, label, {}, (values) =>
+    values.map((value) => change(textOf(value))).filter((value) => value !== undefined),
+  );
+
+const ignoreCase = z.boolean().optional().describe('Ignore letter case.');
+const patternOf = (step: { regex: string; ignoreCase?: boolean }) =>
+  patternFor(step, () => treeOf('regex', step.regex, step.ignoreCase));
+
+const DEFINITIONS = [
+  onText('urlDecode', '{field}, URL-decoded', percentDecode),
+  onText('formDecode', '{field}, form-decoded', formDecode),
+  onText('urlEncode', '{field}, URL-encoded', percentEncode),
+  onText('base64Decode', '{field}, Base64-decoded', (text) => {
+    const bytes = decodeBase64(text);
+    return bytes && fromLooseUtf8(bytes);
+  }),
+  onText('base64Encode', '{field}, Base64-encoded', (text) => encodeBase64(utf8Bytes(text))),
+  onText('lower', '{field} in lower case', (text) => text.toLowerCase()),
+  onText('upper', '{field} in upper case', (text) => text.toUpperCase()),
+  onText('length', 'the length of {field}', (text) => text.length),
+  onText('text', '{field} as text', (text) => text),
+  define('json', '{field} as JSON', {}, (values) => values.map((value) => printJson(value))),
+  define('number', '{field} as a number', {}, (values) => values.map(numberOf).filter(Number.isFinite)),
+  define('first', 'the first of {field}', {}, (values) => values.slice(0, 1)),
+  define(
+    'default',
+    '{field} (or "{value}" if missing)',
+    { value: z.string().describe('Stands in when there is no value.') },
+    (values, { value }) => (values.length > 0 ? values : [value]),
+  ),
+  define(
+    'extract',
+    'what {regex} finds in {field}',
+    { regex: regexSchema.describe('Yields group 1 if it has one, else the whole match.'), ignoreCase },
+    (values, step, scope) =>
+      values.flatMap((value) =>
+        scope.search(patternOf(step), textOf(value)).map(({ groups }) => groups[groups.length > 1 ? 1 : 0] ?? ''),
+      ),
+  ),
+  define(
+    'replace',
+    '{field} with {regex} replaced by "{with}"',
+    {
+      regex: regexSchema.describe('What to replace.'),
+      with: z.string().describe('The replacement; $1 and ${name} stand for groups.'),
+      all: z.boolean().optional().meta({ description: 'Replace every match.', default: true }),
+      ignoreCase,
+    },
+    (values, step, scope) =>
+      values.map(textOf).map((text) => {
+        const pattern = patternOf(step);
+        return pattern.substitute(text, scope.search(pattern, text, step.all ?? true), step.with);
+      }),
+  ),
+] as const;
+
+type Definition = (typeof DEFINITIONS)[number];
+export type Step = z.infer<Definition['schema']>;
+
+export const STEPS = new Map<string, StepDefinition<z.ZodObject>>(
+  DEFINITIONS.map((definition) => [definition.schema.shape.type.value, definition as StepDefinition<z.ZodObject>]),
+);
+
+export const stepSchema = z
+  .discriminatedUnion('type', DEFINITIONS.map(({ schema }) => schema) as [Definition['schema']])
+  .meta({ id: 'step' });
+
+export const applySteps = (values: Json[], steps: readonly Step[] | undefined, scope: Scope): Json[] =>
+  steps?.reduce((current, step) => STEPS.get(step.type)?.apply(current, step, scope) ?? current, values) ?? values;
