@@ -1,0 +1,203 @@
+// The tester: runs the engine on a described exchange, and says of every rule why it did or did not fire.
+import { z } from 'zod';
+import { Body } from '../http/body';
+import { headerListOf } from '../http/headers';
+import { type Message, withNewText } from '../http/message';
+import { parseUrl, withoutFragment } from '../http/url';
+import { textOf } from '../json/value';
+import { brief } from '../rules/actions/definition';
+import { type Condition, childrenOf, isComparison } from '../rules/condition';
+import { type Alert, createExchange, type Exchange, type Output } from '../rules/exchange';
+import type { Rule } from '../rules/ruleset';
+import * as values from '../rules/values';
+import { type NetworkError, RESOURCE_TYPES, type Stage, stagesOf } from '../rules/vocabulary';
+import { dryHost, type World } from './dry-host';
+import { compare, truthOf, valuesOf } from './match';
+import type { Program } from './program';
+import type { RuleScope } from './rule-scope';
+import { runStage } from './run';
+import { type Snapshot, snapshotOf } from './snapshot';
+
+const headers = z.record(values.headerName, z.union([values.headerText, z.array(values.headerText)])).optional();
+
+export const questionSchema = z.object({
+  url: z.string().refine((url) => /^(https?|wss?):$/.test(parseUrl(url)?.protocol ?? ''), 'Not an http or ws URL.'),
+  method: values.headerName.optional(),
+  headers,
+  body: z.string().optional(),
+  resourceType: z.enum(RESOURCE_TYPES).optional(),
+  initiator: z.string().optional().describe('The origin that makes the request.'),
+  pageUrl: z.string().optional().describe('The address of the tab’s page.'),
+  response: z
+    .object({ status: values.status.optional(), headers, body: z.string().optional() })
+    .optional()
+    .describe('What the server answers. With it, the response stage runs too.'),
+  message: z
+    .object({ direction: z.enum(['incoming', 'outgoing']), body: z.string() })
+    .optional()
+    .describe('A message on the WebSocket at "url". With it, only the message stage runs.'),
+});
+export type Question = z.infer<typeof questionSchema>;
+
+export interface Failure {
+  /** The comparison, or the `not` group, that did not hold. */
+  condition: Condition;
+  /** The values that the field had: none if it was missing. Absent for a group. */
+  actual?: string[];
+}
+
+export interface Verdict {
+  rulesetId: string;
+  id: string;
+  part?: string;
+  /**
+   * `stopped`: an earlier rule's `stop` cut it off. `ended`: an earlier rule ended the exchange.
+   * `otherStage`: its stage did not run. `off`: its ruleset is off. `otherSite`: its ruleset is for other sites.
+   */
+  result: 'matched' | 'failed' | 'stopped' | 'ended' | 'otherStage' | 'disabled' | 'off' | 'otherSite';
+  /** For `stopped` and `ended`, the id of the rule that did it. */
+  by?: string;
+  failures?: Failure[];
+}
+
+export interface Explanation {
+  matched: string[];
+  outcome: 'pass' | 'redirect' | 'respond' | 'fail' | 'pause';
+  /** Where the request ends up. */
+  url: string;
+  error?: NetworkError;
+  delayMs: number;
+  before: Partial<Record<Stage, Snapshot>>;
+  /** `response` is the mock, if a rule answered, and `message` the reply. */
+  after: Partial<Record<Stage, Snapshot>>;
+  verdicts: Verdict[];
+  notes: string[];
+  alerts: Alert[];
+  output: Output[];
+  variables: Record<string, string>;
+  tags: Exchange['tags'];
+}
+
+export interface ExplainOptions extends World {
+  clientAddress?: string;
+  /** The ids of those rulesets that are listed but do not run. */
+  off?: ReadonlySet<string>;
+}
+
+function exchangeFor(question: Question, { now, clientAddress = '127.0.0.1' }: ExplainOptions): Exchange {
+  const { message, resourceType = /^ws/i.test(question.url) ? 'websocket' : 'xmlhttprequest' } = question;
+  const url = withoutFragment(new URL(question.url).href);
+  const request = { url, method: question.method?.toUpperCase() ?? 'GET', ...messageFor(question) };
+  const pageUrl = resourceType === 'main_frame' ? url : (question.pageUrl ?? question.initiator ?? url);
+  const initiator = question.initiator ?? (resourceType === 'main_frame' ? undefined : parseUrl(pageUrl)?.origin);
+  const socket = message && { headers: [], body: Body.of(message.body), direction: message.direction, binary: false };
+  return createExchange(
+    'test',
+    now(),
+    { resourceType, initiator, pageUrl, clientAddress },
+    { request, message: socket },
+  );
+}
+
+function messageFor({ headers = {}, body = '' }: Pick<Question, 'headers' | 'body'>): Message {
+  const empty = { headers: headerListOf(headers), body: Body.NONE };
+  return body ? withNewText(empty, body) : empty;
+}
+
+/** The smallest parts of a condition that explain why it is false. */
+function failuresOf(condition: Condition, scope: RuleScope): Failure[] {
+  const attempt = <T>(read: () => T) => {
+    try {
+      return read();
+    } catch {
+      return undefined;
+    }
+  };
+  if (truthOf(condition, scope, (comparison) => attempt(() => compare(comparison, scope)))) return [];
+  if ('not' in condition) return [{ condition }];
+  if (isComparison(condition)) {
+    return [{ condition, actual: attempt(() => valuesOf(condition, scope).map((value) => brief(textOf(value), 200))) }];
+  }
+  const failures = childrenOf(condition).flatMap((child) => failuresOf(child, scope));
+  return failures.length > 0 ? failures : [{ condition }];
+}
+
+export async function explain(
+  programs: readonly Program[],
+  question: Question,
+  options: ExplainOptions,
+): Promise<Explanation> {
+  const exchange = exchangeFor(question, options);
+  const host = dryHost(options);
+  const tried = new Map<Rule, Pick<Verdict, 'result' | 'failures'>>();
+  const stops = new Map<string, string>();
+  const before: Explanation['before'] = {};
+  const every = (program: Program) => Array.from({ length: program.size }, (_, position) => position);
+  const running = programs.filter(({ id }) => !options.off?.has(id));
+  let last: string | undefined;
+  const run = (stage: Stage) => {
+    before[stage] = snapshotOf(exchange[stage] as Message);
+    return runStage(running, stage, exchange, host, {
+      candidates: (program) =>
+        every(program).filter(
+          (at) => program.rule(at).enabled !== false && stagesOf(program.rule(at).stage).includes(stage),
+        ),
+      onTried(scope, _, matched) {
+        const { rule, ruleset } = scope;
+        tried.set(
+          rule,
+          matched ? { result: 'matched' } : { result: 'failed', failures: failuresOf(rule.when ?? { all: [] }, scope) },
+        );
+        if (matched) last = rule.id;
+        if (matched && rule.stop)
+          stops.set(`${ruleset.id} ${stage} ${rule.stop === true ? '' : (rule.phase ?? 0)}`, rule.id);
+      },
+    });
+  };
+  await run(question.message ? 'message' : 'request');
+  if (question.response && !question.message && !exchange.ending) {
+    exchange.response = { status: question.response.status ?? 200, ...messageFor(question.response) };
+    await run('response');
+  }
+
+  const verdictOf = (program: Program, rule: Rule): Omit<Verdict, 'rulesetId' | 'id'> => {
+    if (!running.includes(program)) return { result: 'off' };
+    if (rule.enabled === false) return { result: 'disabled' };
+    if (!program.runsOn(exchange.context.pageUrl)) return { result: 'otherSite' };
+    const stages = stagesOf(rule.stage);
+    const by = stages.flatMap((stage) =>
+      [rule.phase ?? 0, ''].flatMap((phase) => stops.get(`${program.id} ${stage} ${phase}`) ?? []),
+    )[0];
+    const isRelevant = stages.includes('message') === Boolean(question.message);
+    if (tried.has(rule)) return tried.get(rule) as Verdict;
+    if (exchange.ending && isRelevant && (by === undefined || by === last)) return { result: 'ended', by: last };
+    return by === undefined ? { result: 'otherStage' } : { result: 'stopped', by };
+  };
+  const { ending, request } = exchange;
+  const response = ending?.kind === 'respond' ? ending.response : exchange.response;
+  const message = ending?.kind === 'reply' ? ending.message : exchange.message;
+  return {
+    matched: [...new Map(exchange.hits.map(({ rulesetId, id }) => [`${rulesetId}/${id}`, id])).values()],
+    outcome: host.paused ? 'pause' : ending?.kind === 'reply' ? 'respond' : (ending?.kind ?? 'pass'),
+    url: ending?.kind === 'redirect' ? ending.url : request.url,
+    error: ending?.kind === 'fail' ? ending.error : undefined,
+    delayMs: host.delayMs,
+    before,
+    after: {
+      request: snapshotOf(request),
+      response: response && snapshotOf(response),
+      message: message && snapshotOf(message),
+    },
+    verdicts: programs.flatMap((program) =>
+      every(program).map((position) => {
+        const rule = program.rule(position);
+        return { rulesetId: program.id, id: rule.id, part: rule.part, ...verdictOf(program, rule) };
+      }),
+    ),
+    notes: exchange.notes,
+    alerts: exchange.alerts,
+    output: exchange.output,
+    variables: Object.fromEntries(exchange.variables),
+    tags: exchange.tags,
+  };
+}

@@ -1,0 +1,98 @@
+import { isInDomain, parseUrl, wireHost } from '../http/url';
+import { isExactNumber, parseJson, printJson } from '../json/value';
+import type { Rule, Ruleset, RulesetSettings } from '../rules/ruleset';
+import { urlGlobsOf } from '../rules/url-globs';
+import { STAGES, type Stage, stagesOf } from '../rules/vocabulary';
+import { buildIndex, lookUp, type UrlIndex } from './url-index';
+
+/** A compiled ruleset as plain data. It is a few large values, so loading it takes no time for each rule. */
+export interface PackedProgram extends RulesetSettings {
+  id: string;
+  /** Every rule as JSON, end to end, in running order. */
+  text: string;
+  ends: Uint32Array;
+  indexes: Record<Stage, UrlIndex>;
+}
+
+const EXACT = '!';
+
+function pack(rule: Rule): string {
+  let hasExactNumbers = false;
+  const text = JSON.stringify(rule, (_, value) => {
+    hasExactNumbers ||= isExactNumber(value);
+    return value;
+  });
+  return hasExactNumbers ? EXACT + printJson(rule) : text;
+}
+
+export const inRunningOrder = (rules: readonly Rule[]): Rule[] =>
+  rules.toSorted((a, b) => (a.phase ?? 0) - (b.phase ?? 0) || (b.priority ?? 0) - (a.priority ?? 0));
+
+/** One ruleset, ready to run. It never changes, so an exchange that holds it sees one whole version. */
+export class Program {
+  readonly id: string;
+  readonly sites?: string[];
+  readonly policies: RulesetSettings['policies'];
+  private readonly unpacked = new Map<number, Rule>();
+
+  constructor(readonly packed: PackedProgram) {
+    this.id = packed.id;
+    this.sites = packed.sites;
+    this.policies = packed.policies;
+  }
+
+  static compile(id: string, { rules: given, sites, policies }: Omit<Ruleset, 'sluice'>): Program {
+    const rules = inRunningOrder(given);
+    const texts = rules.map(pack);
+    let end = 0;
+    const ends = Uint32Array.from(texts, ({ length }) => {
+      end += length;
+      return end;
+    });
+    const indexFor = (stage: Stage) => {
+      const running = [...rules.entries()].filter(
+        ([, rule]) => rule.enabled !== false && stagesOf(rule.stage).includes(stage),
+      );
+      return buildIndex(new Map(running.map(([position, { when }]) => [position, urlGlobsOf(when)])));
+    };
+    const indexes = Object.fromEntries(STAGES.map((stage) => [stage, indexFor(stage)])) as PackedProgram['indexes'];
+    return new Program({ id, sites: sites?.map(wireHost), policies, text: texts.join(''), ends, indexes });
+  }
+
+  get size(): number {
+    return this.packed.ends.length;
+  }
+
+  /** The same object each time, so that what is compiled for it is kept. */
+  rule(position: number): Rule {
+    const rule = this.unpacked.get(position) ?? this.unpack(position);
+    this.unpacked.set(position, rule);
+    return rule;
+  }
+
+  /** Every rule, in running order, without keeping them in memory. */
+  rules(): Rule[] {
+    return Array.from({ length: this.size }, (_, position) => this.unpacked.get(position) ?? this.unpack(position));
+  }
+
+  hasStage(stage: Stage): boolean {
+    const { always, positions } = this.packed.indexes[stage];
+    return always.length + positions.length > 0;
+  }
+
+  /** The positions of the enabled rules of a stage that could match this URL, in order. */
+  candidates(stage: Stage, url: string): number[] {
+    return this.hasStage(stage) ? lookUp(this.packed.indexes[stage], url) : [];
+  }
+
+  runsOn(pageUrl: string | undefined): boolean {
+    if (!this.sites) return true;
+    const host = parseUrl(pageUrl ?? '')?.hostname ?? '';
+    return this.sites.some((site) => isInDomain(host, site));
+  }
+
+  private unpack(position: number): Rule {
+    const text = this.packed.text.slice(this.packed.ends[position - 1] ?? 0, this.packed.ends[position]);
+    return text.startsWith(EXACT) ? (parseJson(text.slice(1)) as Rule) : JSON.parse(text);
+  }
+}
