@@ -1,0 +1,194 @@
+// What the commands return. All of it is plain JSON.
+import type { Snapshot } from '../engine/snapshot';
+import type { Format, GivenFile, LoadOptions } from '../formats/types';
+import type { Alert, Context, Exchange, Hit, Output } from '../rules/exchange';
+import type { Problem } from '../rules/problem';
+import type { NetworkError, Stage } from '../rules/vocabulary';
+
+export type Engine = 'dnr' | 'debugger' | 'page' | 'off';
+
+export interface RulePlacement {
+  id: string;
+  engine: Engine;
+  /** Why it is not `dnr`. */
+  reason?: string;
+  /** What it asks for that neither back end can do. */
+  warnings?: string[];
+}
+
+export interface RulesetSummary {
+  id: string;
+  /** The file's name. */
+  name: string;
+  format: Format;
+  /** Whether it is on in all tabs. A tab's own switch outranks this. */
+  on: boolean;
+  /** The tabs in which it has been switched on by itself. */
+  onInTabs: number[];
+  ruleCount: number;
+  sites?: string[];
+  /** Goes up with each save. */
+  revision: number;
+  updatedAt: number;
+  /** Why it no longer loads, if it does not. It can still be edited and exported. */
+  damaged?: string;
+  unrecorded?: LoadOptions['unrecorded'];
+}
+
+export interface RulesetInfo extends RulesetSummary {
+  rules: RulePlacement[];
+}
+
+export interface ImportReport {
+  rulesets: RulesetInfo[];
+  problems: Problem[];
+}
+
+export interface ImportPreview {
+  files: {
+    name: string;
+    /** Absent for a data file or a ruleset's script. */
+    format?: Format;
+    on: boolean;
+    /** Whether a stored file has this name. */
+    replaces: boolean;
+    hasScript: boolean;
+    ruleCount: number;
+    /** The first 200 effective rules, each as JSON text in the Sluice format. */
+    rules: string[];
+  }[];
+  problems: Problem[];
+}
+
+/** Unless `done`, nothing changed, and `problems`, `conflict` or `breaks` says why. */
+export interface ChangeReport {
+  done: boolean;
+  /** The ruleset as it now is. */
+  ruleset?: RulesetSummary;
+  problems: Problem[];
+  /** The stored revision, if it is not the one that the edit started from. */
+  conflict?: number;
+  /** The rulesets that the change would break. Repeat it with `force` to go ahead. */
+  breaks: { name: string; problems: Problem[] }[];
+}
+
+export interface DataFileSummary {
+  id: string;
+  name: string;
+  size: number;
+  isText: boolean;
+  revision: number;
+  /** The names of the rulesets that read it. */
+  usedBy: string[];
+}
+
+export interface Version {
+  revision: number;
+  savedAt: number;
+  size: number;
+}
+
+export interface Draft {
+  text: string;
+  baseRevision: number;
+  savedAt: number;
+}
+
+export type StoredFile = GivenFile & { id: string; revision: number };
+
+export interface LogEntry {
+  /** Rises with each entry. */
+  id: number;
+  /** Rises whenever any entry is added or changes. */
+  version: number;
+  time: number;
+  /** As the page asked for it. */
+  url: string;
+  method: string;
+  /** -1 for a page's service worker. */
+  tabId: number;
+  rules: string[];
+  notes: string[];
+  /** `action` is `block` if a rule ended the exchange, else `pass`. */
+  alerts: (Alert & { action: 'block' | 'pass' })[];
+  hits: Hit[];
+  output: Output[];
+  engine: Exclude<Engine, 'off'>;
+  resourceType: Context['resourceType'];
+  /** `pending` until the browser has accepted the result; `edited` only if it accepted a change. */
+  outcome: 'pending' | 'pass' | 'edited' | 'redirect' | 'respond' | 'fail' | 'cancelled';
+  status?: number;
+  error?: NetworkError;
+  durationMs?: number;
+}
+
+export interface LogDetail extends LogEntry {
+  initiator?: string;
+  pageUrl?: string;
+  variables: Record<string, string>;
+  tags: Exchange['tags'];
+  before: Partial<Record<Stage, Snapshot>>;
+  /** `response` is the mock if a rule answered. */
+  after: Partial<Record<Stage, Snapshot>>;
+}
+
+export interface LogChanges {
+  /** The entries that are new or changed, oldest first. */
+  entries: LogEntry[];
+  /** Pass this to the next call. */
+  version: number;
+  /** Entries with a lower id have been dropped or cleared. */
+  firstId: number;
+}
+
+export interface Paused {
+  id: string;
+  stage: Stage;
+  url: string;
+  method: string;
+  status?: number;
+  /** Names in lower case. */
+  headers: Record<string, string>;
+  /** As text; empty if it cannot be read. */
+  body: string;
+  /** The same message with its header lines as they are, and binary kept safe. */
+  message: Snapshot;
+  /** Why the body cannot be replaced, if it cannot. */
+  locked?: string;
+  tabId: number;
+  rulesetId: string;
+  rule: string;
+  since: number;
+  /** When the default action runs, if the rule has a timeout. */
+  deadline?: number;
+}
+
+/** `cancelled`: the user closed the debugger bar. `blocked`: the browser refused to attach. */
+export interface Fault {
+  kind: 'cancelled' | 'blocked';
+  message: string;
+}
+
+export interface TabStatus {
+  tabId: number;
+  url: string;
+  title: string;
+  /** The switch for everything. */
+  enabled: boolean;
+  /** The switch for this tab. */
+  on: boolean;
+  /** False for browser pages, where no rule can act. */
+  reachable: boolean;
+  debugged: boolean;
+  recording: boolean;
+  /** While there is one, only the declarativeNetRequest rules run in this tab. */
+  fault?: Fault;
+  /** `on` is the ruleset's switch as this tab sees it; `fitsSite` is false if it is limited to other sites. */
+  rulesets: { id: string; name: string; on: boolean; onEverywhere: boolean; fitsSite: boolean; hits: number }[];
+  /** Matched requests since the page loaded. */
+  hits: number;
+  paused: number;
+}
+
+/** What the worker tells open pages has changed. */
+export type Topic = 'rulesets' | 'tabs' | 'log' | 'paused' | 'settings';

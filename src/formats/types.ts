@@ -1,0 +1,91 @@
+import type { Problem } from '../rules/problem';
+import type { Ruleset } from '../rules/ruleset';
+
+export const FORMATS = [
+  'sluice',
+  'cdpnetool',
+  'relaycore',
+  'waf',
+  'request-blocker',
+  'pbh',
+  'requestly',
+  'modheader',
+  'header-editor',
+  'redirector',
+  'resource-override',
+  'netify',
+  'har',
+] as const;
+export type Format = (typeof FORMATS)[number];
+
+/** A file as a caller hands it over. */
+export type GivenFile = { name: string; text: string } | { name: string; base64: string };
+
+/** A file as it is kept, under a path-like name. Only data that is not text is kept as bytes. */
+export interface SourceFile {
+  name: string;
+  content: string | Uint8Array;
+}
+
+export interface Files {
+  get(name: string): SourceFile | undefined;
+}
+
+export interface LoadOptions {
+  /** 0 is unlimited. */
+  extendsDepth?: number;
+  /** What a HAR ruleset does with a request that it has no recording of. */
+  unrecorded?: 'pass' | 'fail';
+}
+
+export interface TargetRewrite {
+  /** The file whose `extends` asked for it. */
+  file: string;
+  via: 'tag' | 'ids';
+  /** The tag, or the ids. */
+  selector: string[];
+  from: string[];
+  to: string[];
+}
+
+/** Where a rule was written, and what became of it on the way to the effective ruleset. */
+export interface Origin {
+  id: string;
+  file: string;
+  pointer: string;
+  line?: number;
+  tags: string[];
+  /** Its targets after any rewrite; empty for a rule that has none. */
+  targets: string[];
+  /** The position in the entry file's `extends` through which it came; absent for the file's own rules. */
+  parent?: number;
+  rewrites?: TargetRewrite[];
+  /** Why the entry file leaves it out, if it does. */
+  dropped?: 'id' | 'tag' | 'duplicate';
+}
+
+export interface Loaded {
+  format?: Format;
+  /** Absent if there is an error. It stands alone: inherited rules are merged in and files are read in. */
+  ruleset?: Ruleset;
+  /** One for each effective rule id, in file order, and one for each rule that the entry file drops. */
+  origins: Origin[];
+  /** The stored name of each entry of the file's `extends`. */
+  parents: string[];
+  /** Every other name that loading asked for, found or not. If one of them changes, load again. */
+  dependencies: string[];
+  problems: Problem[];
+}
+
+export interface AcceptedFile {
+  file: SourceFile;
+  /** Absent for a data file or a ruleset's script. */
+  loaded?: Loaded;
+  /** False for data, and for a ruleset that another of the same import extends. */
+  on: boolean;
+}
+
+export interface ImportPlan {
+  accepted: AcceptedFile[];
+  problems: Problem[];
+}
