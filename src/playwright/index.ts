@@ -1,0 +1,2 @@
+export { extensionPath } from '../node/package-files';
+export { type Launched, type LaunchOptions, launchWithSluice } from './launch';
