@@ -36,6 +36,8 @@ export interface LoadOptions {
   extendsDepth?: number;
   /** What a HAR ruleset does with a request that it has no recording of. */
   unrecorded?: 'pass' | 'fail';
+  /** For an import: whether a stored ruleset reads this name as data or as its script. */
+  isNeeded?(name: string): boolean;
 }
 
 export interface TargetRewrite {

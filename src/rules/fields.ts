@@ -1,6 +1,6 @@
 import { headerValue, headerValues, mimeTypeOf } from '../http/headers';
 import { decodedBody, jsonBody, type Message } from '../http/message';
-import { COOKIES, FORM, pairsOf, pairValues } from '../http/pairs';
+import { COOKIES, FORM, formDecode, pairsOf, pairValues } from '../http/pairs';
 import { parseUrl } from '../http/url';
 import { pathOf } from '../json/pointer';
 import { valueAt } from '../json/scan';
@@ -66,6 +66,8 @@ const reading = (pick: Pick, read: (message: Message, key?: string) => Json | un
     return message ? some(read(message, key)) : [];
   };
 };
+
+const isForm = ({ headers }: Message) => mimeTypeOf(headers) === 'application/x-www-form-urlencoded';
 
 function readJson(message: Message, pointer = ''): Json | undefined {
   const text = jsonBody(message);
@@ -165,14 +167,18 @@ export const FIELDS = {
   clientIp: target("the client's address", (scope) => [clientAddressOf(scope)], { known: 'headers' }),
   requestMime: mimeField("the request's MIME type", ofRequest, { known: 'headers' }),
   requestBody: bodyField('the request body', ofRequest),
+  requestText: late(
+    'the request body (decoded if it is a form)',
+    reading(ofRequest, (request) => {
+      const { text } = decodedBody(request);
+      return (isForm(request) ? formDecode(text) : text) || undefined;
+    }),
+  ),
   requestJson: jsonField('{key} in the request JSON', 'the request JSON', ofRequest),
   requestSize: sizeField('the size of the request body', ofRequest),
   formField: late(
     'form field {key}',
-    ({ view: { request } }, key = '') =>
-      mimeTypeOf(request.headers) === 'application/x-www-form-urlencoded'
-        ? pairValues(decodedBody(request).text, FORM, key)
-        : [],
+    ({ view: { request } }, key = '') => (isForm(request) ? pairValues(decodedBody(request).text, FORM, key) : []),
     { key: 'name' },
   ),
   graphqlOperation: late('the GraphQL operation', graphqlOperations),

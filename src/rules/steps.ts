@@ -33,6 +33,16 @@ const ignoreCase = z.boolean().optional().describe('Ignore letter case.');
 const patternOf = (step: { regex: string; ignoreCase?: boolean }) =>
   patternFor(step, () => treeOf('regex', step.regex, step.ignoreCase));
 
+/** Merges slashes and resolves "." and "..", as a server does after decoding. */
+function normalizePath(path: string): string {
+  const segments: string[] = [];
+  for (const segment of path.split('/')) {
+    if (segment === '..') segments.pop();
+    else if (segment !== '' && segment !== '.') segments.push(segment);
+  }
+  return `/${segments.join('/')}${segments.length > 0 && /\/\.{0,2}$/.test(path) ? '/' : ''}`;
+}
+
 const DEFINITIONS = [
   onText('urlDecode', '{field}, URL-decoded', percentDecode),
   onText('formDecode', '{field}, form-decoded', formDecode),
@@ -42,6 +52,7 @@ const DEFINITIONS = [
     return bytes && fromLooseUtf8(bytes);
   }),
   onText('base64Encode', '{field}, Base64-encoded', (text) => encodeBase64(utf8Bytes(text))),
+  onText('normalizePath', '{field}, normalised', normalizePath),
   onText('lower', '{field} in lower case', (text) => text.toLowerCase()),
   onText('upper', '{field} in upper case', (text) => text.toUpperCase()),
   onText('length', 'the length of {field}', (text) => text.length),

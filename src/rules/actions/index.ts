@@ -19,6 +19,7 @@ import { replay } from './replay';
 import { reply } from './reply';
 import { respond } from './respond';
 import { rewrite } from './rewrite';
+import { score } from './score';
 import { script } from './script';
 import { setBody } from './set-body';
 import { setCookie } from './set-cookie';
@@ -62,6 +63,7 @@ export const ACTIONS = {
   note,
   alert,
   rateLimit,
+  score,
   script,
 };
 

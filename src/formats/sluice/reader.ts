@@ -1,0 +1,99 @@
+import type { Json } from '../../json/value';
+import type { Action } from '../../rules/actions';
+import type { ResponseSpec } from '../../rules/actions/content';
+import { checkRule, checkValue } from '../../rules/check';
+import { type Rule, type RulesetFile, ruleSchema, rulesetSchema } from '../../rules/ruleset';
+import type { Cursor } from '../cursor';
+import { base64Of, responseFrom } from '../data-files';
+import { decodeFile } from '../decode';
+import { policiesAt } from '../dynamic-block';
+import { inheritanceAt } from '../parents';
+import { type Entry, hasAny, type ReadContext, type Reader, rulesIn, someRule, type Translation } from '../reader';
+import { isObject } from '../syntax/document';
+import { respell } from './letter-case';
+
+/** Gives the numbers that a rule compares with or sends the digits that the file has. Other numbers stay plain. */
+function keepDigits(at: Cursor): void {
+  const holder = at.value as Record<string, unknown>;
+  for (const key in holder) {
+    const value = holder[key];
+    if (typeof value === 'string' || value === null) continue;
+    if (key === 'json' || key === 'value') holder[key] = at.get(key).exact() satisfies Json;
+    else if (typeof value === 'object' && key !== 'let' && key !== 'headers') keepDigits(at.get(key));
+  }
+}
+
+function withResponseFile<Spec extends ResponseSpec>(spec: Spec, at: Cursor, { readFile }: ReadContext): Spec {
+  const { file: path, ...rest } = spec;
+  const file = path === undefined ? undefined : readFile(at.get('file'));
+  return file ? ({ ...rest, ...responseFrom(file, spec.headers) } as Spec) : spec;
+}
+
+function withFiles(action: Action, at: Cursor, context: ReadContext): Action {
+  if (action.type === 'respond') return withResponseFile(action, at, context);
+  if (action.type === 'replay') {
+    return {
+      ...action,
+      responses: action.responses.map((turn, index) => withResponseFile(turn, at.get('responses').get(index), context)),
+    };
+  }
+  if (action.type === 'pause' && action.response)
+    return { ...action, response: withResponseFile(action.response, at.get('response'), context) };
+  if (!('file' in action)) return action;
+  const { file: _, ...rest } = action;
+  const file = context.readFile(at.get('file'));
+  if (!file) return action;
+  if (rest.type === 'script') {
+    const { name, content } = file;
+    const decoded = typeof content === 'string' ? undefined : decodeFile(name, content);
+    if (decoded?.problem) at.get('file').error(`${name}: ${decoded.problem.message}`);
+    return { ...rest, source: decoded?.file?.content ?? String(content) };
+  }
+  return { ...rest, base64: base64Of(file) };
+}
+
+function entryAt(at: Cursor, context: ReadContext): Entry[] {
+  const id = at.get('id').value;
+  if (isObject(at.value) && typeof id === 'number') at.value.id = at.get('id').text();
+  if (typeof id === 'string' || typeof id === 'number') at.about(String(id));
+  let findings = checkRule(at.value);
+  if (findings.length > 0) {
+    respell(ruleSchema, at.value);
+    findings = checkRule(at.value);
+  }
+  at.report(findings);
+  if (findings.length > 0) return [];
+  keepDigits(at);
+  const rule = at.value as Rule;
+  const actions = at.get('do');
+  return [
+    { at, rules: [{ ...rule, do: rule.do.map((action, index) => withFiles(action, actions.get(index), context)) }] },
+  ];
+}
+
+function headAt(document: Cursor): Omit<Translation, 'entries'> {
+  const { rules, ...given } = document.value as Record<string, unknown>;
+  if (!('sluice' in given)) document.warn('"sluice": 1 is missing; the file is read as version 1.');
+  const head = { sluice: 1, ...given, rules: rules === undefined || rules === null ? rules : [] };
+  respell(rulesetSchema, head);
+  const { findings } = checkValue(rulesetSchema, head);
+  document.report(findings);
+  if (findings.length > 0) return {};
+  const { name, description, version, meta, sites, duplicatePolicy = 'warn_skip' } = head as RulesetFile;
+  const settings = { name, description, version, meta, policies: policiesAt(document.get('policies')), sites };
+  return { settings, duplicatePolicy, ...inheritanceAt(document, document.get('extends')) };
+}
+
+export const sluice: Reader = {
+  format: 'sluice',
+  detect: (root) => hasAny(root, 'sluice') || someRule(root, (rule) => hasAny(rule, 'do')),
+  translate(root, context) {
+    let head: Omit<Translation, 'entries'> | undefined;
+    const onDocument = (document: Cursor) => {
+      if (head) document.error('A file holds one Sluice ruleset; this is a second.');
+      else head = headAt(document);
+    };
+    const rules = rulesIn(root, onDocument, (value) => hasAny(value, 'sluice', 'rules'));
+    return { duplicatePolicy: 'warn_skip', ...head, entries: rules.flatMap((at) => entryAt(at, context)) };
+  },
+};

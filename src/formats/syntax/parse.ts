@@ -1,0 +1,30 @@
+import { pathOf } from '../../json/pointer';
+import { parseWafLines } from '../waf/lines';
+import type { Document, TextRange } from './document';
+import { looksLikeJson, parseJsonDocument } from './json';
+import { parseYamlDocument } from './yaml';
+
+/** Picks the syntax by the content. Throws a SyntaxProblem. */
+export function parseDocument(text: string, name = ''): Document {
+  if (!looksLikeJson(text)) return parseWafLines(text) ?? parseYamlDocument(text);
+  try {
+    return parseJsonDocument(text);
+  } catch (error) {
+    // YAML would read many a typo in JSON as some other value, so only a file that calls itself YAML gets this chance.
+    if (/\.ya?ml$/i.test(name)) return parseYamlDocument(text);
+    throw error;
+  }
+}
+
+/**
+ * Parses a rule file once, and gives a function from a JSON Pointer to its place in the text (that of its closest
+ * ancestor, if it points at nothing). Undefined if the text does not parse.
+ */
+export function pointerLocator(text: string, name?: string): ((pointer: string) => TextRange) | undefined {
+  try {
+    const document = parseDocument(text, name);
+    return (pointer) => document.rangeOf(pathOf(pointer));
+  } catch {
+    return undefined;
+  }
+}

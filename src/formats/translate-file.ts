@@ -1,0 +1,82 @@
+// One file's text in, its own rules out. Inheritance comes later.
+import { checkRule } from '../rules/check';
+import { LIMITS } from '../rules/limits';
+import { Cursor } from './cursor';
+import { isLargerThan, TOO_LARGE } from './decode';
+import { isScriptName } from './names';
+import { type ReadContext, TOO_MANY_RULES, type Translation } from './reader';
+import { READERS } from './readers';
+import { definesHook, scriptRules } from './relaycore/script-rules';
+import type { SourceText } from './source-text';
+import { SyntaxProblem } from './syntax/document';
+import { JsonScanner } from './syntax/json-scanner';
+import { parseDocument } from './syntax/parse';
+import type { Format } from './types';
+
+export interface TranslatedFile extends Translation {
+  format: Format;
+  isScript?: boolean;
+}
+
+const NO_RULESET =
+  'This is no ruleset: it is not in the Sluice format, in a rule language that Sluice reads, or an export that it knows.';
+
+/** A script as the rules that call its hooks. */
+export function translateScript(source: SourceText): TranslatedFile {
+  const rules = scriptRules(source.name, source.text, (severity, message, line) =>
+    source.reportAt(severity, message, undefined, { line }),
+  );
+  const entries = rules.length > 0 ? [{ at: new Cursor(undefined, source), rules }] : [];
+  return { format: 'relaycore', isScript: true, entries };
+}
+
+/** Why the text cannot be a rule file, whatever its syntax. */
+function textProblem(text: string): string | undefined {
+  const mayBeHar = /["']log["']\s*:/.test(text.slice(0, 4096));
+  if (isLargerThan(text, mayBeHar ? LIMITS.harBytes : LIMITS.fileBytes)) return TOO_LARGE;
+  if (text.slice(0, 64).includes('\0'))
+    return 'The text looks like UTF-16 that was read in another encoding. Import the file itself, or save it as UTF-8.';
+  return new JsonScanner(text).peek() === undefined ? 'The file is empty: it holds no rules.' : undefined;
+}
+
+/** Undefined if the file is no ruleset; that has then been reported. */
+export function translateFile(source: SourceText, context: ReadContext): TranslatedFile | undefined {
+  const { name, text } = source;
+  const refuse = (message: string, offset?: number) => void source.reportAt('error', message, offset);
+  const problem = textProblem(text);
+  if (problem) return refuse(problem);
+  let syntaxProblem: SyntaxProblem | undefined;
+  try {
+    source.document = parseDocument(text, name);
+  } catch (error) {
+    if (!(error instanceof SyntaxProblem)) throw error;
+    syntaxProblem = error;
+  }
+  const { value, warnings = [] } = source.document ?? {};
+  const reader = source.document && READERS.find(({ detect }) => detect(value));
+  if (!reader) {
+    source.document = undefined;
+    if (definesHook(text, isScriptName(name))) return translateScript(source);
+    if (isScriptName(name)) return refuse('This is no ruleset, and as a script it defines no hook such as onRequest.');
+    if (syntaxProblem) return refuse(syntaxProblem.message, syntaxProblem.offset);
+    return refuse(Array.isArray(value) && value.length === 0 ? 'The list is empty: it holds no rules.' : NO_RULESET, 0);
+  }
+  const { format } = reader;
+  if (format !== 'har' && isLargerThan(text, LIMITS.fileBytes)) return refuse(TOO_LARGE);
+  for (const { message, offset } of warnings) source.reportAt('warning', message, offset);
+  const lost = format === 'har' ? -1 : text.indexOf('\uFFFD');
+  if (lost >= 0) {
+    const message =
+      'A character was lost here (U+FFFD): text in an encoding such as GBK or Windows-1252 was read as UTF-8.';
+    source.reportAt('warning', message, lost);
+  }
+  const translation = reader.translate(new Cursor(value, source), context);
+  if (translation.entries.length > LIMITS.rulesPerFile) refuse(TOO_MANY_RULES);
+  // Whatever a reader lets through must still be a valid Sluice rule, or the engine and `convert` could not trust it.
+  if (format !== 'sluice' && source.errorCount === 0) {
+    for (const { at, rules } of translation.entries) {
+      for (const { message } of rules.flatMap(checkRule)) at.error(message);
+    }
+  }
+  return { ...translation, format };
+}
