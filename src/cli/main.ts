@@ -1,5 +1,126 @@
 #!/usr/bin/env node
-import { program } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { convertRuleset, type LoadOptions } from '../formats';
 import { VERSION } from '../node/package-files';
+import { messageOf } from '../rules/problem';
+import { check } from './check';
+import { demo } from './demo';
+import { explainRequest } from './explain';
+import { type OpenOptions, open } from './open';
+import { addQuestionFlags, type QuestionFlags, questionOf } from './question';
+import { readSoundRules } from './sound-rules';
+import { webAddress } from './tabs';
+import { harmless, harmlessJson, print, warn } from './terminal';
 
-program.name('sluice').version(VERSION).parse();
+const EXIT = { error: 1, misuse: 2 };
+
+function port(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError('Expected a port from 0 to 65535.');
+  return Number(text);
+}
+
+function address(text: string): string {
+  const url = webAddress(text);
+  if (!url) throw new InvalidArgumentError('Expected an http or https URL. Rule files go after --rules.');
+  return url;
+}
+
+const unrecorded = () =>
+  new Option('--unrecorded <what>', 'what a HAR file does with a request that it did not record').choices([
+    'pass',
+    'fail',
+  ]);
+
+const addBrowserFlags = (command: Command) =>
+  command
+    .option('--headless', 'show no window; the default when there is no display')
+    .option('--profile <folder>', 'keep the browser’s profile here, instead of a temporary one')
+    .option('--browser-arg <flag>', 'pass a flag to the browser; repeatable', (flag, earlier?: string[]) => [
+      ...(earlier ?? []),
+      flag,
+    ]);
+
+function addOpenCommand(
+  name: string,
+  summary: string,
+  run: (url: string | undefined, options: OpenOptions) => unknown,
+) {
+  const command = program
+    .command(name)
+    .description(summary)
+    .argument('[url]', 'a page to load', address)
+    .option('--rules <files...>', 'rule files of any format')
+    .option('--watch', 'reload the rules when a file is saved')
+    .option('--api <port>', 'serve the HTTP API on this loopback port; 0 takes a free one', port)
+    .addOption(unrecorded());
+  addBrowserFlags(command).action(async (given: string | undefined, options: OpenOptions) => {
+    // --rules takes all that follows it, a URL too.
+    const isLast = given === undefined && /^https?:\/\//i.test(options.rules?.at(-1) ?? '');
+    const url = isLast ? options.rules?.pop() : given;
+    if (options.watch && !options.rules?.length) command.error('error: --watch needs --rules');
+    await run(url, options);
+  });
+}
+
+const program = new Command('sluice')
+  .description('Block, redirect, rewrite, mock, delay and pause a browser’s requests by rule.')
+  .version(VERSION)
+  .showHelpAfterError('(--help shows the usage)')
+  .configureOutput({ outputError: (text, write) => write(text.split('\n').map(harmless).join('\n')) })
+  .exitOverride();
+
+program
+  .command('check')
+  .description('validate rule files of any format, with all that they extend')
+  .argument('<files...>')
+  .option('--json', 'print the result as JSON')
+  .action((files: string[], { json }: { json?: boolean }) => {
+    if (!check(files, json)) process.exitCode = EXIT.error;
+  });
+
+program
+  .command('convert')
+  .description('print a file’s effective rules in the Sluice format')
+  .argument('<file>')
+  .addOption(unrecorded())
+  .action((file: string, options: LoadOptions) => {
+    for (const { name, loaded } of readSoundRules([file], options).rulesets) {
+      process.stdout.write(harmlessJson(convertRuleset(name, loaded).text));
+    }
+  });
+
+addQuestionFlags(program.command('explain'))
+  .description('say what the rules would do to a request, and why, with no traffic')
+  .argument('<files...>')
+  .addOption(unrecorded())
+  .option('--json', 'print the result as JSON')
+  .action((files: string[], flags: QuestionFlags & LoadOptions & { json?: boolean }, command: Command) => {
+    const question = questionOf(flags, command);
+    return explainRequest(readSoundRules(files, flags).rulesets, question, flags.json);
+  });
+
+addOpenCommand('open', 'start a browser with Sluice and these rules, and print their hits', (url, options) =>
+  open(url, options, print),
+);
+
+addBrowserFlags(program.command('demo')).description('show a demo ruleset at work on a playground site').action(demo);
+
+addOpenCommand('mcp', 'serve "open" to an agent, as MCP tools over stdio', async (url, options) =>
+  // Standard output belongs to the protocol.
+  open(url, options, warn, (await import('./mcp')).serveMcp),
+);
+
+// Whoever reads the output may leave early, as `head` does.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', ({ code }: NodeJS.ErrnoException) => {
+    if (code !== 'EPIPE') process.exitCode = EXIT.error;
+  });
+}
+
+program.parseAsync().catch((error) => {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT.misuse;
+  else {
+    for (const line of `sluice: ${messageOf(error)}`.trimEnd().split('\n')) warn(line);
+    process.exitCode = EXIT.error;
+  }
+});

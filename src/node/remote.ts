@@ -50,3 +50,6 @@ export function remoteSluice(inWorker: InWorker): Sluice {
 /** The ids by which DevTools and the extension know each tab. */
 export const tabTargets = (inWorker: InWorker): Promise<{ id: string; tabId?: number }[]> =>
   inWorker(() => chrome.debugger.getTargets(), null);
+
+/** A change resolves only once it is in force in every open tab, so after this a new tab needs no gate. */
+export const settleTab = (sluice: Sluice, tabId: number): Promise<void> => sluice.setTab(tabId, true);

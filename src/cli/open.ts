@@ -1,0 +1,44 @@
+import { randomBytes } from 'node:crypto';
+import { requireBrowser } from '../node/find-browser';
+import { serveApi } from './api-server';
+import type { BrowserOptions } from './browser-process';
+import { followHits } from './hits';
+import { LiveRules } from './live-rules';
+import { type Session, withSession } from './session';
+import { blankTab, navigate } from './tabs';
+import type { Print } from './terminal';
+
+export interface OpenOptions extends BrowserOptions {
+  rules?: string[];
+  watch?: boolean;
+  api?: number;
+  unrecorded?: 'pass' | 'fail';
+}
+
+/** Runs a browser with the rules until it is closed or interrupted, or until `serve` is done. */
+export async function open(
+  url: string | undefined,
+  options: OpenOptions,
+  print: Print,
+  serve: (session: Session) => Promise<unknown> = ({ over }) => over,
+): Promise<void> {
+  const rules = new LiveRules(options.rules ?? [], print, options);
+  const browser = await requireBrowser();
+  await withSession(browser, options, async (session) => {
+    const { sluice, signal } = session;
+    print(`Started ${browser.name}${session.headless ? ', with no window' : ''}.`);
+    await rules.putInForce(sluice);
+    if (options.watch) rules.watch(sluice, signal);
+    if (options.api !== undefined) {
+      const token = process.env.SLUICE_TOKEN || randomBytes(24).toString('hex');
+      print('API: ', ['cyan', await serveApi(sluice, options.api, token, signal)]);
+      print('Token: ', process.env.SLUICE_TOKEN ? 'the one in SLUICE_TOKEN' : token);
+    }
+    const load = async () => {
+      const page = url === undefined ? undefined : await navigate(session, await blankTab(session), url);
+      if (page?.error) print(['yellow', 'Could not load '], `${url}: ${page.error}`);
+      print('Ready.');
+    };
+    await Promise.race([followHits(sluice, print, signal), load().then(() => serve(session))]);
+  });
+}

@@ -1,0 +1,74 @@
+import type { Sluice } from '../commands/table';
+import type { Browser } from '../node/find-browser';
+import { type InWorker, isSluiceWorker, NO_WORKER, poll, remoteSluice, WORKER_WAIT_MS } from '../node/remote';
+import { type BrowserOptions, type BrowserProcess, hasDisplay, NoDisplay, startBrowser } from './browser-process';
+import type { DevToolsPipe } from './devtools-pipe';
+
+/** A running browser with Sluice in it. */
+export interface Session {
+  sluice: Sluice;
+  inWorker: InWorker;
+  pipe: DevToolsPipe;
+  headless: boolean;
+  /** Aborts on Ctrl-C, when the browser closes, and when the work is done. */
+  signal: AbortSignal;
+  /** Resolves when `signal` aborts. */
+  over: Promise<unknown>;
+}
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+function connectToWorker(pipe: DevToolsPipe): InWorker {
+  const isSluice = (sessionId: string) => pipe.evaluate(sessionId, isSluiceWorker, null).catch(() => false);
+  const sessions = new Map<string, string>();
+  async function find() {
+    const { targetInfos } = await pipe.send('Target.getTargets', { filter: [{ type: 'service_worker' }] });
+    for (const { url, targetId } of targetInfos) {
+      if (!url.startsWith('chrome-extension:')) continue;
+      const sessionId = sessions.get(targetId) ?? (await pipe.attach(targetId).catch(() => undefined));
+      if (sessionId === undefined) continue;
+      sessions.set(targetId, sessionId);
+      if (await isSluice(sessionId)) return sessionId;
+    }
+    return undefined;
+  }
+  // It is looked for each time, because the user can reload the extension.
+  return async (run, argument) => pipe.evaluate(await poll(find, WORKER_WAIT_MS, NO_WORKER), run, argument);
+}
+
+async function start(browser: Browser, options: BrowserOptions): Promise<BrowserProcess & { headless: boolean }> {
+  const headless = options.headless || !hasDisplay();
+  try {
+    return { ...(await startBrowser(browser, { ...options, headless })), headless };
+  } catch (error) {
+    if (headless || !(error instanceof NoDisplay)) throw error;
+    return start(browser, { ...options, headless: true });
+  }
+}
+
+/** Starts a browser for `work`, and leaves nothing of it behind, however that ends. */
+export async function withSession(
+  browser: Browser,
+  options: BrowserOptions,
+  work: (session: Session) => Promise<unknown>,
+): Promise<void> {
+  const ending = new AbortController();
+  const end = () => ending.abort();
+  const over = new Promise((resolve) => ending.signal.addEventListener('abort', resolve));
+  for (const signal of SIGNALS) process.on(signal, end);
+  process.stdout.on('error', end);
+  const { pipe, headless, ended, close } = await start(browser, options);
+  const inWorker = connectToWorker(pipe);
+  const gone = ended.then((isClean) => {
+    if (!isClean) throw new Error('The browser crashed or was killed.');
+  });
+  try {
+    const session = { sluice: remoteSluice(inWorker), inWorker, pipe, headless, signal: ending.signal, over };
+    // A call that fails because the browser is closing is no error of its own.
+    const working = work(session).catch((error) => (pipe.isClosed ? gone : Promise.reject(error)));
+    await Promise.race([working, over, gone]);
+  } finally {
+    end();
+    await close();
+  }
+}

@@ -1,0 +1,88 @@
+// Opens and reads tabs, for `open`, the demo and MCP.
+import { parseUrl } from '../http/url';
+import { poll, settleTab, tabTargets } from '../node/remote';
+import type { Session } from './session';
+
+export interface PageState {
+  tabId: number;
+  url: string;
+  title: string;
+  /** Why the page did not load, if it did not. */
+  error?: string;
+}
+
+const LOAD_WAIT_MS = 10_000;
+const TEXT_LIMIT = 100_000;
+
+/** Completes an address as an address bar does. Undefined if it is no web address. */
+export function webAddress(text: string): string | undefined {
+  const isLocal = /^(localhost|[^/:]+\.localhost|[\d.]+|\[.*\])([:/?#]|$)/i.test(text);
+  const hasScheme = /^[a-z][\w+.-]*:(?!\d+([/?#]|$))/i.test(text);
+  const url = /^[./\\]/.test(text) ? undefined : parseUrl(hasScheme ? text : `http${isLocal ? '' : 's'}://${text}`);
+  return url && /^https?:$/.test(url.protocol) ? url.href : undefined;
+}
+
+async function withPage<T>({ pipe, inWorker }: Session, tabId: number, use: (sessionId: string) => Promise<T>) {
+  const target = (await tabTargets(inWorker)).find((candidate) => candidate.tabId === tabId);
+  if (!target) throw new Error(`There is no tab ${tabId}.`);
+  const sessionId = await pipe.attach(target.id);
+  try {
+    return await use(sessionId);
+  } finally {
+    await pipe.send('Target.detachFromTarget', { sessionId }).catch(() => undefined);
+  }
+}
+
+const tabOf = ({ inWorker }: Session, tabId: number) => inWorker((id) => chrome.tabs.get(id), tabId);
+
+export const inPage = <Result>(session: Session, tabId: number, run: () => Result | Promise<Result>): Promise<Result> =>
+  withPage(session, tabId, (sessionId) => session.pipe.evaluate(sessionId, run, null));
+
+/** An empty tab with the rules in force: the one that the browser started with, or else a new one. */
+export async function blankTab({ inWorker, sluice }: Session): Promise<number> {
+  const tabId = await inWorker(async (url) => {
+    const unused = (await chrome.tabs.query({})).find(({ url: at, pendingUrl }) => (pendingUrl ?? (at || url)) === url);
+    return (unused ?? (await chrome.tabs.create({ url }))).id as number;
+  }, 'about:blank');
+  await settleTab(sluice, tabId);
+  return tabId;
+}
+
+/** Resolves when the page has loaded. A rule may hold it for ever, so after a while it resolves with an `error`. */
+export async function navigate(session: Session, tabId: number, url: string): Promise<PageState> {
+  let error: string | undefined;
+  let hasStarted = false;
+  await tabOf(session, tabId);
+  withPage(session, tabId, (sessionId) => session.pipe.send('Page.navigate', { url }, sessionId))
+    .then(
+      ({ errorText }) => errorText,
+      ({ message }: Error) => message,
+    )
+    .then((failure) => {
+      error = failure || undefined;
+      hasStarted = true;
+    });
+  const isLoaded = async () => {
+    const tab = hasStarted ? await tabOf(session, tabId) : undefined;
+    // On its way, a navigation may pass through a page of the extension.
+    return (tab?.status === 'complete' && !tab.url?.startsWith('chrome-extension:')) || undefined;
+  };
+  await poll(isLoaded, LOAD_WAIT_MS, 'It is still loading; a rule may be holding it.').catch(({ message }: Error) => {
+    error ??= message;
+  });
+  const tab = await tabOf(session, tabId);
+  return { tabId, url: tab.pendingUrl ?? tab.url ?? url, title: tab.title ?? '', error };
+}
+
+export async function readTab(session: Session, tabId: number) {
+  const page = await inPage(session, tabId, () => ({
+    url: location.href,
+    title: document.title,
+    // biome-ignore lint/performance/useDomNodeTextContent: only the text that a person would see is wanted
+    text: document.body?.innerText ?? '',
+  }));
+  return { ...page, text: page.text.slice(0, TEXT_LIMIT), truncated: page.text.length > TEXT_LIMIT };
+}
+
+export const closeTab = ({ inWorker }: Session, tabId: number): Promise<void> =>
+  inWorker((id) => chrome.tabs.remove(id), tabId);

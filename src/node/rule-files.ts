@@ -1,0 +1,107 @@
+// Rule files on disk, with all that they extend or name, as one import.
+import { dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
+import type { ImportReport } from '../commands/results';
+import type { Sluice } from '../commands/table';
+import { type GivenFile, type Loaded, type LoadOptions, loadRuleset, normalizeName, planImport } from '../formats';
+import type { Problem } from '../rules/problem';
+import { Disk, NO_SUCH_FILE } from './disk';
+
+export interface RuleFiles {
+  /** Under the names by which they refer to each other. */
+  given: GivenFile[];
+  /** Those of the asked-for rulesets that have no error, and that no other of them extends. */
+  rulesets: { name: string; path: string; loaded: Loaded }[];
+  /** `file` is a path, spelled as the user would. */
+  problems: Problem[];
+  /** The absolute paths of the files that they refer to. */
+  dependencies: string[];
+  /** Whether any was in a known format, with or without errors. */
+  isRecognised: boolean;
+  options: LoadOptions;
+  disk: Disk;
+}
+
+/** A file that is reached by its place on disk, or, with `name`, by a path that starts at the root of the names. */
+interface Place {
+  path: string;
+  name?: string;
+}
+
+// Stored names cannot climb above their root. So a first pass names files by their whole path, under this folder,
+// to learn how high the root must be. A name outside it was written without "./".
+const WHOLE_PATH = '\0';
+
+function placesFor(entry: string, disk: Disk, options: LoadOptions): { places: Place[]; isRecognised: boolean } {
+  const { root } = parse(entry);
+  const places: Place[] = [];
+  function placeOf(name: string): Place {
+    if (name === entryName) return { path: entry };
+    if (name.startsWith(`${WHOLE_PATH}/`)) return { path: join(root, name.slice(WHOLE_PATH.length)) };
+    const paths = [process.cwd(), dirname(entry), root].map((folder) => resolve(folder, name));
+    return { name, path: paths.find((path) => disk.read(path).failure !== NO_SUCH_FILE) ?? resolve(name) };
+  }
+  const entryName = normalizeName(`${WHOLE_PATH}/${entry.slice(root.length)}`);
+  function get(name: string) {
+    const place = placeOf(name);
+    places.push(place);
+    const { content } = disk.read(place.path);
+    return content === undefined ? undefined : { name, content };
+  }
+  const { format } = loadRuleset(entryName, { get }, options);
+  return { places, isRecognised: format !== undefined };
+}
+
+const isInside = (folder: string, path: string) => {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
+};
+
+/** The working directory if it holds them all, else the nearest folder that does. */
+function rootOf(paths: string[]): string {
+  const holdsAll = (folder: string) => paths.every((path) => isInside(folder, dirname(path)));
+  let folder = holdsAll(process.cwd()) ? process.cwd() : dirname(paths[0] ?? '');
+  while (!holdsAll(folder) && folder !== dirname(folder)) folder = dirname(folder);
+  return folder;
+}
+
+export function readRuleFiles(typed: readonly string[], options: LoadOptions = {}): RuleFiles {
+  const disk = new Disk();
+  const entries = new Map(typed.map((path) => [resolve(path), path]));
+  const shown = (path: string) => entries.get(path) ?? (typed.some(isAbsolute) ? path : relative('', path));
+  const probes = [...entries.keys()].map((entry) => placesFor(entry, disk, options));
+  const others = probes.flatMap(({ places }) => places.slice(1));
+  const places: Place[] = [...[...entries.keys()].map((path) => ({ path })), ...others];
+  const root = rootOf(places.flatMap(({ path, name }) => (name === undefined ? path : [])));
+
+  const problems: Problem[] = [];
+  const refuse = (path: string, message: string) => problems.push({ severity: 'error', file: shown(path), message });
+  const paths = new Map<string, string>();
+  const given: GivenFile[] = [];
+  for (const { path, name = normalizeName(relative(root, path)) } of places) {
+    const { content, failure } = disk.read(path);
+    // The rule that names a missing file reports it, with the line.
+    if (paths.get(name) === path || (failure === NO_SUCH_FILE && !entries.has(path))) continue;
+    if (content === undefined) refuse(path, failure);
+    else if (paths.has(name)) refuse(path, `"${name}" also means ${shown(paths.get(name) ?? '')}. Start it with "./".`);
+    else if (typeof content === 'string') given.push({ name, text: content });
+    else given.push({ name, base64: Buffer.from(content).toString('base64') });
+    if (!paths.has(name)) paths.set(name, path);
+  }
+
+  const pathOf = (name: string) => shown(paths.get(name) ?? join(root, name));
+  const plan = planImport(given, { get: () => undefined }, options);
+  return {
+    given,
+    rulesets: plan.accepted.flatMap(({ file: { name }, loaded, on }) =>
+      loaded && on ? { name, path: pathOf(name), loaded } : [],
+    ),
+    problems: [...problems, ...plan.problems.map((problem) => ({ ...problem, file: pathOf(problem.file) }))],
+    dependencies: others.map(({ path }) => path),
+    isRecognised: probes.some(({ isRecognised }) => isRecognised),
+    options,
+    disk,
+  };
+}
+
+export const importRuleFiles = (sluice: Sluice, { given, options: { unrecorded } }: RuleFiles): Promise<ImportReport> =>
+  sluice.importFiles(given, { unrecorded });

@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { webAddress } from '../../src/cli/tabs';
+import { browserPlaces } from '../../src/node/find-browser';
+import { loadingPlan } from '../../src/node/load-extensions';
+
+test('a browser is looked for on PATH, then in the usual places of the system', () => {
+  expect(browserPlaces('linux', { PATH: '/opt/bin::/usr/bin' }, '/home/ada').slice(0, 3)).toEqual([
+    '/opt/bin/chromium',
+    '/usr/bin/chromium',
+    '/opt/bin/chromium-browser',
+  ]);
+  expect(browserPlaces('darwin', {}, '/Users/ada')).toEqual(
+    expect.arrayContaining([
+      '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
+      '/Users/ada/Applications/Brave Browser.app/Contents/MacOS/Brave Browser',
+    ]),
+  );
+  const env = { PATH: 'C:\\tools;D:\\bin', 'PROGRAMFILES(X86)': 'C:\\Program Files (x86)' };
+  expect(browserPlaces('win32', env, '')).toEqual(
+    expect.arrayContaining([
+      'D:\\bin\\chrome.exe',
+      'C:\\Program Files (x86)\\Microsoft\\Edge\\Application\\msedge.exe',
+    ]),
+  );
+});
+
+test.each([
+  ['Chromium 156.0.1.2', '/dist', []],
+  ['Google Chrome for Testing 150.0.1.2', '/dist', []],
+  ['Google Chrome 150.0.1.2', '/dist', ['/dist']],
+  ['Chromium 156.0.1.2', '/a,b/dist', ['/a,b/dist']],
+])('%s needs these of %s loaded over DevTools: %j', (name, folder, toLoad) => {
+  expect(loadingPlan({ path: '', name }, [folder]).toLoad).toEqual(toLoad);
+});
+
+test.each([
+  ['example.com/a', 'https://example.com/a'],
+  ['example.com:8443', 'https://example.com:8443/'],
+  ['localhost:3000', 'http://localhost:3000/'],
+  ['127.0.0.1/a', 'http://127.0.0.1/a'],
+  ['http://example.com', 'http://example.com/'],
+  ['./rules.json', undefined],
+  ['file:///tmp/page.html', undefined],
+  ['javascript:alert(1)', undefined],
+])('the address %s is %s', (text, url) => {
+  expect(webAddress(text)).toBe(url);
+});
