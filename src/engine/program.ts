@@ -11,6 +11,8 @@ export interface PackedProgram extends RulesetSettings {
   /** Every rule as JSON, end to end, in running order. */
   text: string;
   ends: Uint32Array;
+  /** The position of each rule, in the order of the file. */
+  fileOrder: Uint32Array;
   indexes: Record<Stage, UrlIndex>;
 }
 
@@ -25,7 +27,7 @@ function pack(rule: Rule): string {
   return hasExactNumbers ? EXACT + printJson(rule) : text;
 }
 
-export const inRunningOrder = (rules: readonly Rule[]): Rule[] =>
+const inRunningOrder = (rules: readonly Rule[]): Rule[] =>
   rules.toSorted((a, b) => (a.phase ?? 0) - (b.phase ?? 0) || (b.priority ?? 0) - (a.priority ?? 0));
 
 /** One ruleset, ready to run. It never changes, so an exchange that holds it sees one whole version. */
@@ -43,6 +45,8 @@ export class Program {
 
   static compile(id: string, { rules: given, sites, policies }: Omit<Ruleset, 'sluice'>): Program {
     const rules = inRunningOrder(given);
+    const positions = new Map(rules.map((rule, position) => [rule, position]));
+    const fileOrder = Uint32Array.from(given, (rule) => positions.get(rule) ?? 0);
     const texts = rules.map(pack);
     let end = 0;
     const ends = Uint32Array.from(texts, ({ length }) => {
@@ -56,7 +60,7 @@ export class Program {
       return buildIndex(new Map(running.map(([position, { when }]) => [position, urlGlobsOf(when)])));
     };
     const indexes = Object.fromEntries(STAGES.map((stage) => [stage, indexFor(stage)])) as PackedProgram['indexes'];
-    return new Program({ id, sites: sites?.map(wireHost), policies, text: texts.join(''), ends, indexes });
+    return new Program({ id, sites: sites?.map(wireHost), policies, text: texts.join(''), ends, fileOrder, indexes });
   }
 
   get size(): number {

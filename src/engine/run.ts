@@ -106,7 +106,7 @@ export function* possibleRules(
   exchange: Exchange,
   host: Host,
   known: Parameters<typeof forecast>[1] = ['target', 'headers'],
-): Generator<{ rule: Rule; sure: boolean }> {
+): Generator<{ program: Program; position: number; rule: Rule; sure: boolean }> {
   for (const program of programs) {
     if (!program.runsOn(exchange.context.pageUrl)) continue;
     for (const position of program.candidates(stage, exchange.request.url)) {
@@ -114,7 +114,7 @@ export function* possibleRules(
       const truth = hasFired(program, rule, exchange)
         ? false
         : forecast(new RuleScope(exchange, stage, host, rule, program), known);
-      if (truth !== false) yield { rule, sure: truth === true };
+      if (truth !== false) yield { program, position, rule, sure: truth === true };
     }
   }
 }

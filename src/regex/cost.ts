@@ -83,14 +83,14 @@ function waysToMatch(node: Node, follow: Ranges, isLast: boolean, scans: Ranges[
   }
 }
 
-function isNullable(node: Node): boolean {
+export function isNullable(node: Node): boolean {
   if (node.kind === 'set') return false;
   if (node.kind === 'choice') return node.options.some(isNullable);
   if (node.kind === 'look' || (node.kind === 'repeat' && node.min === 0)) return true;
   return childrenOf(node).every(isNullable);
 }
 
-function firstSet(node: Node): Ranges {
+export function firstSet(node: Node): Ranges {
   if (node.kind === 'set') return node.ranges;
   if (node.kind === 'look' || node.kind === 'backreference') return EVERYTHING;
   const children = childrenOf(node);

@@ -31,6 +31,20 @@ export const withExactCase = (glob: UrlGlob): UrlGlob =>
       .replace(CASELESS_LETTERS, WILD),
   );
 
+/** For a glob with no caseless letters. */
+export function globMatches(glob: UrlGlob, text: string): boolean {
+  const [first = '', ...others] = glob.split(WILD);
+  const last = others.pop();
+  if (last === undefined) return glob === text;
+  let at = first.length;
+  for (const literal of others) {
+    const found = text.indexOf(literal, at);
+    if (found < 0) return false;
+    at = found + literal.length;
+  }
+  return text.startsWith(first) && text.endsWith(last) && text.length - last.length >= at;
+}
+
 /** Globs that between them cover every URL for which the condition can hold. */
 export function urlGlobsOf(condition: Condition | undefined): UrlGlob[] {
   if (!condition || 'not' in condition) return [WILD];

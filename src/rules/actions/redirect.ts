@@ -20,7 +20,7 @@ export const redirect = defineAction({
   apply({ url: template, status = 307 }, scope) {
     const { exchange, rule, ruleset } = scope;
     const by = ruleKey(ruleset.id, rule.id);
-    if (exchange.context.redirectedBy?.includes(by)) throw new Impossible('this request came from its own redirect');
+    if (exchange.context.redirectedBy?.at(-1) === by) throw new Impossible('this request came from its own redirect');
     const text = expand(template, scope);
     const url = parseUrl(text, exchange.request.url)?.href;
     if (!url || !isWebUrl(url)) throw new Impossible(`"${brief(text)}" is not an http or https URL`);

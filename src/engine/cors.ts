@@ -1,0 +1,40 @@
+import { Body } from '../http/body';
+import { type HeaderList, headerValue } from '../http/headers';
+import type { HttpRequest, HttpResponse } from '../http/message';
+import { parseUrl } from '../http/url';
+
+/** The method that a browser's preflight asks about. A page cannot set this header on an OPTIONS call of its own. */
+export const preflightMethod = ({ method, headers }: HttpRequest): string | undefined =>
+  method === 'OPTIONS' ? headerValue(headers, 'access-control-request-method') : undefined;
+
+const allowing = (origin: string): HeaderList => [
+  ['Access-Control-Allow-Origin', origin],
+  ['Access-Control-Allow-Credentials', 'true'],
+];
+
+export function preflightAnswer({ headers }: HttpRequest): HttpResponse {
+  const asked = (name: string) => headerValue(headers, name) ?? '';
+  return {
+    status: 204,
+    body: Body.NONE,
+    headers: [
+      ...allowing(asked('origin')),
+      ['Access-Control-Allow-Methods', asked('access-control-request-method')],
+      ['Access-Control-Allow-Headers', asked('access-control-request-headers')],
+      // A cached answer would outlive the rule, and spare the real server its say.
+      ['Access-Control-Max-Age', '0'],
+    ],
+  };
+}
+
+/** Adds the CORS headers that a mock lacks, if the call is cross-origin. `request` is as the page sent it. */
+export function withCors(mock: HttpResponse, request: HttpRequest): HttpResponse {
+  const origin = headerValue(request.headers, 'origin');
+  if (!origin || origin === parseUrl(request.url)?.origin) return mock;
+  const names = [...new Set(mock.headers.map(([name]) => name))].join(', ');
+  const wanted: HeaderList = names ? [...allowing(origin), ['Access-Control-Expose-Headers', names]] : allowing(origin);
+  return {
+    ...mock,
+    headers: [...mock.headers, ...wanted.filter(([name]) => headerValue(mock.headers, name) === undefined)],
+  };
+}

@@ -1,0 +1,87 @@
+// Writes each rule's DNR rules, for as long as the browser's quotas last.
+import { ruleKey } from '../rules/exchange';
+import { headerAction } from './dnr-action';
+import { type DnrRule, PRIORITY, QUOTA, type Quota } from './dnr-rule';
+import { cutsOff } from './order';
+import { leaveToDebugger, type Placed, warn } from './placed';
+import { ReachIndex } from './reach';
+import type { PlanRequest } from './types';
+
+export class Allowance {
+  private readonly left: Quota;
+
+  constructor(private readonly request: PlanRequest) {
+    this.left = { ...(request.quota ?? QUOTA) };
+  }
+
+  /** Gives the rule these DNR rules, or says why not. */
+  grant(placed: Placed, rules: DnrRule[]): string | undefined {
+    const regexes = rules.flatMap(({ condition }) => condition.regexFilter ?? []);
+    const refusal =
+      this.request.refusedRules?.get(ruleKey(placed.rulesetId, placed.rule.id)) ??
+      regexes.map((regex) => this.request.refusedRegexes?.get(regex)).find(Boolean);
+    if (refusal) return refusal;
+    // A rule that names tabs has a twin for service workers, which have no tab.
+    const cost: Partial<Quota> = placed.perTab
+      ? { session: 2 * rules.length, regex: 2 * regexes.length }
+      : {
+          dynamic: rules.length,
+          unsafe: rules.filter(({ action }) => action.type !== 'block').length,
+          regex: regexes.length,
+        };
+    const kinds = Object.entries(cost) as [keyof Quota, number][];
+    if (kinds.some(([kind, count]) => count > this.left[kind])) return 'The browser’s quota of rules is full.';
+    for (const [kind, count] of kinds) this.left[kind] -= count;
+    placed.dnrRules = [...(placed.dnrRules ?? []), ...rules];
+    return undefined;
+  }
+}
+
+const rulesFor = ({ rule, rulesetId }: Placed, action: DnrRule['action'], priority: number): DnrRule[] =>
+  rule.conditions?.map((condition) => ({ priority, condition, action, owner: ruleKey(rulesetId, rule.id) })) ?? [];
+
+/** Gives DNR the edits that only it can make. Other edits of those headers go with them, to keep their order. */
+export function pinEdits(rulesets: Placed[][], allowance: Allowance): void {
+  const running = (placed: Placed) => placed.engine === 'dnr' || placed.engine === 'debugger';
+  const special = new Set(
+    rulesets
+      .flat()
+      .flatMap((placed) => (running(placed) ? placed.rule.dnrOnly.map((name) => placed.rule.stage + name) : [])),
+  );
+  for (const ruleset of special.size > 0 ? rulesets : []) {
+    const stopping = new ReachIndex(ruleset.filter((placed) => running(placed) && placed.rule.stop));
+    for (const placed of ruleset.filter((one) => running(one) && !one.rule.ends)) {
+      const { stage, edits, conditions, dnrOnly } = placed.rule;
+      const own = edits.filter(({ header, operation }) => special.has(stage + header) && operation !== 'append');
+      const rules = own.length > 0 ? rulesFor(placed, headerAction(stage, own), PRIORITY.pinned(placed.ordinal)) : [];
+      if (conditions && own.length > 0 && !allowance.grant(placed, rules))
+        placed.pinned = own.map(({ header }) => header);
+      for (const header of dnrOnly.filter((name) => !placed.pinned?.includes(name))) {
+        warn(
+          placed,
+          `Only the browser’s own rules can fully make this edit to ${header}, and they cannot take this rule’s condition or value.`,
+        );
+      }
+      if (placed.pinned && stopping.meets(placed.reaches, (other) => cutsOff(other, placed))) {
+        warn(
+          placed,
+          `The browser makes its edit to ${placed.pinned.join(', ')} even where an earlier rule stops the ruleset.`,
+        );
+      }
+    }
+  }
+}
+
+export function placeInDnr(placed: Placed, allowance: Allowance): void {
+  const { action, edits, stage } = placed.rule;
+  if (placed.engine !== 'dnr' || !action) return;
+  const rest = edits.filter(({ header }) => !placed.pinned?.includes(header));
+  const rules =
+    action.type !== 'modifyHeaders'
+      ? rulesFor(placed, action, PRIORITY.ending(placed.ordinal))
+      : rest.length > 0
+        ? rulesFor(placed, headerAction(stage, rest), PRIORITY.header(placed.ordinal))
+        : [];
+  const refusal = allowance.grant(placed, rules);
+  if (refusal) leaveToDebugger(placed, refusal);
+}

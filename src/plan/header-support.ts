@@ -1,0 +1,30 @@
+// Which header edits each back end can make, as measured in Chromium.
+import type { Stage } from '../rules/vocabulary';
+import type { DnrHeader } from './dnr-rule';
+
+/** `Fetch.continueRequest` refuses these, or the network stack overwrites them. */
+const NOT_SETTABLE =
+  /^(host|connection|content-length|upgrade|te|trailer|transfer-encoding|keep-alive|cookie2|set-cookie|sec-fetch-site|proxy-.*)$/;
+/** The network stack adds these after the debugger's pause, so leaving them out does nothing. */
+const ADDED_LATER =
+  /^(cookie|user-agent|accept-encoding|accept-language|priority|if-none-match|if-modified-since|sec-fetch-.*)$/;
+const APPENDABLE =
+  /^(accept|accept-encoding|accept-language|access-control-request-headers|cache-control|connection|content-language|cookie|forwarded|if-match|if-none-match|keep-alive|range|te|trailer|transfer-encoding|upgrade|user-agent|via|want-digest|x-forwarded-for)$/;
+/** The browser acts on these before the debugger's response pause, unless the response is made anew. */
+const READ_EARLY = /^(set-cookie|location|content-type)$/;
+const READ_EARLY_FOR_DOCUMENTS =
+  /^(content-security-policy(-report-only)?|x-frame-options|cross-origin-(opener|embedder)-policy|origin-agent-cluster|permissions-policy)$/;
+
+/** All names are in lower case. */
+export const debuggerCanSet = (name: string): boolean => !NOT_SETTABLE.test(name);
+export const debuggerCanRemove = (name: string): boolean => debuggerCanSet(name) && !ADDED_LATER.test(name);
+export const needsNewResponse = (name: string, isDocument: boolean): boolean =>
+  READ_EARLY.test(name) || (isDocument && READ_EARLY_FOR_DOCUMENTS.test(name));
+
+/** The debugger never sees the server's Set-Cookie, so it can add to that header but not replace it. */
+export function onlyDnrCan(stage: Stage, { header, operation }: DnrHeader): boolean {
+  if (stage === 'response') return header === 'set-cookie' && operation !== 'append';
+  return !(operation === 'remove' ? debuggerCanRemove(header) : debuggerCanSet(header));
+}
+
+export const dnrCanAppend = (stage: Stage, name: string): boolean => stage === 'response' || APPENDABLE.test(name);

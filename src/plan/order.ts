@@ -1,0 +1,43 @@
+// Moves out of DNR the rules whose result depends on an order that DNR does not keep.
+import { leaveToDebugger, type Placed } from './placed';
+import { ReachIndex } from './reach';
+
+/** DNR ignores a lower rule's set or removal under an append, and orders appends the other way round. */
+export function settleAppends(all: Placed[]): void {
+  const editors = new ReachIndex(all.filter(({ engine, rule }) => engine === 'dnr' && rule.edits.length > 0));
+  for (const placed of all) {
+    const { stage, edits } = placed.rule;
+    const appended = edits.filter(({ operation }) => operation === 'append').map(({ header }) => header);
+    const competes = (other: Placed) =>
+      other !== placed &&
+      other.rule.stage === stage &&
+      other.rule.edits.some(({ header }) => appended.includes(header));
+    if (appended.length > 0 && editors.meets(placed.reaches, competes)) {
+      leaveToDebugger(
+        placed,
+        'Another rule edits the header that it adds to, and the browser would mix up their order.',
+      );
+    }
+  }
+}
+
+export const cutsOff = ({ rule: first }: Placed, { rule: second }: Placed) =>
+  first.position < second.position &&
+  first.stage === second.stage &&
+  !first.ends &&
+  (first.stop === true || (first.stop === 'phase' && first.phase === second.phase));
+
+/** DNR has no `stop`. A later debugger rule does not count: inside its claim the engine runs both. */
+export function settleStops(ruleset: Placed[]): void {
+  const stopping = ruleset.filter(({ engine, rule }) => engine === 'dnr' && rule.stop && !rule.ends);
+  if (stopping.length === 0) return;
+  const index = new ReachIndex(ruleset.filter(({ engine }) => engine === 'dnr'));
+  for (const placed of stopping.reverse()) {
+    if (index.meets(placed.reaches, (other) => other.engine === 'dnr' && cutsOff(placed, other))) {
+      leaveToDebugger(
+        placed,
+        'It stops later rules that may match the same request, which the browser’s rules cannot do.',
+      );
+    }
+  }
+}

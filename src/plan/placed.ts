@@ -1,0 +1,25 @@
+import type { Engine } from '../commands/results';
+import type { Analysis } from './analysis';
+import type { DnrRule } from './dnr-rule';
+
+/** A rule on its way through planning. It starts in DNR if it can, and each pass may move it out. */
+export interface Placed {
+  rule: Analysis;
+  reaches: Analysis['reaches'];
+  rulesetId: string;
+  perTab: boolean;
+  ordinal: number;
+  engine: Engine;
+  reason?: string;
+  warnings?: string[];
+  pinned?: string[];
+  dnrRules?: DnrRule[];
+}
+
+export function leaveToDebugger(placed: Placed, reason: string): void {
+  if (placed.engine === 'dnr') Object.assign(placed, { engine: 'debugger', reason });
+}
+
+export function warn(placed: Placed, warning: string): void {
+  placed.warnings = [...(placed.warnings ?? []), warning];
+}

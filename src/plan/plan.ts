@@ -1,0 +1,82 @@
+// Decides which back end runs each rule. DNR is an optimisation: it gets a rule only if that changes no result.
+import type { Engine, RulePlacement } from '../commands/results';
+import type { Program } from '../engine/program';
+import { Allowance, pinEdits, placeInDnr } from './allowance';
+import { type Analysis, analysisOf } from './analysis';
+import { claimsOf } from './claims';
+import { RULESET_BAND } from './dnr-rule';
+import { settleAppends, settleStops } from './order';
+import { type Placed, warn } from './placed';
+import type { Brief, Claim, PlanRequest, RulesetPlan } from './types';
+
+function firstPlace(rule: Analysis, forceDebugger = false): Pick<Placed, 'engine' | 'reason'> {
+  if (!rule.enabled) return { engine: 'off', reason: 'It is switched off.' };
+  if (rule.stage === 'message') return { engine: 'page', reason: 'WebSocket messages are handled through the page.' };
+  const reason =
+    rule.inexact ?? (forceDebugger && !rule.handshakeOnly ? 'The settings force the debugger.' : undefined);
+  return { engine: reason ? 'debugger' : 'dnr', reason };
+}
+
+const RANK: Engine[] = ['off', 'dnr', 'page', 'debugger'];
+
+/** The parts of a rule count as one, under the heaviest back end among them. */
+function placementsOf(ruleset: Placed[], program: Program): RulePlacement[] {
+  const byId = new Map<string, RulePlacement>();
+  for (const position of program.packed.fileOrder) {
+    const { rule, engine, reason, warnings } = ruleset[position] as Placed;
+    if (rule.quiet) continue;
+    const known = byId.get(rule.id);
+    const placement =
+      known && RANK.indexOf(known.engine) >= RANK.indexOf(engine)
+        ? known
+        : { id: rule.id, engine, ...(reason && { reason }) };
+    const all = [...new Set([...(known?.warnings ?? []), ...(warnings ?? [])])];
+    byId.set(rule.id, all.length > 0 ? { ...placement, warnings: all } : placement);
+  }
+  return [...byId.values()];
+}
+
+export function plan(request: PlanRequest): Map<string, RulesetPlan> {
+  const rulesets = request.rulesets.map(({ program, perTab }, index) =>
+    analysisOf(program).map(
+      (rule): Placed => ({
+        rule,
+        reaches: rule.reaches,
+        rulesetId: program.id,
+        perTab,
+        ordinal: index * RULESET_BAND + rule.position,
+        ...firstPlace(rule, request.forceDebugger),
+      }),
+    ),
+  );
+  const all = rulesets.flat();
+  const allowance = new Allowance(request);
+  settleAppends(all);
+  rulesets.forEach(settleStops);
+  pinEdits(rulesets, allowance);
+  // Handshakes have no other back end, so they come first when quota is short.
+  for (const isFirst of [true, false])
+    for (const placed of all) if (placed.rule.handshakeOnly === isFirst) placeInDnr(placed, allowance);
+  for (const placed of all.filter(({ engine, rule }) => engine === 'debugger' && rule.handshakeOnly)) {
+    placed.engine = 'off';
+    warn(placed, `It cannot run: only the browser’s own rules reach a WebSocket handshake. ${placed.reason}`);
+  }
+  const claims = claimsOf(rulesets, request);
+  return new Map(
+    request.rulesets.map(({ program }, index) => {
+      const ruleset = rulesets[index] as Placed[];
+      const brief: Brief = {
+        claims: claims[index] as Claim[],
+        inDnr: ruleset.map(({ engine }) => Number(engine === 'dnr')).join(''),
+        pinned: ruleset.flatMap(({ rule, pinned }) => (pinned ? [[rule.id, pinned] as [string, string[]]] : [])),
+        warnings: ruleset.flatMap(({ rule, warnings }) =>
+          warnings ? [[rule.id, warnings] as [string, string[]]] : [],
+        ),
+        needsFacts: ruleset.some(({ rule }) => rule.enabled && rule.needsFacts),
+        throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),
+      };
+      const dnrRules = ruleset.flatMap((placed) => placed.dnrRules ?? []);
+      return [program.id, { brief, dnrRules, placements: placementsOf(ruleset, program) }];
+    }),
+  );
+}

@@ -1,0 +1,42 @@
+import type { RulePlacement } from '../commands/results';
+import type { Program } from '../engine/program';
+import type { UrlGlob } from '../rules/url-globs';
+import type { DnrRule, Quota } from './dnr-rule';
+import type { UrlFilter } from './dnr-url';
+
+export interface PlanRequest {
+  /** In running order. `perTab` if it is on in some tabs only, so that its DNR rules have to name them. */
+  rulesets: { program: Program; perTab: boolean }[];
+  forceDebugger?: boolean;
+  /** What the browser has refused: regexes, and whole rules by `ruleKey`, each with its reason. */
+  refusedRegexes?: ReadonlyMap<string, string>;
+  refusedRules?: ReadonlyMap<string, string>;
+  quota?: Quota;
+}
+
+export interface Claim {
+  glob: UrlGlob;
+  /** `response` if nothing has to be done at the request, which saves a pause. */
+  stage: 'request' | 'response';
+  /** What keeps DNR out of the claim; none if no DNR rule reaches into it. */
+  allow: UrlFilter[];
+}
+
+/** What the worker needs for handling traffic. It is small, so that a waking worker need not plan again. */
+export interface Brief {
+  claims: Claim[];
+  /** For each position in the program, `1` if DNR runs that rule. */
+  inDnr: string;
+  /** By rule id: the headers that DNR edits for it inside claims too, and what cannot be done. */
+  pinned: [id: string, headers: string[]][];
+  warnings: [id: string, warnings: string[]][];
+  needsFacts: boolean;
+  throttles: boolean;
+}
+
+export interface RulesetPlan {
+  brief: Brief;
+  dnrRules: DnrRule[];
+  /** In file order, each id once. */
+  placements: RulePlacement[];
+}
