@@ -6,14 +6,14 @@ import * as values from '../rules/values';
 import type * as R from './results';
 import { type Settings, settingsSchema } from './settings';
 
-/** `parameters` are in call order. */
+/** `parameters` are in call order. `result` exists only as a type. */
 const command =
   <Result = void>() =>
   <const Parameters extends readonly (readonly [name: string, schema: z.ZodType])[]>(
     summary: string,
     ...parameters: Parameters
   ) =>
-    ({ summary, parameters }) as { summary: string; parameters: Parameters; result?: Result };
+    ({ summary, parameters }) as { summary: string; parameters: Parameters; result: Result };
 
 const id = ['id', z.string().describe('The id of a ruleset or stored file.')] as const;
 const pauseId = ['id', z.string().describe('The id of a held request.')] as const;
@@ -142,7 +142,7 @@ type Arguments<Parameters> = Parameters extends readonly [
 export type Sluice = {
   [Name in CommandName]: (
     ...args: Arguments<(typeof COMMANDS)[Name]['parameters']>
-  ) => Promise<Required<(typeof COMMANDS)[Name]>['result']>;
+  ) => Promise<(typeof COMMANDS)[Name]['result']>;
 };
 
 export const isCommandName = (name: unknown): name is CommandName =>

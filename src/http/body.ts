@@ -58,6 +58,14 @@ export class Body {
     return this.options.size ?? this.bytes.length;
   }
 
+  /** The same bytes, holding on to nothing else: no decoded text, and no way to fetch them. */
+  detached(): Body {
+    return new Body(
+      typeof this.source === 'function' ? new Impossible('no rule needed it') : this.source,
+      this.options,
+    );
+  }
+
   load(): Promise<void> {
     this.loading ??= (async () => {
       if (typeof this.source !== 'function') return;

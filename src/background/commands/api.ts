@@ -1,0 +1,45 @@
+import type { z } from 'zod';
+import { COMMANDS, type CommandName, type Sluice } from '../../commands/table';
+import { pointerOf } from '../../json/pointer';
+import { checkValue } from '../../rules/check';
+import type { Services } from '../services';
+import { queue } from '../timing';
+import { rulesetCommands } from './ruleset-commands';
+import { switchCommands } from './switch-commands';
+import { trafficCommands } from './traffic-commands';
+
+type Handler = (...args: unknown[]) => Promise<unknown>;
+
+function checked(name: CommandName, args: unknown[]): unknown[] {
+  const parameters: readonly (readonly [string, z.ZodType])[] = COMMANDS[name].parameters;
+  return parameters.map(([parameter, schema], at) => {
+    // Bad files are reported as problems, each by itself, rather than by rejecting the call.
+    if (parameter === 'files') return args[at];
+    // An argument that was left out arrives as null if it travelled as JSON.
+    const value = args[at] === null && schema.safeParse(undefined).success ? undefined : args[at];
+    const { data, findings } = checkValue(schema, value);
+    if (findings.length === 0) return data;
+    throw new Error(
+      findings.map(({ path, message }) => `${name}: ${parameter}${pointerOf(path)}: ${message}`).join('\n'),
+    );
+  });
+}
+
+/** The command table, made callable. Calls wait for `inForce`, and those that touch what is stored take turns. */
+export function createApi(inForce: Promise<Services>): Sluice {
+  const inTurn = queue();
+  const handlers = inForce.then((services) => {
+    const immediate = trafficCommands(services);
+    const all: Sluice = { ...rulesetCommands(services), ...switchCommands(services), ...immediate };
+    return { all, immediate };
+  });
+  const entries = (Object.keys(COMMANDS) as CommandName[]).map((name) => {
+    const call = async (...args: unknown[]) => {
+      const { all, immediate } = await handlers;
+      const run = () => (all[name] as Handler)(...checked(name, args));
+      return name in immediate ? run() : inTurn(async () => run());
+    };
+    return [name, call];
+  });
+  return Object.freeze(Object.fromEntries(entries));
+}

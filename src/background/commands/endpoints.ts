@@ -1,0 +1,35 @@
+// Lets the extension's own pages call the commands. The gate page can be opened by any site, so it gets none of them.
+import browser, { type Runtime } from 'webextension-polyfill';
+import { isCommandName, type Sluice } from '../../commands/table';
+import { type Call, EVENTS_PORT, type GateCall, OPTIONS_PAGE, POPUP_PAGE, type Reply } from '../../commands/wire';
+import { messageOf } from '../../rules/problem';
+import { subscribe } from '../events';
+import { GATE_URL } from '../gate';
+import type { Services } from '../services';
+
+const pageOf = (sender: Runtime.MessageSender | undefined) => sender?.url?.replace(/[?#].*/s, '');
+
+const isTrusted = (sender: Runtime.MessageSender | undefined) =>
+  sender?.id === browser.runtime.id &&
+  [OPTIONS_PAGE, POPUP_PAGE].some((page) => pageOf(sender) === browser.runtime.getURL(page));
+
+const replyTo = (work: Promise<unknown>): Promise<Reply> =>
+  work.then(
+    (result) => ({ result: result ?? null }),
+    (error) => ({ error: messageOf(error) }),
+  );
+
+export function listenToPages(sluice: Sluice, ready: Promise<Services>): void {
+  browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender) => {
+    const { command, args, gate, referrer } = Object(message) as Partial<Call & GateCall>;
+    const tabId = sender.tab?.id;
+    if (gate && pageOf(sender) === GATE_URL && sender.frameId === 0 && tabId !== undefined) {
+      return replyTo(ready.then((services) => services.gate.pass(tabId, String(referrer))));
+    }
+    if (!isTrusted(sender) || !isCommandName(command) || !Array.isArray(args)) return undefined;
+    return replyTo((sluice[command] as (...args: unknown[]) => Promise<unknown>)(...args));
+  });
+  browser.runtime.onConnect.addListener((port) => {
+    if (port.name === EVENTS_PORT && isTrusted(port.sender)) subscribe(port);
+  });
+}

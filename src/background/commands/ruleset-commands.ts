@@ -1,0 +1,234 @@
+import type { ChangeReport, RulesetInfo } from '../../commands/results';
+import type { Sluice } from '../../commands/table';
+import { convertRuleset, normalizeName, scriptNameOf } from '../../formats';
+import { encodeBase64 } from '../../http/base64';
+import { fromLooseUtf8 } from '../../http/charset';
+import { isError, messageOf, type Problem } from '../../rules/problem';
+import type { FileRecord, Preferences } from '../../store/database';
+import { announce } from '../events';
+import { makeBackup, prepareRestore } from '../rulesets/backup';
+import { describeProblem, type Entry } from '../rulesets/catalog';
+import { Edit } from '../rulesets/edit';
+import { prepareImport, previewImport } from '../rulesets/importing';
+import type { Services } from '../services';
+import { summaryOf } from '../status';
+
+const refusal = (file: string, message: string): ChangeReport => ({
+  done: false,
+  problems: [{ severity: 'error', file, message }],
+  breaks: [],
+});
+
+/** Stores an edit and puts it in force. */
+export async function enact({ counters, enforcer }: Services, edit: Edit, preferences?: Preferences): Promise<void> {
+  for (const id of await edit.commit(preferences)) counters.clear(id);
+  await enforcer.sync();
+  announce('rulesets', 'settings');
+}
+
+export function rulesetCommands(services: Services) {
+  const { catalog, enforcer, tabs } = services;
+  const infoOf = async (entry: Entry): Promise<RulesetInfo> => ({
+    ...summaryOf(services, entry),
+    rules: await enforcer.placements(entry),
+  });
+  const infosOf = async (entries: readonly Entry[]) => {
+    const infos: RulesetInfo[] = [];
+    for (const entry of entries) infos.push(await infoOf(entry));
+    return infos;
+  };
+  const textOf = async (file: FileRecord) => {
+    const { content } = await catalog.source(file);
+    return typeof content === 'string' ? content : fromLooseUtf8(content);
+  };
+  const nameProblem = (name: string) =>
+    !name ? 'The name is empty.' : catalog.named(name) ? `A file named ${name} exists already.` : undefined;
+
+  /** Makes the edit unless `file` has an error, or it breaks another ruleset and is not forced. */
+  async function attempt(
+    edit: Edit,
+    file: FileRecord | undefined,
+    force = false,
+    mayBeDamaged = false,
+  ): Promise<ChangeReport> {
+    const problems = file?.role === 'ruleset' ? (await edit.load(file)).problems : [];
+    if (problems.some(isError) && !mayBeDamaged) return { done: false, problems, breaks: [] };
+    const breaks = (await edit.breaks()).map(({ name, problems }) => ({ name, problems }));
+    if (breaks.length > 0 && !force) return { done: false, problems, breaks };
+    await enact(services, edit);
+    return { done: true, problems, breaks, ruleset: file && summaryOf(services, catalog.require(file.id)) };
+  }
+
+  return {
+    async importFiles(files, options) {
+      const { edit, accepted, problems } = await prepareImport(catalog, files, options);
+      if (accepted.length === 0) return { rulesets: [], problems };
+      try {
+        const replaced = await edit.commit();
+        for (const id of replaced) services.counters.clear(id);
+      } catch (error) {
+        const failed = accepted.map(
+          ({ record }): Problem => ({ severity: 'error', file: record.name, message: messageOf(error) }),
+        );
+        return { rulesets: [], problems: [...failed, ...problems] };
+      }
+      for (const { record } of accepted) tabs.reset(record.id);
+      await enforcer.sync();
+      announce('rulesets');
+      const rulesets = await infosOf(
+        accepted.filter(({ loaded }) => loaded).map(({ record }) => catalog.require(record.id)),
+      );
+      const warnings = rulesets.flatMap(({ name, rules }) =>
+        rules.flatMap(({ id, warnings = [] }) =>
+          warnings.map((message): Problem => {
+            const origin = accepted
+              .find(({ record }) => record.name === name)
+              ?.loaded?.origins.find((one) => one.id === id);
+            return {
+              severity: 'warning',
+              file: origin?.file ?? name,
+              message,
+              pointer: origin?.pointer,
+              line: origin?.line,
+              rule: id,
+            };
+          }),
+        ),
+      );
+      return { rulesets, problems: [...problems, ...warnings] };
+    },
+    previewImport: (files, options) => previewImport(catalog, files, options),
+    rulesets: () => infosOf(catalog.rulesets()),
+    summaries: async () => catalog.rulesets().map((entry) => summaryOf(services, entry)),
+    ruleset: async (id) => infoOf(catalog.require(id)),
+    async exportRuleset(id) {
+      const { file } = catalog.require(id);
+      const text = await textOf(file).catch(async () => (await catalog.store.history(id)).at(-1)?.text ?? '');
+      return { name: file.name, text };
+    },
+    async convertRuleset(id) {
+      const { file } = catalog.require(id);
+      const loaded = await catalog.load(file);
+      if (!loaded.ruleset) throw new Error(loaded.problems.filter(isError).map(describeProblem).join('\n'));
+      return convertRuleset(file.name, loaded);
+    },
+    async saveRuleset({ id, name: given = '', text, baseRevision, on = true, force }) {
+      const old = id === undefined ? undefined : catalog.require(id).file;
+      const name = old?.name ?? normalizeName(given);
+      const problem = old ? undefined : nameProblem(name);
+      if (problem) return refusal(given, problem);
+      if (old && (baseRevision ?? old.revision) !== old.revision)
+        return { done: false, problems: [], breaks: [], conflict: old.revision };
+      const edit = new Edit(catalog);
+      const report = await attempt(edit, edit.write({ name, content: text }, old ? {} : { on }), force);
+      if (report.done && old) await catalog.store.setDraft(old.id, null);
+      return report;
+    },
+    async renameRuleset(id, given, force) {
+      const { file, compiled } = catalog.require(id);
+      const renamed = { ...file, name: normalizeName(given) };
+      const problem = renamed.name === file.name ? undefined : nameProblem(renamed.name);
+      if (problem) return refusal(given, problem);
+      const edit = new Edit(catalog);
+      edit.overlay.set(file.name, null);
+      edit.update(renamed, await catalog.source(file));
+      return attempt(edit, renamed, force, Boolean(compiled?.damaged));
+    },
+    async duplicateRuleset(id) {
+      const { file, compiled } = catalog.require(id);
+      const nameFor = (count: number) => file.name.replace(/(\.[^./]+)?$/, `-copy${count > 1 ? `-${count}` : ''}$1`);
+      let count = 1;
+      while (catalog.named(nameFor(count))) count++;
+      const edit = new Edit(catalog);
+      const { role, unrecorded } = file;
+      const copy = edit.write(
+        { ...(await catalog.source(file)), name: nameFor(count) },
+        { on: false, role, unrecorded },
+      );
+      const script = catalog.named(scriptNameOf(file.name) ?? '')?.file;
+      const scriptName = scriptNameOf(copy.name);
+      if (script?.role === 'data' && scriptName && !catalog.named(scriptName)) {
+        edit.write({ ...(await catalog.source(script)), name: scriptName }, { on: false, role: 'data' });
+      }
+      return attempt(edit, copy, false, Boolean(compiled?.damaged));
+    },
+    async removeRuleset(id, force) {
+      const edit = new Edit(catalog);
+      edit.remove(catalog.require(id).file);
+      const report = await attempt(edit, undefined, force);
+      if (report.done) tabs.reset(id);
+      return report;
+    },
+    async undoRemove(id) {
+      const trashed = await catalog.store.trashed(id);
+      if (!trashed) throw new Error(`No deleted file has the id "${id}".`);
+      const { removedAt: _, ...file } = trashed;
+      const problem = nameProblem(file.name);
+      if (problem) return refusal(file.name, problem);
+      const edit = new Edit(catalog);
+      edit.update(file, await catalog.source(file));
+      return attempt(edit, file, true, true);
+    },
+    async reorderRulesets(ids) {
+      const edit = new Edit(catalog);
+      const ordered = new Set([...ids.map((id) => catalog.require(id)), ...catalog.entries]);
+      for (const [at, { file }] of [...ordered].entries()) edit.update({ ...file, order: at + 1 });
+      await enact(services, edit);
+    },
+    async setUnrecorded(id, unrecorded) {
+      const file = { ...catalog.require(id).file, unrecorded };
+      const edit = new Edit(catalog);
+      edit.update(file);
+      return attempt(edit, file);
+    },
+    dataFiles: async () =>
+      catalog.entries.flatMap(({ file: { id, name, size, isText, revision, role } }) =>
+        role === 'data'
+          ? [
+              {
+                id,
+                name,
+                size,
+                isText,
+                revision,
+                usedBy: catalog.dependents(new Set([name])).map(({ file }) => file.name),
+              },
+            ]
+          : [],
+      ),
+    readFiles: (names) =>
+      Promise.all(
+        names
+          .flatMap((name) => catalog.named(name)?.file ?? [])
+          .map(async (file) => {
+            const { content } = await catalog.source(file).catch(() => ({ content: '' }));
+            const { id, name, revision } = file;
+            return {
+              id,
+              name,
+              revision,
+              ...(typeof content === 'string' ? { text: content } : { base64: encodeBase64(content) }),
+            };
+          }),
+      ),
+    history: async (id) => catalog.store.versions(catalog.require(id).file),
+    async readVersion(id, revision) {
+      const { file } = catalog.require(id);
+      const text =
+        revision === file.revision
+          ? await textOf(file)
+          : (await catalog.store.history(id)).find((one) => one.revision === revision)?.text;
+      if (text === undefined) throw new Error(`${file.name} has no version ${revision}.`);
+      return { text };
+    },
+    draft: async (id) => (await catalog.store.draft(id)) ?? null,
+    setDraft: async (id, draft) =>
+      catalog.store.setDraft(catalog.require(id).file.id, draft && { ...draft, savedAt: Date.now() }),
+    backup: () => makeBackup(catalog),
+    async restoreBackup(text) {
+      const { edit, preferences, problems } = await prepareRestore(catalog, text);
+      if (edit) await enact(services, edit, preferences);
+      return { done: edit !== undefined, problems, breaks: [] };
+    },
+  } satisfies Partial<Sluice>;
+}

@@ -1,0 +1,200 @@
+import type { Protocol } from 'devtools-protocol';
+import { isWebUrl, parseUrl } from '../../http/url';
+import { messageOf } from '../../rules/problem';
+import { InForce, type Profile } from '../enforcement/in-force';
+import { GATE_URL, STAND_IN_PATH } from '../gate';
+import { recall, remember } from '../session-memory';
+import type { Tab } from '../tabs';
+import { atMost } from '../timing';
+import type { Faults } from './faults';
+import { autoAttach, FetchSession, type Interception, ignore, letRun, type Session } from './session';
+
+const PATIENCE_MS = 2000;
+
+interface Member {
+  session: FetchSession;
+  parent?: string;
+  /** For a page's service worker, which each of its tabs announces. */
+  worker?: { targetId: string; origin: string };
+}
+
+export interface ServedWorker {
+  origin: string;
+  tabIds: number[];
+}
+
+type Saved = (Session & Omit<Member, 'session'> & { state: FetchSession['state'] })[];
+
+const keyOf = ({ tabId, sessionId }: Session) => sessionId ?? String(tabId);
+
+/** Browser pages cannot be attached to, and the extension's own need not be. */
+const isAttachable = ({ url, discarded }: Tab) =>
+  !discarded && (url === GATE_URL || /^$|^(https?|file|about|data|blob):/.test(url));
+
+/** The debugger's sessions: one for each attached tab, and for each cross-site frame and service worker in it. */
+export class Attachments {
+  /** Tabs that the gate is about to send through a stand-in page. */
+  readonly standIns = new Set<number>();
+  private readonly members = new Map<string, Member>();
+  private readonly settingUp = new Set<Promise<unknown>>();
+  private versions: InForce[] = [new InForce()];
+
+  constructor(private readonly faults: Faults) {}
+
+  /** The browser keeps the sessions, and their patterns, when the worker stops. */
+  async restore(): Promise<void> {
+    for (const { tabId, sessionId, state, ...rest } of (await recall<Saved>('sessions')) ?? []) {
+      this.members.set(keyOf({ tabId, sessionId }), { ...rest, session: new FetchSession(tabId, sessionId, state) });
+    }
+  }
+
+  resume(inForce: InForce): void {
+    this.versions = [inForce];
+  }
+
+  has(tabId: number): boolean {
+    return this.members.has(String(tabId));
+  }
+
+  tabIds(): number[] {
+    return [...this.members.values()].flatMap(({ session }) => (session.sessionId ? [] : [session.tabId]));
+  }
+
+  workers(): ServedWorker[] {
+    return this.holders().map((member) => this.workerOf(member.session) as ServedWorker);
+  }
+
+  workerOf(session: Session): ServedWorker | undefined {
+    const worker = this.members.get(keyOf(session))?.worker;
+    if (!worker) return undefined;
+    const same = [...this.members.values()].filter((member) => member.worker?.targetId === worker.targetId);
+    return { origin: worker.origin, tabIds: same.map((member) => member.session.tabId) };
+  }
+
+  profileOf(session: Session, inForce: InForce): Profile {
+    const worker = this.workerOf(session);
+    return worker ? inForce.forWorker(worker.origin, worker.tabIds) : inForce.forTab(session.tabId);
+  }
+
+  /** Attaches to these tabs, and has every session intercept what any of the versions claims. */
+  async cover(tabs: Tab[], versions: InForce[]): Promise<void> {
+    this.versions = versions;
+    const missing = tabs.filter((tab) => !this.has(tab.id) && isAttachable(tab) && !this.faults.of(tab.id));
+    await Promise.all([this.refresh(), ...missing.map((tab) => this.attach(tab))]);
+    const allSetUp = async () => {
+      while (this.settingUp.size > 0) await Promise.all(this.settingUp);
+    };
+    await atMost(PATIENCE_MS, allSetUp());
+    await this.save();
+  }
+
+  /** Detaches from all other tabs, and intercepts only what this version claims. */
+  async narrow(tabs: Tab[], inForce: InForce): Promise<void> {
+    this.versions = [inForce];
+    const spare = this.tabIds().filter((tabId) => !tabs.some(({ id }) => id === tabId) && !this.standIns.has(tabId));
+    for (const tabId of spare) this.forget({ tabId });
+    // Another tab takes over a shared service worker before the one that had it lets go.
+    await this.refresh();
+    await Promise.all(spare.map((tabId) => chrome.debugger.detach({ tabId }).catch(ignore)));
+    await this.save();
+  }
+
+  /** Sets up a frame or worker that is waiting to start. `beforeWorkerRuns` keeps DNR out of a service worker's claims. */
+  async adopt(
+    parent: Session,
+    { sessionId, targetInfo }: Protocol.Target.AttachedToTargetEvent,
+    beforeWorkerRuns: () => Promise<void>,
+  ) {
+    const session = new FetchSession(parent.tabId, sessionId);
+    const { type, targetId, url } = targetInfo;
+    const worker =
+      type === 'service_worker' && isWebUrl(url) ? { targetId, origin: parseUrl(url)?.origin ?? '' } : undefined;
+    // A dedicated worker's requests go through its frame's session.
+    if ((type === 'iframe' || worker) && this.has(parent.tabId)) {
+      this.members.set(sessionId, { session, parent: keyOf(parent), worker });
+      const setUp = atMost(
+        PATIENCE_MS,
+        worker ? this.refresh() : Promise.all([this.intercept(session), autoAttach(session)]),
+      );
+      this.settingUp.add(setUp);
+      await setUp.finally(() => this.settingUp.delete(setUp));
+      void this.save();
+      if (worker) await atMost(PATIENCE_MS, beforeWorkerRuns().catch(ignore));
+    }
+    await letRun(session);
+  }
+
+  /** Forgets a session that has ended, with those under it. Says whether a service worker was among them. */
+  forget(session: Session): boolean {
+    const key = keyOf(session);
+    let hadWorker = Boolean(this.members.get(key)?.worker);
+    this.members.delete(key);
+    for (const member of this.members.values())
+      if (member.parent === key && this.forget(member.session)) hadWorker = true;
+    return hadWorker;
+  }
+
+  /** Releases whatever an earlier life of the worker left held: requests, and frames that wait to start. */
+  async flush(tabId: number): Promise<void> {
+    const main = this.members.get(String(tabId))?.session;
+    if (main) await Promise.all([main.flush(), autoAttach(main, false), autoAttach(main)]);
+  }
+
+  async refresh(): Promise<void> {
+    const holders = this.holders();
+    const intercepting = [...this.members.values()].filter((member) => !member.worker || holders.includes(member));
+    await atMost(PATIENCE_MS, Promise.all(intercepting.map(({ session }) => this.intercept(session))));
+  }
+
+  save(): Promise<void> {
+    const saved: Saved = [...this.members.values()].map(({ session: { tabId, sessionId, state }, ...rest }) => ({
+      tabId,
+      sessionId,
+      // The patterns are long, and are simply sent again.
+      state: { ...state, patterns: '' },
+      ...rest,
+    }));
+    return remember('sessions', saved);
+  }
+
+  /** Each session with Fetch on would pause a service worker's request again, so only the first has it. */
+  private holders(): Member[] {
+    const workers = [...this.members.values()].filter(({ worker }) => worker).reverse();
+    return [...new Map(workers.map((member) => [member.worker?.targetId, member])).values()];
+  }
+
+  private intercept(session: FetchSession): Promise<void> {
+    const profiles = this.versions.map((version) => this.profileOf(session, version));
+    const patterns = new Map(
+      profiles.flatMap((one) => one.patterns).map((one) => [`${one.requestStage} ${one.urlPattern}`, one]),
+    );
+    const interception: Interception = {
+      patterns: [...patterns.values()],
+      network: profiles.some(({ throttles }) => throttles),
+    };
+    if (!session.sessionId && this.standIns.has(session.tabId)) {
+      interception.patterns.push({ urlPattern: `*${STAND_IN_PATH}*` });
+      interception.network = true;
+    }
+    return session.intercept(interception);
+  }
+
+  async attach(tab: Tab): Promise<void> {
+    const tabId = tab.id;
+    const connect = () => chrome.debugger.attach({ tabId }, '1.3');
+    try {
+      // "Already attached" can only mean this extension, in a life that did not get to record it.
+      await connect().catch((error) => {
+        if (!/already attached/i.test(messageOf(error))) throw error;
+        return chrome.debugger.detach({ tabId }).then(connect);
+      });
+    } catch (error) {
+      const isGone = /No tab|chrome:\/\//.test(messageOf(error));
+      if (!isGone && (isWebUrl(tab.url) || tab.url === GATE_URL)) this.faults.block(tabId, messageOf(error));
+      return;
+    }
+    const session = new FetchSession(tabId);
+    this.members.set(String(tabId), { session });
+    await atMost(PATIENCE_MS, Promise.all([this.intercept(session), autoAttach(session)]));
+  }
+}

@@ -1,0 +1,232 @@
+// Runs the engine on the requests that the debugger pauses.
+import { preflightMethod } from '../../engine/cors';
+import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
+import { possibleRules, runStage } from '../../engine/run';
+import { headerValue } from '../../http/headers';
+import type { HttpRequest, HttpResponse } from '../../http/message';
+import { isWebUrl, parseUrl, withoutFragment } from '../../http/url';
+import { addNote, type Context, createExchange, type Exchange } from '../../rules/exchange';
+import { messageOf } from '../../rules/problem';
+import type { Host } from '../../rules/scope';
+import { NO_TAB, type Profile } from '../enforcement/in-force';
+import { hostFor } from '../host';
+import type { LogRecord } from '../log/log';
+import { Recent } from '../recent';
+import type { Services } from '../services';
+import { type Delivery, endingSettlement, requestSettlement, responseSettlement } from './delivery';
+import { requestOf, resourceTypeOf, responseOf } from './messages';
+import type { PausedRequest, Result } from './paused-request';
+
+const REDIRECT_MEMORY_MS = 10_000;
+
+/** One exchange, from its request pause to its response pause. */
+interface Flight extends LogRecord {
+  profile: Profile;
+  isPreflight: boolean;
+  /** A preflight that was answered for a mock is not worth a log entry. */
+  isOwnAnswer?: boolean;
+}
+
+export class Traffic {
+  /** Those that await their response. Fetch does not say when a page gives one up. */
+  private readonly flights = new Recent<Flight>(2000);
+  private readonly redirects = new Recent<{ by: string[]; at: number }>(200);
+  private readonly flightOf = new WeakMap<PausedRequest, Flight>();
+
+  constructor(private readonly services: Services) {}
+
+  /** Never rejects, and never leaves the request paused. */
+  async handle(paused: PausedRequest): Promise<void> {
+    if (!isWebUrl(paused.event.request.url)) return paused.release();
+    const { watchdog, log } = this.services;
+    watchdog.enter(paused);
+    let flight: Flight | undefined;
+    try {
+      flight = this.flights.take(paused.event.requestId) ?? this.begin(paused);
+      this.flightOf.set(paused, flight);
+      await (paused.isResponse ? this.atResponse(paused, flight) : this.atRequest(paused, flight));
+    } catch (error) {
+      await paused.release();
+      if (flight) this.conclude(flight, { refused: messageOf(error) }, false);
+    } finally {
+      watchdog.leave(paused);
+    }
+    if (flight && !flight.isOwnAnswer) log.write(flight, flight.profile.recording);
+  }
+
+  /** Lets go of the paused requests whose rules no longer run where they are. */
+  async releaseOrphans(): Promise<void> {
+    const { watchdog, attachments, enforcer } = this.services;
+    const orphans = [...watchdog.waiting].filter((paused) => {
+      const holder = this.flightOf.get(paused)?.exchange.hits.at(-1)?.rulesetId;
+      const { programs } = attachments.profileOf(paused.session, enforcer.inForce);
+      return !programs.some(({ id }) => holder === undefined || id === holder);
+    });
+    await Promise.all(orphans.map((paused) => paused.release()));
+  }
+
+  private begin(paused: PausedRequest): Flight {
+    const { attachments, enforcer, catalog } = this.services;
+    const worker = attachments.workerOf(paused.session);
+    const request = requestOf(paused.event, catalog.settings.bodyLimitMiB);
+    const isPreflight = preflightMethod(request) !== undefined;
+    const tabId = worker ? NO_TAB : paused.session.tabId;
+    const context = this.contextOf(paused, request, tabId, worker?.origin);
+    const redirect = isPreflight ? undefined : this.redirects.take(`${tabId} ${request.url}`);
+    if (redirect && Date.now() - redirect.at < REDIRECT_MEMORY_MS) context.redirectedBy = redirect.by;
+    return {
+      exchange: createExchange(crypto.randomUUID(), Date.now(), context, { request }),
+      before: { request },
+      tabId,
+      shownIn: worker?.tabIds,
+      engine: 'debugger',
+      outcome: 'pending',
+      profile: attachments.profileOf(paused.session, enforcer.inForce),
+      isPreflight,
+    };
+  }
+
+  private contextOf(
+    { event, session }: PausedRequest,
+    request: HttpRequest,
+    tabId: number,
+    workerOrigin?: string,
+  ): Context {
+    const { tabs, observer, catalog } = this.services;
+    const facts = observer.factsOf(tabId, request.method, request.url);
+    const referrer = headerValue(request.headers, 'origin') ?? headerValue(request.headers, 'referer');
+    const initiator = facts ? facts.initiator : (workerOrigin ?? (referrer && parseUrl(referrer)?.origin));
+    const type = facts?.type ?? resourceTypeOf(event);
+    return {
+      resourceType: type,
+      initiator,
+      pageUrl:
+        type === 'main_frame'
+          ? request.url
+          : workerOrigin
+            ? `${workerOrigin}/`
+            : tabs.pageUrl(session.tabId, initiator),
+      clientAddress: catalog.settings.clientAddress,
+    };
+  }
+
+  private hostOf(paused: PausedRequest, flight: Flight): Host {
+    const { watchdog, throttles, log } = this.services;
+    return hostFor(this.services, {
+      tabId: flight.tabId,
+      shownIn: flight.shownIn,
+      signal: () => paused.signal,
+      wait(until) {
+        log.write(flight);
+        return watchdog.wait(paused, until);
+      },
+      throttle: (bytesPerSecond) => throttles.limit(paused, flight.exchange.request.url, bytesPerSecond),
+    });
+  }
+
+  private async atRequest(paused: PausedRequest, flight: Flight): Promise<void> {
+    const { exchange, profile } = flight;
+    const { request } = exchange;
+    const host = this.hostOf(paused, flight);
+    const asked = preflightMethod(request);
+    let isSound = true;
+    if (asked) flight.isOwnAnswer = await runPreflight(profile.programs, asked, exchange, host);
+    else isSound = await runStage(profile.programs, 'request', exchange, host);
+    if (profile.recording) await request.body.load();
+    const delivery = this.deliveryOf(paused, flight);
+    if (exchange.ending) return this.end(paused, flight, delivery);
+
+    let wantsResponse = profile.recording;
+    for (const { rule, sure } of isSound ? possibleRules(profile.programs, 'response', exchange, host) : []) {
+      wantsResponse = true;
+      // A rate can be limited only from here, so a response rule that is bound to run has its limit set now.
+      const kbps = sure && rule.do.find((action) => action.type === 'throttle')?.kbps;
+      if (kbps) await host.throttle(kbps * 125);
+      if (!profile.throttles || rule.stop) break;
+    }
+    const { settlement, edited } = requestSettlement(request, exchange.request, wantsResponse, delivery);
+    if (wantsResponse) this.flights.set(paused.event.requestId, flight);
+    this.conclude(flight, await paused.settle(settlement), edited);
+  }
+
+  private async atResponse(paused: PausedRequest, flight: Flight): Promise<void> {
+    const { exchange, profile, isPreflight } = flight;
+    const { log, catalog } = this.services;
+    if (paused.event.responseErrorReason) {
+      await paused.release();
+      flight.error = paused.event.responseErrorReason;
+      return this.conclude(flight, 'accepted', false);
+    }
+    const response = responseOf(paused, exchange.request.method, catalog.settings.bodyLimitMiB, () => {
+      addNote(
+        exchange,
+        'A rule needs the whole body, and it is slow to end. An endless stream needs a streaming Content-Type.',
+      );
+      log.write(flight);
+    });
+    exchange.response = response;
+    flight.before.response = response;
+    await runStage(
+      profile.programs,
+      'response',
+      exchange,
+      this.hostOf(paused, flight),
+      isPreflight ? PREFLIGHT_RUN : undefined,
+    );
+    if (profile.recording) await Promise.all([response.body.load(), flight.before.request.body.load()]);
+    const delivery = this.deliveryOf(paused, flight);
+    if (exchange.ending) return this.end(paused, flight, delivery, response);
+    const { settlement, edited } = await responseSettlement(
+      response,
+      exchange.response,
+      exchange.request.method,
+      delivery,
+    );
+    this.conclude(flight, await paused.settle(settlement), edited);
+  }
+
+  private async end(paused: PausedRequest, flight: Flight, delivery: Delivery, real?: HttpResponse): Promise<void> {
+    const { ending, context } = flight.exchange as Required<Exchange>;
+    if (ending.kind === 'redirect') {
+      const by = [...(context.redirectedBy ?? []), ending.by];
+      this.redirects.set(`${flight.tabId} ${withoutFragment(ending.url)}`, { by, at: Date.now() });
+    }
+    this.conclude(
+      flight,
+      await paused.settle(await endingSettlement(ending, flight.before.request, real, delivery)),
+      true,
+    );
+  }
+
+  private deliveryOf(paused: PausedRequest, { exchange, profile, before }: Flight): Delivery {
+    const pinned: string[] = [];
+    for (const { rulesetId, id } of exchange.hits) {
+      const brief = profile.briefOf(rulesetId);
+      pinned.push(...(brief?.pinned.filter(([rule]) => rule === id).flatMap(([, headers]) => headers) ?? []));
+      for (const [rule, warnings] of brief?.warnings ?? [])
+        if (rule === id) addNote(exchange, `Rule ${id}: ${warnings.join(' ')}`);
+    }
+    return {
+      note: (text) => addNote(exchange, text),
+      pinned,
+      isDocument: paused.event.resourceType === 'Document',
+      rawHeaders: paused.isResponse ? this.services.observer.rawHeadersOf(before.request.url) : undefined,
+    };
+  }
+
+  /** An edit counts as made only now that the browser has answered. */
+  private conclude(flight: Flight, result: Result, edited: boolean): void {
+    const { exchange } = flight;
+    if (result === 'accepted') {
+      const { ending } = exchange;
+      if (ending) flight.outcome = ending.kind === 'reply' ? 'respond' : ending.kind;
+      else flight.outcome = edited || flight.outcome === 'edited' ? 'edited' : 'pass';
+      return;
+    }
+    const { request, response } = flight.before;
+    Object.assign(exchange, response ? { response } : { request }, { ending: undefined });
+    flight.outcome = result === 'gone' ? 'cancelled' : 'pass';
+    if (result !== 'gone')
+      addNote(exchange, `The change could not be made (${result.refused}), so it went on unchanged.`);
+  }
+}

@@ -1,0 +1,175 @@
+// Brings the browser into line with what is stored and switched on. It always works from the whole desired state.
+import type { RulePlacement } from '../../commands/results';
+import type { DnrRule } from '../../plan/dnr-rule';
+import { claimRules, limitedToTabs, tabOffRules } from '../../plan/session-rules';
+import type { Claim } from '../../plan/types';
+import type { Attachments } from '../debugger/attachments';
+import type { Gate } from '../gate';
+import type { Catalog, Entry } from '../rulesets/catalog';
+import { recall, remember } from '../session-memory';
+import { hostOf, type Tab, type Tabs } from '../tabs';
+import { coalesced } from '../timing';
+import { DnrRefusal, dynamicRules, sessionRules } from './dnr-client';
+import { type Active, InForce, isOnIn, type Profile, RECORDING } from './in-force';
+import { Planner, type Wanted } from './planner';
+
+const SESSION_QUOTA = 5000;
+const openTabs = (tabs: Tab[]) => tabs.map(({ id, url }) => ({ id, host: hostOf(url) }));
+
+export class Enforcer {
+  inForce = new InForce();
+  /** Resolves once the present state is in force in every open tab. */
+  readonly sync = coalesced(() => this.reconcile());
+  /** Each is called when new rules take over, and is waited for. */
+  readonly followers: ((inForce: InForce) => unknown)[] = [];
+  private readonly planner = new Planner();
+  private dynamicKey?: string;
+  private cacheKey?: string;
+  private perTabRules = new Map<string, DnrRule[]>();
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly tabs: Tabs,
+    private readonly attachments: Attachments,
+    private readonly gate: Gate,
+  ) {}
+
+  /** True if the worker has only slept, and the browser still has everything in force. */
+  async restore(): Promise<boolean> {
+    const [settled] = await Promise.all([
+      recall<{ dynamicKey: string; cacheKey: string }>('settled'),
+      this.planner.restore(),
+    ]);
+    Object.assign(this, settled);
+    const wanted = this.wanted();
+    if (settled?.dynamicKey !== this.dynamicKeyOf(wanted)) return false;
+    this.inForce = await this.describe(wanted);
+    return true;
+  }
+
+  async placements({ file, program, compiled }: Entry): Promise<RulePlacement[]> {
+    const planned = (await this.planner.plans(this.wanted())).get(file.id)?.placements;
+    if (planned || !program || !compiled) return planned ?? [];
+    const rules = program.rules();
+    const ids = Array.from(program.packed.fileOrder, (position) => rules[position]).flatMap((rule) =>
+      rule && !rule.quiet ? [rule.id] : [],
+    );
+    return [...new Set(ids)].map((id) => ({ id, engine: 'off', reason: 'Its ruleset is switched off.' }));
+  }
+
+  private wanted(): Wanted {
+    const tabs = this.tabs.all();
+    const on = this.catalog.entries.flatMap(({ file, program, compiled }) => {
+      const perTab = tabs.some(({ switches }) => isOnIn(switches, file.id, file.on) !== file.on);
+      return program && (file.on || perTab) ? [{ program, perTab, stamp: compiled?.stamp }] : [];
+    });
+    const { forceDebugger } = this.catalog.settings;
+    return {
+      rulesets: on,
+      forceDebugger,
+      key: JSON.stringify([forceDebugger, on.map(({ stamp, perTab }) => [stamp, perTab])]),
+    };
+  }
+
+  private dynamicKeyOf({ key }: Wanted): string {
+    return this.catalog.enabled ? key : 'off';
+  }
+
+  private async describe(wanted: Wanted): Promise<InForce> {
+    const { enabled, entries } = this.catalog;
+    const briefs = await this.planner.briefs(wanted);
+    const active = wanted.rulesets.flatMap(({ program }): Active[] => {
+      const brief = briefs.get(program.id);
+      const on = entries.some(({ file }) => file.id === program.id && file.on);
+      return enabled && brief ? [{ program, brief, on }] : [];
+    });
+    return new InForce(active, this.tabs.all(), enabled);
+  }
+
+  private async reconcile(): Promise<void> {
+    await this.tabs.save();
+    for (;;) {
+      try {
+        return await this.enforce(this.wanted());
+      } catch (error) {
+        if (!(error instanceof DnrRefusal && this.planner.heed(error))) throw error;
+      }
+    }
+  }
+
+  /**
+   * Make before break: the debugger takes on the new claims before DNR lets go of them, and gives up the old ones
+   * only after DNR has them. So a request that comes in between still meets one version of the rules.
+   */
+  private async enforce(wanted: Wanted): Promise<void> {
+    const dynamicKey = this.dynamicKeyOf(wanted);
+    const tabs = this.tabs.all();
+    const [last, next] = [this.inForce, await this.describe(wanted)];
+    const perTabRules = await this.perTabRulesOf(wanted, next, tabs);
+    const needing = tabs.filter((tab) => next.forTab(tab.id).needsDebugger(tab.url, tab.nextUrl));
+    await this.attachments.cover(needing, [last, next]);
+    const own = () => [...[...perTabRules.values()].flat(), ...this.tabRules(next, tabs, needing)];
+
+    if (dynamicKey !== this.dynamicKey) {
+      await remember('settled', {});
+      const leaving = [...this.perTabRules].flatMap(([id, rules]) => (perTabRules.has(id) ? [] : rules));
+      const both = [...own(), ...leaving, ...this.claimRules(last, tabs)];
+      await sessionRules.replace(both.length <= SESSION_QUOTA ? both : own()).catch(() => sessionRules.replace(own()));
+      this.inForce = next;
+      const plans = await this.planner.plans(wanted);
+      const everywhere = wanted.rulesets.filter(({ perTab }) => !perTab && dynamicKey !== 'off');
+      await dynamicRules.replace(everywhere.flatMap(({ program }) => plans.get(program.id)?.dnrRules ?? []));
+      this.dynamicKey = dynamicKey;
+    }
+    await sessionRules.replace(own());
+    this.inForce = next;
+    this.perTabRules = perTabRules;
+    await Promise.all(this.followers.map((follow) => follow(next)));
+    await this.attachments.narrow(needing, next);
+
+    // What is in a page's memory cache never reaches the rules.
+    const cacheKey = JSON.stringify([dynamicKey, next.active.map(({ on }) => on), this.tabs.signature]);
+    if (cacheKey !== this.cacheKey) await chrome.webRequest.handlerBehaviorChanged();
+    this.cacheKey = cacheKey;
+    await remember('settled', { dynamicKey, cacheKey });
+  }
+
+  private async perTabRulesOf(wanted: Wanted, { active }: InForce, tabs: Tab[]): Promise<Map<string, DnrRule[]>> {
+    const rules = new Map<string, DnrRule[]>();
+    for (const { program, on } of active) {
+      if (!wanted.rulesets.some((one) => one.program === program && one.perTab)) continue;
+      const isOn = ({ switches }: Tab) => !switches.off && isOnIn(switches, program.id, on);
+      const dnrRules = (await this.planner.plans(wanted)).get(program.id)?.dnrRules ?? [];
+      rules.set(
+        program.id,
+        limitedToTabs(dnrRules, on, openTabs(tabs.filter(isOn)), openTabs(tabs.filter((tab) => !isOn(tab)))),
+      );
+    }
+    return rules;
+  }
+
+  private tabRules(next: InForce, tabs: Tab[], needing: Tab[]): DnrRule[] {
+    const off = next.active.length > 0 ? tabs.filter(({ switches }) => switches.off) : [];
+    return [
+      ...tabOffRules(openTabs(off), openTabs(tabs.filter((tab) => !off.includes(tab)))),
+      ...this.claimRules(next, needing),
+      ...(this.catalog.settings.catchNewTabs ? this.gate.rules(next, tabs, needing) : []),
+    ];
+  }
+
+  private claimRules(inForce: InForce, tabs: Tab[]): DnrRule[] {
+    const attached = tabs.map(({ id }) => id).filter((id) => this.attachments.has(id));
+    const workers = this.attachments.workers().filter(({ tabIds }) => tabIds.some((id) => attached.includes(id)));
+    const rulesFor = (claims: Claim[], takes: (profile: Profile) => boolean) => {
+      const tabIds = attached.filter((id) => takes(inForce.forTab(id)));
+      const served = workers.filter(({ origin, tabIds }) => takes(inForce.forWorker(origin, tabIds)));
+      return claimRules(claims, tabIds, [...new Set(served.flatMap(({ origin }) => hostOf(origin) ?? []))]);
+    };
+    return [
+      ...inForce.active.flatMap((ruleset) =>
+        rulesFor(ruleset.brief.claims, ({ rulesets }) => rulesets.includes(ruleset)),
+      ),
+      ...rulesFor([RECORDING], ({ recording }) => recording),
+    ];
+  }
+}

@@ -1,0 +1,10 @@
+// The worker can be stopped at any line. What must outlive it, but not the browser, goes into session storage,
+// which is memory only and closed to web pages.
+
+export async function recall<Value>(key: string): Promise<Value | undefined> {
+  return (await chrome.storage.session.get(key))[key] as Value | undefined;
+}
+
+/** If the quota is full, the value is forgotten rather than left stale. */
+export const remember = (key: string, value: unknown): Promise<void> =>
+  chrome.storage.session.set({ [key]: value }).catch(() => chrome.storage.session.remove(key));
