@@ -1,6 +1,6 @@
 // Every browser event that the worker listens to. They are all registered in its first turn, or they could not wake it.
 import type { Protocol } from 'devtools-protocol';
-import { isWebUrl, withoutFragment } from '../http/url';
+import { isWebUrl } from '../http/url';
 import { PausedRequest } from './debugger/paused-request';
 import { ignore, letRun, type Session } from './debugger/session';
 import { announce } from './events';
@@ -47,19 +47,29 @@ export function listenToTabs(whenReady: WhenReady): void {
   );
   chrome.tabs.onUpdated.addListener(
     whenReady((services, tabId: number, change: chrome.tabs.OnUpdatedInfo, updated: chrome.tabs.Tab) => {
-      const { tabs, faults, icon, watchdog } = services;
+      const { tabs, icon } = services;
       const old = tabs.get(tabId)?.url ?? '';
       const tab = tabs.update(updated);
       if (!tab || !(change.status || change.url || 'discarded' in change)) return;
       icon.reset(tabId);
       announce('tabs');
       if (change.status === 'complete' && tab.url !== GATE_URL) tab.nextUrl = undefined;
-      if (watchdog.waiting.size > 0) void watchdog.sweep();
       const hasMoved = hostOf(old) !== hostOf(tab.url) || (!isWebUrl(old) && old !== tab.url) || 'discarded' in change;
-      const mayAttach =
-        change.status === 'loading' && withoutFragment(old) !== withoutFragment(tab.url) && faults.forget(tabId);
-      if ((hasMoved || mayAttach) && !isIdle(services)) return resync(services);
+      if (hasMoved && !isIdle(services)) return resync(services);
       return tabs.save();
+    }),
+  );
+  chrome.webNavigation.onCommitted.addListener(
+    whenReady((services, { tabId, frameId, url }: chrome.webNavigation.WebNavigationTransitionCallbackDetails) => {
+      const { tabs, watchdog, attachments, faults } = services;
+      if (frameId !== 0) return;
+      const leftAt = (isWebUrl(url) && tabs.get(tabId)?.leftAt) || Date.now();
+      for (const paused of watchdog.waiting) {
+        const isOfOldPage =
+          paused.session.tabId === tabId && paused.since < leftAt && !attachments.workerOf(paused.session);
+        if (isOfOldPage) void paused.release();
+      }
+      if (url !== GATE_URL && faults.forget(tabId)) return resync(services);
     }),
   );
   chrome.tabs.onReplaced.addListener(

@@ -148,7 +148,8 @@ export class Gate {
       await paused.settle(['Fetch.failRequest', { errorReason: 'ConnectionRefused' }]);
       return;
     }
-    await send(paused.session, 'Network.setBypassServiceWorker', { bypass: false }).catch(ignore);
+    // It takes effect at once, but is answered only after the navigation.
+    void send(paused.session, 'Network.setBypassServiceWorker', { bypass: false }).catch(ignore);
     const { url, initiator, referrer, openerUrl } = passage;
     const from = [openerUrl, referrer, `${initiator}/`].find((one) => one?.startsWith(`${initiator}/`));
     const literal = (text = '') => JSON.stringify(text).replaceAll('<', '\\u003c');

@@ -53,7 +53,7 @@ export function listenToRequests(whenReady: WhenReady): (services: Services) => 
     ({ observer, tabs, gate, hits, enforcer }, details: Seen & { frameType?: string; documentLifecycle?: string }) => {
       observer.noteRequest(details);
       if (details.tabId < 0 || details.documentLifecycle === 'prerender' || details.url.includes(STAND_IN_PATH)) return;
-      tabs.ensure(details.tabId).nextUrl = details.url;
+      Object.assign(tabs.ensure(details.tabId), { nextUrl: details.url, leftAt: Date.now() });
       hits.resetTab(details.tabId);
       if (gate.finish(details.tabId)) return enforcer.sync();
     },

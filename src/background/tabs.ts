@@ -15,6 +15,7 @@ export interface Tab {
   discarded: boolean;
   /** Where it is going, from the start of a navigation. */
   nextUrl?: string;
+  leftAt?: number;
   switches: Switches;
 }
 

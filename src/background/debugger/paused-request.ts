@@ -19,6 +19,7 @@ const isGone = (error: unknown) =>
 /** Owns one pause of one request, and settles it exactly once. */
 export class PausedRequest {
   readonly isResponse: boolean;
+  readonly since = Date.now();
   /** Whether its whole body has been read. */
   wasRead = false;
   private isSettled = false;

@@ -1,6 +1,6 @@
 // The browser keeps holding requests for a worker that has been stopped. This sees to it that none stays held.
 import { recall, remember } from '../session-memory';
-import { batched } from '../timing';
+import { batched, sleep } from '../timing';
 import type { Attachments } from './attachments';
 import type { PausedRequest } from './paused-request';
 import { ignore, type Session, send } from './session';
@@ -85,14 +85,17 @@ export class Watchdog {
     }
   }
 
-  /** Releases the waiting requests that their pages have given up. `url` is one that has just failed. */
-  async sweep(url?: string): Promise<void> {
-    const requests = [...this.waiting].filter(({ event }) => url === undefined || event.request.url === url);
-    await Promise.all(
-      requests.map(async (request) => {
-        if ((await request.isAbandoned()) ?? (url !== undefined && requests.length === 1)) await request.release();
-      }),
-    );
+  /** Releases the waiting requests to a URL that has just failed, if their page has given them up. */
+  async sweep(url: string): Promise<void> {
+    // The news of the failure can come a moment before the debugger has let go of the request.
+    for (const ms of [0, 100, 1000]) {
+      await sleep(ms);
+      const requests = [...this.waiting].filter(({ event }) => event.request.url === url);
+      if (requests.length === 0) return;
+      for (const request of requests) {
+        if ((await request.isAbandoned()) ?? (ms === 0 && requests.length === 1)) await request.release();
+      }
+    }
   }
 
   private relax(): void {
