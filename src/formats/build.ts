@@ -9,7 +9,7 @@ export const ALWAYS: Condition = { all: [] };
 export const NEVER: Condition = { any: [] };
 
 const isAlways = (condition: Condition) => 'all' in condition && condition.all.length === 0;
-const isNever = (condition: Condition) => 'any' in condition && condition.any.length === 0;
+export const isNever = (condition: Condition) => 'any' in condition && condition.any.length === 0;
 
 // These keep a condition as flat as its meaning allows, which is what lets the planner hand it to the browser.
 export function allOf(conditions: readonly Condition[]): Condition {

@@ -71,7 +71,9 @@ export class Cursor {
     return ruleId;
   }
 
+  /** Only the first error of a cursor is reported: a later one would be about the stand-in. */
   error(message: string): undefined {
+    if (this.hasFailed) return;
     this.hasFailed = true;
     this.report([{ severity: 'error', message, path: [] }]);
   }
@@ -138,7 +140,7 @@ export class Cursor {
   }
 
   flag(fallback?: boolean): boolean {
-    const word = inAnyCase(['true', 'false'], String(this.value));
+    const word = inAnyCase(['true', 'false'], typeof this.value === 'boolean' ? String(this.value) : this.value);
     return word ? word === 'true' : (this.orElse(fallback, 'true or false') ?? false);
   }
 
@@ -175,7 +177,7 @@ export class Cursor {
   }
 
   private expected(wanted: string): undefined {
-    if (this.hasFailed || this.parent?.hasFailed) return;
+    if (this.parent?.hasFailed) return;
     const isMissing = this.value === undefined;
     this.error(
       isMissing ? `"${this.key}" is missing; expected ${wanted}.` : `Expected ${wanted}, found ${shown(this.value)}.`,

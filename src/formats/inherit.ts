@@ -16,6 +16,9 @@ export interface Member {
   retarget?: Retarget;
 }
 
+/** One `extends` entry can be at fault for many rules, and each of them is worth naming. */
+const refuse = (at: Cursor, message: string) => at.report([{ severity: 'error', message, path: [] }]);
+
 function rewritten(member: Member, link: ParentLink, file: string): Member {
   let current = member;
   for (const { via, selector, targets, at } of link.rewrites) {
@@ -23,7 +26,7 @@ function rewritten(member: Member, link: ParentLink, file: string): Member {
     if (!(via === 'tag' ? origin.tags : [origin.id]).some((one) => selector.includes(one))) continue;
     const result = retarget ? retarget(targets) : retargetRules(rules, targets);
     if (typeof result === 'string')
-      at.error(`Rule ${origin.id} of ${origin.file} cannot have these targets. ${result}`);
+      refuse(at, `Rule ${origin.id} of ${origin.file} cannot have these targets. ${result}`);
     else if (result.targets.length === 0) at.warn(`Rule ${origin.id} of ${origin.file} has no target to rewrite.`);
     else {
       const rewrites = [...(origin.rewrites ?? []), { file, via, selector, from: origin.targets, to: result.targets }];
@@ -66,7 +69,7 @@ export function merge(fromParents: Member[], own: Member[], file: Translation): 
       const place = ({ file, pointer }: Origin) => `${file} at ${pointer || '/'}`;
       const clash = `Two rules have the id ${origin.id}: in ${place(rival.origin)} and in ${place(origin)}.`;
       const keepsLast = file.duplicatePolicy === 'warn_keep_last';
-      if (file.duplicatePolicy === 'error') at.error(clash);
+      if (file.duplicatePolicy === 'error') refuse(at, clash);
       else at.warn(`${clash} The ${keepsLast ? 'last' : 'first'} is kept.`);
       for (const loser of keepsLast ? winner.members : [member]) loser.origin.dropped = 'duplicate';
       if (keepsLast) winner.members = [member];

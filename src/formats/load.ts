@@ -118,7 +118,7 @@ export class Loading {
     const scriptName = scriptNameOf(name);
     if (scriptName) this.data.add(scriptName);
     const source = this.open(file);
-    const translated = source && translateFile(source, { options: this.options, readFile });
+    const translated = source && translateFile(source, { name, options: this.options, readFile });
     if (!translated) return undefined;
     const own = membersOf(source, translated);
     // A script that a rule names runs where that rule says, not on every request as well.

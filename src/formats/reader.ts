@@ -14,6 +14,8 @@ export interface Reader {
 }
 
 export interface ReadContext {
+  /** The file's stored name. */
+  name: string;
   options: LoadOptions;
   /** The data file whose path is at this place. If there is none, that is reported there. */
   readFile(path: Cursor): SourceFile | undefined;

@@ -10,6 +10,8 @@ export class SourceText implements Sheet {
   document?: Document;
   errorCount = 0;
   private readonly lines: Lines;
+  /** A value that several rules share is read once for each. */
+  private readonly reported = new Set<string>();
 
   constructor(
     readonly name: string,
@@ -20,7 +22,11 @@ export class SourceText implements Sheet {
   }
 
   report(severity: Problem['severity'], message: string, path: Path, rule?: string): void {
-    this.reportAt(severity, message, this.document?.rangeOf(path).from, { pointer: pointerOf(path), rule });
+    const pointer = pointerOf(path);
+    const key = `${pointer} ${message}`;
+    if (this.reported.has(key)) return;
+    this.reported.add(key);
+    this.reportAt(severity, message, this.document?.rangeOf(path).from, { pointer, rule });
   }
 
   reportAt(severity: Problem['severity'], message: string, offset?: number, more?: Partial<Problem>): void {

@@ -75,7 +75,7 @@ export function translateFile(source: SourceText, context: ReadContext): Transla
   // Whatever a reader lets through must still be a valid Sluice rule, or the engine and `convert` could not trust it.
   if (format !== 'sluice' && source.errorCount === 0) {
     for (const { at, rules } of translation.entries) {
-      for (const { message } of rules.flatMap(checkRule)) at.error(message);
+      at.report(rules.flatMap(checkRule).map((finding) => ({ ...finding, path: [] })));
     }
   }
   return { ...translation, format };

@@ -96,6 +96,15 @@ const sizeField = (label: string, pick: Pick, more?: Partial<Field>) =>
     { kind: 'number', ...more },
   );
 
+/** The browser adds Host and Content-Length after the point at which it shows a request. */
+function requestHeader(scope: Scope, name = ''): Json[] {
+  const { headers, body } = scope.view.request;
+  const given = headerValues(headers, name);
+  if (given.length > 0) return given;
+  if (name.toLowerCase() === 'host') return some(urlOf(scope)?.host);
+  return name.toLowerCase() === 'content-length' && body.size > 0 ? [String(body.size)] : [];
+}
+
 export function clientAddressOf({ view, exchange }: Scope): string {
   return headerValue(view.request.headers, 'x-forwarded-for')?.split(',')[0]?.trim() || exchange.context.clientAddress;
 }
@@ -155,7 +164,7 @@ export const FIELDS = {
     ({ exchange }) => [exchange.context.redirectedBy?.length ?? 0],
     { kind: 'number' },
   ),
-  requestHeader: target('request header {key}', ({ view }, key = '') => headerValues(view.request.headers, key), {
+  requestHeader: target('request header {key}', requestHeader, {
     key: 'header',
     known: 'headers',
   }),

@@ -3,9 +3,11 @@ import { z } from 'zod';
 import { decodeBase64, encodeBase64 } from '../http/base64';
 import { fromLooseUtf8, utf8Bytes } from '../http/charset';
 import { formDecode, percentDecode, percentEncode } from '../http/pairs';
-import { type Json, numberOf, printJson, textOf } from '../json/value';
+import { isExactNumber, type Json, numberOf, printJson, textOf } from '../json/value';
+import { jsonPathSchema, queryJson } from './json-path';
 import { patternFor, regexSchema, treeOf } from './patterns';
 import type { Scope } from './scope';
+import { withDefault } from './values';
 
 interface StepDefinition<Schema extends z.ZodObject> {
   schema: Schema;
@@ -43,6 +45,10 @@ function normalizePath(path: string): string {
   return `/${segments.join('/')}${segments.length > 0 && /\/\.{0,2}$/.test(path) ? '/' : ''}`;
 }
 
+const KINDS = ['string', 'number', 'boolean', 'null', 'array', 'object'] as const;
+const kindOf = (value: Json) =>
+  value === null ? 'null' : Array.isArray(value) ? 'array' : isExactNumber(value) ? 'number' : typeof value;
+
 const DEFINITIONS = [
   onText('urlDecode', '{field}, URL-decoded', percentDecode),
   onText('formDecode', '{field}, form-decoded', formDecode),
@@ -60,6 +66,34 @@ const DEFINITIONS = [
   define('json', '{field} as JSON', {}, (values) => values.map((value) => printJson(value))),
   define('number', '{field} as a number', {}, (values) => values.map(numberOf).filter(Number.isFinite)),
   define('first', 'the first of {field}', {}, (values) => values.slice(0, 1)),
+  define(
+    'at',
+    'number {index} of {field}',
+    { index: z.int().describe('Which one to keep, from 0. -1 is the last.') },
+    (values, { index }) => values.slice(index, index + 1 || undefined),
+  ),
+  define('nonEmpty', '{field}, unless empty', {}, (values) => values.filter((value) => value !== '' && value !== null)),
+  define(
+    'ofType',
+    '{field}, if of the type {kind}',
+    { kind: z.enum(KINDS).describe('The JSON type to keep.') },
+    (values, { kind }) => values.filter((value) => kindOf(value) === kind),
+  ),
+  define('items', 'each item of {field}', {}, (values) => values.flat()),
+  define('list', '{field} as one list', {}, (values) => (values.length > 0 ? [values] : [])),
+  define('count', 'the count of {field}', {}, (values) => [values.length]),
+  define(
+    'join',
+    '{field}, joined',
+    { separator: withDefault(z.string(), ',', 'What goes between the values.') },
+    (values, { separator }) => (values.length > 0 ? [values.map(textOf).join(separator)] : []),
+  ),
+  define(
+    'jsonPath',
+    '{path} in {field}',
+    { path: jsonPathSchema.describe('A JSONPath query (RFC 9535). Yields every match.') },
+    (values, step) => values.flatMap((value) => queryJson(value, step)),
+  ),
   define(
     'default',
     '{field} (or "{value}" if missing)',

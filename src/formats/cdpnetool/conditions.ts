@@ -42,7 +42,7 @@ function size(at: Cursor): Condition {
   const op = at.get('op').choice(['lt', 'lte', 'gt', 'gte', 'equals', 'between']);
   const value = at.get('value');
   if (op !== 'between') return { field: 'size', op: op ?? 'equals', value: value.number(undefined, z.number().min(0)) };
-  const bounds = /^\s*(\d+)\s*:\s*(\d+)\s*$/.exec(String(value.value))?.slice(1);
+  const bounds = /^\s*(\d+)\s*:\s*(\d+)\s*$/.exec(value.text())?.slice(1);
   if (!bounds) return value.error('Expected a range of bytes such as "100:2048".') ?? NEVER;
   return { field: 'size', op, value: bounds.map(Number).sort((a, b) => a - b) };
 }

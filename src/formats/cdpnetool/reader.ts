@@ -1,8 +1,9 @@
 import * as values from '../../rules/values';
-import type { Cursor } from '../cursor';
+import { type Cursor, inAnyCase } from '../cursor';
 import { type Entry, hasAny, type Reader, rulesIn, someRule, type Translation } from '../reader';
 import { isObject } from '../syntax/document';
-import { ruleAt } from './rule';
+import { laterRuleAt } from './later-rule';
+import { MODES, ruleAt } from './rule';
 
 const ROOT_FIELDS = ['version', 'rules', 'id', 'name', 'description', 'settings'];
 
@@ -17,8 +18,9 @@ function isRule(rule: unknown): boolean {
   const isStub = 'id' in rule && Object.keys(rule).length === 2 && 'priority' in rule;
   return (
     isObject(rule.match) ||
+    (Array.isArray(rule.actions) && hasAny(rule, 'stage')) ||
     hasAny(rule.action, 'rewrite', 'respond', 'fail', 'delayMS', 'dropRate', 'pause') ||
-    /^(short_circuit|aggregate)$/i.test(String(rule.mode)) ||
+    inAnyCase(MODES, rule.mode) !== undefined ||
     isStub
   );
 }
@@ -28,7 +30,7 @@ function entryAt(at: Cursor, position: number): Entry[] {
   const given = at.get(Object.keys(at.value).find((key) => key.toLowerCase() === 'id') ?? 'id');
   const id = at.about(given.isBlank ? `#${position + 1}` : given.textOf(values.name));
   if (given.isBlank) at.warn(`The rule has no "id", so it is called ${id}.`);
-  return [{ at, rules: [ruleAt(at, id)] }];
+  return [{ at, rules: [hasAny(at.value, 'actions') ? laterRuleAt(at, id) : ruleAt(at, id)] }];
 }
 
 export const cdpnetool: Reader = {

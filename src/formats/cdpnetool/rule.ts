@@ -8,6 +8,8 @@ import type { Cursor } from '../cursor';
 import { firstOf, pauseAt, reasonAt, respondAt, rewriteAt } from './actions';
 import { conditionAt, HTTP_STAGES, Match, share } from './conditions';
 
+export const MODES = ['short_circuit', 'aggregate'] as const;
+
 const RESPONSE_HEADER =
   /^(access-control-(allow-.*|expose-headers|max-age)|set-cookie|content-security-policy(-report-only)?|cross-origin-.*-policy(-report-only)?|x-(frame-options|content-type-options|xss-protection|powered-by)|strict-transport-security|(permissions|feature|referrer|document)-policy|timing-allow-origin|server(-timing)?|location|refresh|etag|last-modified|expires|age|vary|allow|accept-(ranges|ch)|retry-after|(www|proxy)-authenticate|content-disposition|clear-site-data|alt-svc|report-to|reporting-endpoints|nel|service-worker-allowed|sourcemap)$/i;
 
@@ -60,6 +62,6 @@ export function ruleAt(at: Cursor, id: string): Rule {
     priority: at.get('priority').number(0),
     when: match.condition((one) => conditionAt(one, stage)),
     do: actions,
-    stop: at.get('mode').choice(['short_circuit', 'aggregate'], 'short_circuit') === 'short_circuit',
+    stop: at.get('mode').choice(MODES, 'short_circuit') === 'short_circuit',
   });
 }

@@ -11,3 +11,4 @@ export const STAGES = {
 } as const;
 
 export const STAGE_NAMES = Object.keys(STAGES) as (keyof typeof STAGES)[];
+export type StageName = keyof typeof STAGES;

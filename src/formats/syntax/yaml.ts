@@ -14,8 +14,8 @@ const OPTIONS = {
 
 /** Throws a SyntaxProblem. */
 export function parseYamlDocument(text: string): Document {
-  // The parser does not take a lone CR for a line break. Swapping it keeps every offset.
-  const parsed = parseAllDocuments(text.replace(/\r(?!\n)/g, '\n'), OPTIONS);
+  // The parser trips over a byte-order mark before a list, and over a lone CR. A line break for each keeps every offset.
+  const parsed = parseAllDocuments(text.replace(/^\uFEFF|\r(?!\n)/g, '\n'), OPTIONS);
   const [error] = parsed.flatMap(({ errors }) => errors);
   if (error) {
     const message = error.code === 'RESOURCE_EXHAUSTION' ? TOO_DEEP : `Not valid YAML: ${error.message}.`;

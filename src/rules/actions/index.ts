@@ -13,6 +13,7 @@ import { redirect } from './redirect';
 import { removeCookie } from './remove-cookie';
 import { removeFormField } from './remove-form-field';
 import { removeHeader } from './remove-header';
+import { removeJson } from './remove-json';
 import { removeQuery } from './remove-query';
 import { replaceText } from './replace-text';
 import { replay } from './replay';
@@ -25,6 +26,7 @@ import { setBody } from './set-body';
 import { setCookie } from './set-cookie';
 import { setFormField } from './set-form-field';
 import { setHeader } from './set-header';
+import { setJson } from './set-json';
 import { setMethod } from './set-method';
 import { setQuery } from './set-query';
 import { setStatus } from './set-status';
@@ -53,6 +55,8 @@ export const ACTIONS = {
   setStatus,
   setBody,
   replaceText,
+  setJson,
+  removeJson,
   patchJson,
   delay,
   throttle,
