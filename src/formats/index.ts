@@ -1,5 +1,5 @@
 export { convertRuleset } from './convert';
-export { decodeFile } from './decode';
+export { decodeFile, TOO_LARGE } from './decode';
 export { planImport } from './import-plan';
 export { loadRuleset } from './load';
 export { normalizeName, resolveName, scriptNameOf } from './names';

@@ -113,7 +113,7 @@ export class Loading {
       const path = resolveName(at.text(), name);
       named.add(path);
       this.data.add(path);
-      return this.get(path) ?? at.error(`The file "${path}" is missing. Import it together with the ruleset.`);
+      return this.get(path) ?? at.error(`The file "${path}" is missing. It must come with the ruleset.`);
     };
     const scriptName = scriptNameOf(name);
     if (scriptName) this.data.add(scriptName);
@@ -149,7 +149,7 @@ export class Loading {
     if (limit > 0 && line.length - 1 > limit)
       return at.error(`"extends" goes deeper than the limit of ${limit}: ${line.join(' → ')}.`);
     const file = this.get(name);
-    if (!file) return at.error(`The parent "${name}" is missing. Import it first, or together with this file.`);
+    if (!file) return at.error(`The parent ruleset "${name}" is missing.`);
     if (!this.layers.has(name)) this.layers.set(name, this.layerOf(name, file, [...chain, name]));
     return this.layers.get(name);
   }
