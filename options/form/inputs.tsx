@@ -1,0 +1,122 @@
+// Inputs for single values. Each shows exactly what is being typed, whatever that becomes in the text.
+import { signal } from '@preact/signals';
+import type { ComponentChildren } from 'preact';
+import { useEffect, useId, useState } from 'preact/hooks';
+import { exactNumber, type Json, printJson, textOf } from '../../src/json/value';
+import { Input, TextArea, type Wiring } from '../../src/ui/controls';
+import { looseJson } from '../../src/ui/recipes';
+import { say } from '../../src/ui/say';
+import { readSource } from '../../src/ui/source/read';
+import { spanAt } from '../../src/ui/source/scan';
+import { Code } from '../code/code';
+import type { Place } from './place';
+
+/** How many inputs hold something that cannot be written to the text yet. A save would leave it out. */
+export const unfinished = signal(0);
+
+/** `commit` returns why it could not take the text, if it could not. */
+function useTyped(shown: string, commit: (text: string) => string | undefined) {
+  const [typed, setTyped] = useState<{ text: string; problem?: string }>();
+  const problem = typed?.problem;
+  useEffect(() => {
+    if (!problem) return;
+    unfinished.value++;
+    return () => unfinished.value--;
+  }, [problem]);
+  const props = {
+    value: typed?.text ?? shown,
+    onChange: (text: string) => setTyped({ text, problem: commit(text) }),
+    onBlur: () => setTyped((last) => (last?.problem ? last : undefined)),
+  };
+  return [props, problem] as const;
+}
+
+export const ProblemLine = ({ text, id }: { text?: string; id?: string }) =>
+  text ? (
+    <p id={id} class="problem" role="alert">
+      {text}
+    </p>
+  ) : null;
+
+/** An input with its problem right under it. */
+export function Checked(props: { problem?: string; class?: string; children(wiring: Wiring): ComponentChildren }) {
+  const { problem } = props;
+  const id = useId();
+  return (
+    <div class={`control ${props.class ?? 'grow'}`}>
+      {props.children(problem ? { 'aria-invalid': true, 'aria-describedby': id } : {})}
+      <ProblemLine id={id} text={problem} />
+    </div>
+  );
+}
+
+/** How typed text becomes a value. What is not the number that it should be stays text, for the schema to report. */
+export const READERS = {
+  text: (text: string): Json => text,
+  number: (text: string): Json =>
+    /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(text.trim()) ? exactNumber(text.trim()) : text,
+  json: looseJson,
+};
+
+export interface ValueProps extends Wiring {
+  place: Place;
+  /** Emptying it removes the property. */
+  isOptional?: boolean;
+  placeholder?: string;
+  title?: string;
+}
+
+export function ValueInput(props: ValueProps & { reads?: keyof typeof READERS; list?: string; isLong?: boolean }) {
+  const { place, isOptional, reads = 'text', isLong, ...rest } = props;
+  const { value = '' } = place;
+  const needsQuotes = reads === 'json' && typeof value === 'string' && looseJson(value) !== value;
+  const [typed] = useTyped(needsQuotes ? printJson(value) : textOf(value), (text) => {
+    place.set(isOptional && text === '' ? undefined : READERS[reads](text));
+    return undefined;
+  });
+  // A one-line input would drop the line breaks of a value that has some.
+  const Control = isLong || typed.value.includes('\n') ? TextArea : Input;
+  return <Checked problem={place.problem}>{(wiring) => <Control {...rest} {...wiring} {...typed} />}</Checked>;
+}
+
+export function JsonInput({ place, isOptional, label }: { place: Place; isOptional?: boolean; label: string }) {
+  const [typed, problem] = useTyped(place.source, (text) => {
+    const source = text.trim();
+    if (isOptional && !source) place.set(undefined);
+    else if (readSource(source) === undefined) return say('This is not valid JSON yet.');
+    else if (spanAt(source, [])?.start !== 0 || spanAt(source, [])?.end !== source.length) {
+      return say('Put comments inside the brackets.');
+    } else place.write(source);
+    return undefined;
+  });
+  return (
+    <Checked problem={problem ?? place.problem}>{() => <Code label={label} language="json" {...typed} />}</Checked>
+  );
+}
+
+export const ScriptInput = ({ place, label }: { place: Place; label: string }) => (
+  <Checked problem={place.problem}>
+    {() => (
+      <Code
+        label={label}
+        language="javascript"
+        value={textOf(place.value ?? '')}
+        onChange={(text) => place.set(text)}
+      />
+    )}
+  </Checked>
+);
+
+/** The name of one member of an object whose names the user chooses. */
+export function KeyInput({ place, siblings, label }: { place: Place; siblings: Place[]; label: string }) {
+  const [typed, problem] = useTyped(place.key, (key) => {
+    if (key !== place.key && siblings.some((sibling) => sibling.key === key)) return say('That name is taken.');
+    place.rename(key);
+    return undefined;
+  });
+  return (
+    <Checked class="key" problem={problem}>
+      {(wiring) => <Input aria-label={label} placeholder={label} {...wiring} {...typed} />}
+    </Checked>
+  );
+}

@@ -1,0 +1,125 @@
+import { useState } from 'preact/hooks';
+import type { ImportPreview } from '../../src/commands/results';
+import type { GivenFile } from '../../src/formats/types';
+import { describeRule } from '../../src/rules/describe';
+import { isError, messageOf, type Problem } from '../../src/rules/problem';
+import type { Rule } from '../../src/rules/ruleset';
+import { Badge, Checkbox, Form, Notice } from '../../src/ui/controls';
+import { say, sayReport } from '../../src/ui/say';
+import { sluice, useLive } from '../../src/ui/sluice';
+import { readSource } from '../../src/ui/source/read';
+import { FORMAT_NAMES, ruleCount } from '../rules/back-end';
+import { ProblemList } from '../rules/problem-list';
+import { UnrecordedField } from '../rules/properties-view';
+import { DialogButtons } from '../shell/dialog';
+import { usePages } from '../shell/pages';
+import { addressOf, go } from '../shell/route';
+import { refreshStored } from '../shell/state';
+import { tell } from '../shell/toasts';
+
+function RuleLine({ source, problems }: { source: string; problems: Problem[] }) {
+  const rule = readSource(source, ['json', 'value']) as Rule;
+  if (rule.quiet && !rule.do.some(({ type }) => type === 'script')) return null;
+  return (
+    <li>
+      <strong>{rule.name || rule.id}</strong> {rule.enabled === false && <Badge>{say('off')}</Badge>}{' '}
+      <span class="muted">{describeRule(rule, say)}</span>
+      {problems
+        .filter((problem) => problem.rule === rule.id)
+        .map(({ message }) => (
+          <p key={message} class="problem warning">
+            {sayReport(message)}
+          </p>
+        ))}
+    </li>
+  );
+}
+
+function FileCard({ file, problems }: { file: ImportPreview['files'][number]; problems: Problem[] }) {
+  const { name, format, replaces, hasScript, rules, on } = file;
+  const [shown, more] = usePages(rules, 8);
+  return (
+    <section class="card" aria-label={name}>
+      <div class="row wrap">
+        <h3 class="clip">{name}</h3>
+        <Badge tone={format ? 'accent' : 'plain'}>{format ? FORMAT_NAMES[format] : say('data')}</Badge>
+        {format && <Badge>{ruleCount(file.ruleCount)}</Badge>}
+        {format && !on && <Badge>{say('stays off')}</Badge>}
+        {replaces && <Badge tone="warning">{say('replaces the stored file')}</Badge>}
+      </div>
+      {hasScript && (
+        <Notice tone="warning">
+          {say(
+            'It runs a script, which can read and change the traffic that it matches. Import it only if you trust its author.',
+          )}
+        </Notice>
+      )}
+      <ul class="stack">
+        {shown.map((source) => (
+          <RuleLine key={source} source={source} problems={problems} />
+        ))}
+      </ul>
+      {more ||
+        (file.ruleCount > rules.length && (
+          <p class="help">{say('…and {count} more', { count: file.ruleCount - rules.length })}</p>
+        ))}
+    </section>
+  );
+}
+
+export function Preview({ files, close }: { files: GivenFile[]; close(): void }) {
+  const [isOn, setOn] = useState(true);
+  const [unrecorded, setUnrecorded] = useState<'pass' | 'fail'>('pass');
+  const [isBusy, setBusy] = useState(false);
+  const [refusal, setRefusal] = useState<Problem[]>();
+  const asProblems = (error: unknown): Problem[] => [{ severity: 'error', file: '', message: messageOf(error) }];
+  const preview = useLive([], () =>
+    sluice.previewImport(files).catch((error): ImportPreview => ({ files: [], problems: asProblems(error) })),
+  );
+  const [shown, more] = usePages(preview?.files ?? [], 20);
+  if (!preview) return <p role="status">{say('Reading the rules…')}</p>;
+  const problems = refusal ?? preview.problems;
+  const accepted = preview.files.length;
+  const hasHar = preview.files.some(({ format }) => format === 'har');
+
+  async function submit() {
+    if (isBusy || accepted === 0) return;
+    setBusy(true);
+    const options = { ...(isOn ? {} : { on: false }), ...(hasHar ? { unrecorded } : {}) };
+    const report = await sluice
+      .importFiles(files, options)
+      .catch((error) => ({ rulesets: [], problems: asProblems(error) }));
+    await refreshStored();
+    setBusy(false);
+    const known = new Set(preview?.problems.map(({ message }) => message));
+    if (report.problems.some((problem) => isError(problem) && !known.has(problem.message)))
+      return setRefusal(report.problems);
+    close();
+    const first = report.rulesets.find(({ on }) => on) ?? report.rulesets[0];
+    if (first) go(addressOf(first.id));
+    tell(accepted === 1 ? say('Imported 1 file.') : say('Imported {count} files.', { count: accepted }));
+  }
+
+  return (
+    <Form class="stack" onSubmit={submit}>
+      {problems.some(isError) && (
+        <Notice tone="error">
+          {accepted > 0 && !refusal
+            ? say('Files with an error are left out.')
+            : say('Nothing was imported. Your rules are as they were.')}
+        </Notice>
+      )}
+      {shown.map((file) => (
+        <FileCard key={file.name} file={file} problems={problems.filter((problem) => problem.file === file.name)} />
+      ))}
+      {more}
+      <ProblemList problems={problems} />
+      {hasHar && <UnrecordedField value={unrecorded} onChange={setUnrecorded} />}
+      <div class="row closing">
+        {accepted > 0 && <Checkbox label={say('Switch on after importing')} on={isOn} onChange={setOn} />}
+        <span class="grow" />
+        <DialogButtons verb={isBusy ? say('Importing…') : say('Import')} disabled={accepted === 0} onCancel={close} />
+      </div>
+    </Form>
+  );
+}

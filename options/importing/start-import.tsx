@@ -1,0 +1,93 @@
+// Every way in for files: picker, drop and paste. All of them end in the preview.
+import { signal } from '@preact/signals';
+import { useState } from 'preact/hooks';
+import { LIMITS } from '../../src/rules/limits';
+import { freeFileName } from '../../src/ui/add-rules';
+import { Field, Form, Input, TextArea } from '../../src/ui/controls';
+import { say } from '../../src/ui/say';
+import { isBackup, offerRestore } from '../settings/backup';
+import { DialogButtons, showDialog } from '../shell/dialog';
+import { base64Of, droppedFiles, type PickedFile, pickFiles } from '../shell/files';
+import type { MenuItem } from '../shell/menu';
+import { storedFiles } from '../shell/state';
+import { Preview } from './preview';
+
+async function startImport(picked: PickedFile[]): Promise<void> {
+  const [first] = picked;
+  if (!first) return;
+  if (picked.length === 1 && (await isBackup(first.file))) return offerRestore(first.file);
+  const huge = picked.find(({ file }) => file.size > LIMITS.harBytes);
+  if (huge)
+    throw new Error(
+      say('{name} is over the limit of {limit} MiB.', { name: huge.name, limit: LIMITS.harBytes / 2 ** 20 }),
+    );
+  const files = await Promise.all(picked.map(async ({ name, file }) => ({ name, base64: await base64Of(file) })));
+  await showDialog(say('Import'), (close) => <Preview files={files} close={close} />, true);
+}
+
+export const pickAndImport = async (kind: 'several' | 'folder') => startImport(await pickFiles(kind));
+
+function PasteForm({ initial, close }: { initial: string; close(file?: PickedFile): void }) {
+  const [text, setText] = useState(initial);
+  const [name, setName] = useState(() => freeFileName('pasted', storedFiles()));
+  return (
+    <Form class="stack" onSubmit={() => close({ name, file: new File([text], name) })}>
+      <Field label={say('Text')} help={say('Rules in any format that Sluice reads.')}>
+        {(wiring) => <TextArea {...wiring} class="tall" autofocus value={text} onChange={setText} />}
+      </Field>
+      <Field label={say('File name')}>{(wiring) => <Input {...wiring} value={name} onChange={setName} />}</Field>
+      <DialogButtons verb={say('Preview')} disabled={!text.trim() || !name.trim()} onCancel={close} />
+    </Form>
+  );
+}
+
+async function pasteAndImport(initial = ''): Promise<void> {
+  const file = await showDialog<PickedFile>(
+    say('Paste rules'),
+    (close) => <PasteForm initial={initial} close={close} />,
+    true,
+  );
+  if (file) await startImport([file]);
+}
+
+export const importItems = (): MenuItem[] => [
+  { label: say('Files…'), run: () => pickAndImport('several') },
+  { label: say('A folder…'), run: () => pickAndImport('folder') },
+  { label: say('Pasted text…'), run: () => pasteAndImport() },
+];
+
+const isOver = signal(false);
+
+export const isTyping = ({ target }: Event): boolean =>
+  target instanceof Element && Boolean(target.closest('input, textarea, select, [contenteditable], dialog'));
+
+export function acceptDropsAndPastes(): void {
+  const onFiles = (type: 'dragover' | 'dragleave' | 'drop', then: (event: DragEvent, data: DataTransfer) => void) =>
+    addEventListener(
+      type,
+      (event) => {
+        if (!event.dataTransfer?.types.includes('Files')) return;
+        event.preventDefault();
+        event.stopPropagation();
+        then(event, event.dataTransfer);
+      },
+      // Ahead of the editor, which would insert the file's text.
+      { capture: true },
+    );
+  onFiles('dragover', () => (isOver.value = true));
+  onFiles('dragleave', ({ relatedTarget }) => (isOver.value = relatedTarget !== null));
+  onFiles('drop', async (_, data) => {
+    isOver.value = false;
+    await startImport(await droppedFiles(data));
+  });
+  addEventListener('paste', async (event) => {
+    const data = event.clipboardData;
+    if (!data || isTyping(event)) return;
+    event.preventDefault();
+    if (data.files.length > 0) await startImport(await droppedFiles(data));
+    else if (data.getData('text').trim()) await pasteAndImport(data.getData('text'));
+  });
+}
+
+export const DropHint = () =>
+  isOver.value ? <div class="drop-hint">{say('Drop files or a folder to import them')}</div> : null;

@@ -1,0 +1,9 @@
+import '../src/ui/base.css';
+import './styles/shell.css';
+import './styles/rules.css';
+import './styles/form.css';
+import './styles/code.css';
+import './styles/exchange.css';
+import { applyPreferences } from '../src/ui/preferences';
+
+applyPreferences().then(async () => (await import('./workbench')).start());

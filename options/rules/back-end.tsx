@@ -1,0 +1,42 @@
+import type { Engine, RulePlacement } from '../../src/commands/results';
+import type { Format } from '../../src/formats/types';
+import { Badge } from '../../src/ui/controls';
+import { say, sayReport } from '../../src/ui/say';
+
+const ENGINES: Record<Engine, { label: string; why: string }> = {
+  dnr: {
+    label: say('browser'),
+    why: say('The browser runs it by itself (declarativeNetRequest), with no debugger bar.'),
+  },
+  debugger: { label: say('debugger'), why: say('It runs through the debugger.') },
+  page: { label: say('page'), why: say('It runs on the page’s WebSockets.') },
+  off: { label: say('off'), why: say('It does not run.') },
+};
+
+export const whyEngine = ({ engine, reason }: Pick<RulePlacement, 'engine' | 'reason'>): string =>
+  `${ENGINES[engine].why} ${sayReport(reason ?? '')}`.trim();
+
+export const BackEnd = ({ placement }: { placement: Pick<RulePlacement, 'engine' | 'reason'> }) => (
+  <Badge tone={placement.engine === 'dnr' ? 'good' : 'plain'} title={whyEngine(placement)}>
+    {ENGINES[placement.engine].label}
+  </Badge>
+);
+
+export const FORMAT_NAMES: Record<Format, string> = {
+  sluice: 'Sluice',
+  cdpnetool: 'cdpnetool',
+  relaycore: 'RelayCore',
+  waf: 'WAF',
+  'request-blocker': 'request_blocker',
+  pbh: 'PeerBanHelper',
+  requestly: 'Requestly',
+  modheader: 'ModHeader',
+  'header-editor': 'Header Editor',
+  redirector: 'Redirector',
+  'resource-override': 'Resource Override',
+  netify: 'Netify',
+  har: 'HAR',
+};
+
+export const ruleCount = (count: number): string =>
+  count === 1 ? say('1 rule') : say('{count} rules', { count: count.toLocaleString() });

@@ -1,0 +1,153 @@
+// One stored file: its name, whether it is saved, and its views.
+import { isError } from '../../src/rules/problem';
+import { Badge, Button, Notice } from '../../src/ui/controls';
+import { say, sayReport } from '../../src/ui/say';
+import { sluice } from '../../src/ui/sluice';
+import { sizeText } from '../exchange/message-text';
+import { unfinished } from '../form/inputs';
+import { Empty } from '../shell/empty';
+import { Menu } from '../shell/menu';
+import { addressOf, route } from '../shell/route';
+import { FORMAT_NAMES } from './back-end';
+import { duplicate, exportConverted, exportFile, remove, rename } from './file-commands';
+import { HistoryView } from './history-view';
+import { InheritanceView } from './inheritance-view';
+import type { OpenFile } from './open-file';
+import { PropertiesView } from './properties-view';
+import { RulesView } from './rules-view';
+import { discard, save, settleConflict } from './saving';
+import { SourceView } from './source-view';
+
+const VIEWS = [
+  { id: 'rules', label: say('Rules'), View: RulesView },
+  { id: 'source', label: say('Source'), View: SourceView },
+  { id: 'inheritance', label: say('Inheritance'), View: InheritanceView },
+  { id: 'properties', label: say('Properties'), View: PropertiesView },
+  { id: 'history', label: say('History'), View: HistoryView },
+];
+
+function viewsOf({ ruleset, summary }: OpenFile) {
+  if (ruleset)
+    return VIEWS.filter(({ id }) => id !== 'inheritance' || ruleset.format === 'sluice' || ruleset.format === 'waf');
+  const isText = summary.value && 'isText' in summary.value && summary.value.isText;
+  return isText ? VIEWS.filter(({ id }) => id === 'source' || id === 'history') : [];
+}
+
+function Head({ file }: { file: OpenFile }) {
+  const { ruleset, name } = file;
+  const isDirty = file.isDirty.value || unfinished.value > 0;
+  const state = file.saves.value > 0 ? say('Saving…') : isDirty ? say('Unsaved changes') : say('Saved');
+  return (
+    <div class="file-head row">
+      <h2 class="clip" title={name}>
+        {name}
+      </h2>
+      <Badge>{ruleset ? FORMAT_NAMES[ruleset.format] : say('data')}</Badge>
+      <span class="grow" />
+      <span role="status" class={isDirty ? 'state unsaved' : 'state'}>
+        {file.base.value && state}
+      </span>
+      {isDirty && <Button onClick={() => discard(file)}>{say('Discard')}</Button>}
+      <Button kind="primary" title="Ctrl+S" disabled={!isDirty} onClick={() => save(file)}>
+        {say('Save')}
+      </Button>
+      <Menu
+        icon="more"
+        isCompact
+        label={say('File options')}
+        items={[
+          { label: say('Rename'), run: () => rename(file) },
+          ruleset && { label: say('Duplicate'), run: () => duplicate(file) },
+          { label: say('Export'), run: () => exportFile(file) },
+          ruleset &&
+            !ruleset.damaged && { label: say('Export in the Sluice format'), run: () => exportConverted(file) },
+          { label: say('Delete'), isApart: true, run: () => remove(file) },
+        ]}
+      />
+    </div>
+  );
+}
+
+function Notices({ file }: { file: OpenFile }) {
+  const { ruleset, failure, isFromDraft, isBehind, isDirty, summary } = file;
+  const usedBy = summary.value && 'usedBy' in summary.value ? summary.value.usedBy : undefined;
+  return (
+    <div class="notices">
+      {failure.value && (
+        <Notice tone="error">
+          {isDirty.value && <strong>{say('Not saved.')} </strong>}
+          {failure.value.slice(0, 400)}
+        </Notice>
+      )}
+      {ruleset?.damaged && (
+        <Notice tone="error" actions={<Button onClick={() => exportFile(file)}>{say('Export')}</Button>}>
+          <strong>{say('This ruleset does not load, so its rules do not run.')}</strong> {sayReport(ruleset.damaged)}
+        </Notice>
+      )}
+      {isBehind.value && isDirty.value && (
+        <Notice tone="warning" actions={<Button onClick={() => settleConflict(file)}>{say('Compare')}</Button>}>
+          {say('This file was changed elsewhere while you were editing it.')}
+        </Notice>
+      )}
+      {isFromDraft.value && isDirty.value && (
+        <Notice tone="accent">{say('Your unsaved edits from last time are back.')}</Notice>
+      )}
+      {ruleset && !ruleset.on && !ruleset.damaged && (
+        <Notice
+          actions={<Button onClick={() => sluice.setRuleset(file.id, true)}>{say('Switch on in all tabs')}</Button>}
+        >
+          {ruleset.onInTabs.length > 0
+            ? say('This ruleset is on only in chosen tabs.')
+            : say('This ruleset is switched off.')}
+        </Notice>
+      )}
+      {usedBy && (
+        <Notice>
+          {usedBy.length > 0
+            ? say('Used by {names}.', { names: usedBy.join(', ') })
+            : say('No ruleset uses this file.')}
+        </Notice>
+      )}
+    </div>
+  );
+}
+
+function ProblemCount({ file }: { file: OpenFile }) {
+  const problems = file.checked.value?.problems ?? [];
+  if (problems.length === 0) return null;
+  return (
+    <a href={addressOf(file.id, 'source')} class="count">
+      <Badge tone={problems.some(isError) ? 'error' : 'warning'}>
+        {problems.length === 1 ? say('1 problem') : say('{count} problems', { count: problems.length })}
+      </Badge>
+    </a>
+  );
+}
+
+export function FileView({ file }: { file: OpenFile }) {
+  const views = viewsOf(file);
+  const current = views.find(({ id }) => id === route.value.view) ?? views[0];
+  const summary = file.summary.value;
+  return (
+    <div class="column">
+      <Head file={file} />
+      <nav class="tabs under" aria-label={say('Views of this file')}>
+        {views.map(({ id, label }) => (
+          <a key={id} href={addressOf(file.id, id)} aria-current={id === current?.id ? 'page' : undefined}>
+            {label}
+          </a>
+        ))}
+        <ProblemCount file={file} />
+      </nav>
+      <Notices file={file} />
+      {current && file.base.value && <current.View file={file} />}
+      {!current && summary && 'size' in summary && (
+        <Empty
+          text={say('This file is not text ({size}). Import another of the same name to replace it.', {
+            size: sizeText(summary.size),
+          })}
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,5 @@
+import '../src/ui/base.css';
+import './popup.css';
+import { applyPreferences } from '../src/ui/preferences';
+
+applyPreferences().then(async () => (await import('./popup')).start());

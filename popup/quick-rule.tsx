@@ -1,0 +1,40 @@
+import { useState } from 'preact/hooks';
+import type { TabStatus } from '../src/commands/results';
+import { parseUrl } from '../src/http/url';
+import type { Rule } from '../src/rules/ruleset';
+import { addRules, ownRuleset } from '../src/ui/add-rules';
+import { Field, Select } from '../src/ui/controls';
+import { RecipeForm } from '../src/ui/recipe-form';
+import { RECIPES } from '../src/ui/recipes';
+import { say } from '../src/ui/say';
+import { sluice } from '../src/ui/sluice';
+
+export function QuickRule({ status, onDone }: { status: TabStatus; onDone(message?: string): void }) {
+  const [chosen, choose] = useState('header');
+  const recipe = RECIPES.find(({ id }) => id === chosen);
+
+  async function add(stem: string, rules: Omit<Rule, 'id'>[]) {
+    const { ruleset } = await addRules(ownRuleset(await sluice.summaries()), stem, rules);
+    const isOff = status.rulesets.some(({ id, on }) => id === ruleset.id && !on);
+    const { name } = ruleset;
+    onDone(isOff ? say('Added to {name}, which is switched off.', { name }) : say('Added to {name}.', { name }));
+  }
+
+  return (
+    <div class="part stack">
+      <Field label={say('Recipe')}>
+        {(wiring) => (
+          <Select {...wiring} value={chosen} choices={RECIPES.map(({ id, title }) => [id, title])} onChange={choose} />
+        )}
+      </Field>
+      {recipe && (
+        <RecipeForm
+          recipe={recipe}
+          initial={{ url: `${parseUrl(status.url)?.origin}/` }}
+          onAdd={add}
+          onCancel={onDone}
+        />
+      )}
+    </div>
+  );
+}

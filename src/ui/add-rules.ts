@@ -1,0 +1,66 @@
+// Puts new rules into a stored ruleset.
+import type { ChangeReport, RulesetSummary } from '../commands/results';
+import type { Json } from '../json/value';
+import { isError } from '../rules/problem';
+import type { Rule } from '../rules/ruleset';
+import { say, sayReport } from './say';
+import { sluice } from './sluice';
+import { insertAt } from './source/edit';
+import { printSource } from './source/print';
+import { skipTrivia } from './source/scan';
+
+export const EMPTY_RULESET = '{\n  "sluice": 1,\n  "rules": []\n}\n';
+const OWN_RULES = 'my-rules';
+
+/** `stem`, or else the first of `stem-2`, `stem-3`… that is free. */
+export function freeName(stem: string, isTaken: (name: string) => boolean): string {
+  for (let count = 1; ; count++) {
+    const name = count === 1 ? stem : `${stem}-${count}`;
+    if (!isTaken(name)) return name;
+  }
+}
+
+export const freeFileName = (stem: string, files: readonly { name: string }[]): string =>
+  `${freeName(stem, (name) => files.some((file) => file.name === `${name}.json`))}.json`;
+
+export const freeId = (stem: string, text: string): string => freeName(stem, (id) => text.includes(JSON.stringify(id)));
+
+/** The rules go first, under one id, so that no older mock answers before them. */
+export function withRules(text: string, stem: string, rules: Omit<Rule, 'id'>[]): { text: string; id: string } {
+  const id = freeId(stem, text);
+  const add = (before: string, rule: Omit<Rule, 'id'>) =>
+    insertAt(before, ['rules'], 0, printSource({ id, ...rule } as Json));
+  return { id, text: rules.reduceRight(add, text) };
+}
+
+export const takesRules = ({ format, damaged, name }: RulesetSummary): boolean =>
+  format === 'sluice' && !damaged && !/\.ya?ml$/i.test(name);
+
+/** Where quick rules go unless the user says otherwise. */
+export const ownRuleset = (rulesets: readonly RulesetSummary[]): RulesetSummary | undefined =>
+  rulesets.find((ruleset) => ruleset.name.startsWith(OWN_RULES) && takesRules(ruleset));
+
+export function refusalOf({ problems, conflict, breaks }: ChangeReport): string {
+  if (conflict !== undefined) return say('The ruleset was changed elsewhere. Try again.');
+  if (breaks.length > 0) return say('That would break {names}.', { names: breaks.map(({ name }) => name).join(', ') });
+  return (
+    problems
+      .filter(isError)
+      .map(({ message }) => sayReport(message))
+      .join(' ') || say('Nothing was changed.')
+  );
+}
+
+/** Without a target, a ruleset is made for them. Throws if they were not saved. */
+export async function addRules(target: RulesetSummary | undefined, stem: string, rules: Omit<Rule, 'id'>[]) {
+  const before = target ? (await sluice.exportRuleset(target.id)).text : EMPTY_RULESET;
+  if (before[skipTrivia(before, 0)] !== '{') throw new Error(say('Rules can only be added to a JSON ruleset.'));
+  const { text, id } = withRules(before, stem, rules);
+  const report = await sluice.saveRuleset(
+    target
+      ? { id: target.id, text, baseRevision: target.revision }
+      : { name: freeFileName(OWN_RULES, [...(await sluice.summaries()), ...(await sluice.dataFiles())]), text },
+  );
+  if (!report.done || !report.ruleset) throw new Error(refusalOf(report));
+  return { ruleset: report.ruleset, id };
+}

@@ -1,0 +1,33 @@
+// How the pages look and speak. Neither concerns the worker, so both stay in the pages' own storage.
+import browser from 'webextension-polyfill';
+import { catalogueOf, type Messages, speak } from './say';
+
+/** Each language's folder in `_locales`, and its own name. */
+export const LANGUAGES: Record<string, string> = { en: 'English', zh_CN: '简体中文' };
+
+type Preference = 'language' | 'theme';
+
+/** Empty when it follows the browser. */
+export const preference = (name: Preference): string => localStorage.getItem(name) ?? '';
+
+export function prefer(name: Preference, value: string): void {
+  localStorage.setItem(name, value);
+  if (name === 'language') location.reload();
+  else applyTheme();
+}
+
+function applyTheme(): void {
+  document.documentElement.style.colorScheme = preference('theme');
+}
+
+const messagesOf = async (language: string): Promise<Messages> =>
+  (await fetch(`/_locales/${language}/messages.json`)).json();
+
+/** Must finish before any module that says something is loaded. */
+export async function applyPreferences(): Promise<void> {
+  applyTheme();
+  const wanted = (preference('language') || browser.i18n.getUILanguage()).slice(0, 2);
+  const language = Object.keys(LANGUAGES).find((known) => known.startsWith(wanted)) ?? 'en';
+  document.documentElement.lang = language.replace('_', '-');
+  if (language !== 'en') speak(catalogueOf(...(await Promise.all([messagesOf('en'), messagesOf(language)]))));
+}

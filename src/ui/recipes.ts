@@ -1,0 +1,267 @@
+// Ready-made rules that ask only for what they need.
+import { isHeaderName } from '../http/headers';
+import { parseUrl } from '../http/url';
+import { isPointer, pointerOf } from '../json/pointer';
+import { type Json, parseJson } from '../json/value';
+import type { Condition } from '../rules/condition';
+import type { Rule } from '../rules/ruleset';
+import type { Choice } from './controls';
+import type { IconName } from './icon';
+import { say } from './say';
+
+export interface Ask {
+  label: string;
+  initial?: string;
+  example?: string;
+  help?: string;
+  choices?: readonly Choice[];
+  isLong?: boolean;
+  problem?(answer: string): string | undefined;
+}
+
+export type Answers = Record<string, string>;
+
+export interface Recipe {
+  id: string;
+  icon: IconName;
+  title: string;
+  summary: string;
+  asks: Record<string, Ask>;
+  rules(answers: Answers): Omit<Rule, 'id'>[];
+}
+
+/** Reads a URL as people type it: whole, as a path, as any part, or with `*` for anything. */
+export function urlCondition(typed: string): Condition {
+  const text = typed.trim().replace(/#.*/, '');
+  const isWhole = /^(https?|wss?):\/\//i.test(text);
+  if (text.includes('*')) {
+    const glob = `${isWhole ? '' : '*'}${text.replace(/[?[\\]/g, '\\$&')}*`;
+    return { field: 'url', op: 'glob', value: glob.replace(/\*+/g, '*') };
+  }
+  if (!isWhole) return { field: 'url', op: 'contains', value: text };
+  const url = parseUrl(text);
+  // Without its slash, a bare origin would also match a longer host name.
+  return { field: 'url', op: 'prefix', value: url && text.split('/').length === 3 ? url.href : text };
+}
+
+export const withMethod = (condition: Condition, method = ''): Condition =>
+  method ? { all: [condition, { field: 'method', op: 'equals', value: method }] } : condition;
+
+function jsonOf(text: string): Json | undefined {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** What is typed is JSON if it can be, and else text. */
+export function looseJson(text: string): Json {
+  const json = jsonOf(text);
+  return json === undefined ? text : json;
+}
+
+const pointerFor = (field: string) =>
+  field.startsWith('/') ? field : pointerOf(field.replace(/^\$\./, '').match(/[^.[\]]+/g) ?? []);
+
+const withScheme = (address: string, scheme: string) =>
+  parseUrl(/^\w+:\/\//.test(address.trim()) ? address.trim() : `${scheme}://${address.trim()}`);
+
+/** An origin and a path, with no closing slash. */
+const baseOf = (url: URL | undefined) => (url ? url.origin + url.pathname.replace(/\/$/, '') : '');
+
+const needed = (answer: string) => (answer.trim() ? undefined : say('Fill this in.'));
+const address = (answer: string) =>
+  /^https?:$/.test(withScheme(answer, 'http')?.protocol ?? '') ? undefined : say('Not an http or https address.');
+const between = (min: number, max: number) => (answer: string) =>
+  /^\d+$/.test(answer.trim()) && Number(answer) >= min && Number(answer) <= max
+    ? undefined
+    : say('Give a whole number from {min} to {max}.', { min, max });
+
+const url: Ask = {
+  label: say('URL'),
+  example: 'https://api.example.com/users',
+  help: say('The start of the URL, or any part of it. * stands for anything.'),
+  problem: needed,
+};
+const stage: Ask = {
+  label: say('Stage'),
+  initial: 'request',
+  choices: [
+    ['request', say('Request')],
+    ['response', say('Response')],
+  ],
+};
+const stageOf = (answers: Answers) => (answers.stage === 'response' ? ({ stage: 'response' } as const) : {});
+
+export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
+
+function corsRules({ url = '' }: Answers): Omit<Rule, 'id'>[] {
+  const set = (name: string, value: string) => ({ type: 'setHeader', name, value }) as const;
+  const has = (key: string): Condition => ({ field: 'requestHeader', key, op: 'exists' });
+  const origin = '{{requestHeader.Origin}}';
+  return [
+    {
+      part: 'preflight',
+      when: {
+        all: [
+          urlCondition(url),
+          { field: 'method', op: 'equals', value: 'OPTIONS' },
+          has('Access-Control-Request-Method'),
+        ],
+      },
+      do: [
+        {
+          type: 'respond',
+          status: 204,
+          headers: {
+            'Access-Control-Allow-Origin': origin,
+            'Access-Control-Allow-Credentials': 'true',
+            'Access-Control-Allow-Methods': '{{requestHeader.Access-Control-Request-Method}}',
+            'Access-Control-Allow-Headers': '{{requestHeader.Access-Control-Request-Headers}}',
+          },
+        },
+      ],
+    },
+    {
+      part: 'response',
+      stage: 'response',
+      when: { all: [urlCondition(url), has('Origin')] },
+      do: [set('Access-Control-Allow-Origin', origin), set('Access-Control-Allow-Credentials', 'true')],
+    },
+  ];
+}
+
+export const RECIPES: Recipe[] = [
+  {
+    id: 'mock',
+    icon: 'braces',
+    title: say('Mock an API'),
+    summary: say('Answer a request yourself. The server is never asked.'),
+    asks: {
+      url,
+      method: { label: say('Method'), choices: [['', say('Any')], ...METHODS.map((name) => [name, name] as const)] },
+      status: { label: say('Status'), initial: '200', problem: between(200, 999) },
+      body: { label: say('Body'), initial: '{\n  "ok": true\n}', isLong: true, help: say('JSON or any other text.') },
+    },
+    rules: ({ url = '', method, status, body = '' }) => {
+      const json = /^\s*[[{]/.test(body) ? jsonOf(body) : undefined;
+      const content = json === undefined ? { body } : { json };
+      return [
+        { when: withMethod(urlCondition(url), method), do: [{ type: 'respond', status: Number(status), ...content }] },
+      ];
+    },
+  },
+  {
+    id: 'patch',
+    icon: 'edit',
+    title: say('Patch a JSON field'),
+    summary: say('Change one value in the real response.'),
+    asks: {
+      url,
+      field: {
+        label: say('Field'),
+        example: 'user.plan',
+        help: say('A path such as items[0].price, or a JSON Pointer.'),
+        problem: (answer) => needed(answer) ?? (isPointer(pointerFor(answer)) ? undefined : say('Not a JSON Pointer.')),
+      },
+      value: { label: say('New value'), example: '"pro"', help: say('JSON or any other text.') },
+    },
+    rules: ({ url = '', field = '', value = '' }) => {
+      const path = pointerFor(field.trim());
+      // At a position in a list, "add" would insert.
+      const patch = [{ op: /\/\d+$/.test(path) ? 'replace' : 'add', path, value: looseJson(value) } as const];
+      return [{ stage: 'response', when: urlCondition(url), do: [{ type: 'patchJson', patch, createParents: true }] }];
+    },
+  },
+  {
+    id: 'header',
+    icon: 'lines',
+    title: say('Set a header'),
+    summary: say('Add or replace a request or response header.'),
+    asks: {
+      url,
+      stage,
+      name: {
+        label: say('Header'),
+        example: 'Authorization',
+        problem: (answer) => needed(answer) ?? (isHeaderName(answer.trim()) ? undefined : say('Not a header name.')),
+      },
+      value: { label: say('Value'), example: 'Bearer …' },
+    },
+    rules: ({ url = '', name = '', value = '', ...rest }) => [
+      { ...stageOf(rest), when: urlCondition(url), do: [{ type: 'setHeader', name: name.trim(), value }] },
+    ],
+  },
+  {
+    id: 'cors',
+    icon: 'globe',
+    title: say('Allow CORS'),
+    summary: say('Let any page call a server, with its cookies.'),
+    asks: { url },
+    rules: corsRules,
+  },
+  {
+    id: 'localhost',
+    icon: 'route',
+    title: say('Point production at localhost'),
+    summary: say('Serve a site’s requests from your own machine, unseen by the page.'),
+    asks: {
+      url: { label: say('From'), example: 'https://example.com/api', problem: address },
+      target: {
+        label: say('To'),
+        initial: 'http://localhost:3000',
+        help: say('The rest of the URL is kept.'),
+        problem: address,
+      },
+    },
+    rules: ({ url = '', target = '' }) => {
+      const from = baseOf(withScheme(url, 'https')).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+      const to = baseOf(withScheme(target, 'http'));
+      return [
+        {
+          when: { field: 'url', op: 'regex', value: `^${from}([/?].*)?$` },
+          do: [{ type: 'rewrite', url: `${to}{{1}}` }],
+        },
+      ];
+    },
+  },
+  {
+    id: 'block',
+    icon: 'block',
+    title: say('Block'),
+    summary: say('Make requests fail, as an ad blocker does.'),
+    asks: { url },
+    rules: ({ url = '' }) => [{ when: urlCondition(url), do: [{ type: 'block' }] }],
+  },
+  {
+    id: 'slow',
+    icon: 'clock',
+    title: say('Slow and flaky network'),
+    summary: say('Delay requests, and fail some at random.'),
+    asks: {
+      url,
+      delay: { label: say('Delay (ms)'), initial: '2000', problem: between(0, 600_000) },
+      failures: { label: say('Failures (%)'), initial: '0', problem: between(0, 100) },
+    },
+    rules: ({ url = '', delay, failures }) => {
+      const drop = Number(failures) > 0 ? [{ type: 'drop', rate: Number(failures) / 100 } as const] : [];
+      return [{ when: urlCondition(url), do: [{ type: 'delay', ms: Number(delay) }, ...drop] }];
+    },
+  },
+  {
+    id: 'pause',
+    icon: 'pause',
+    title: say('Pause and edit'),
+    summary: say('Hold a request or its response, and change it by hand.'),
+    asks: { url, stage },
+    rules: ({ url = '', ...rest }) => [{ ...stageOf(rest), when: urlCondition(url), do: [{ type: 'pause' }] }],
+  },
+];
+
+/** A readable id, such as "mock-users". */
+export function idFor(verb: string, url: string): string {
+  const [host = '', ...path] = url.replace(/^\w+:\/\/|[?#].*/g, '').split('/');
+  const subject = path.findLast((part) => /\p{L}/u.test(part)) ?? host;
+  return [verb, ...(subject.toLowerCase().match(/[\p{L}\d]+/gu) ?? []).slice(0, 4)].join('-').slice(0, 48);
+}

@@ -1,0 +1,88 @@
+// The pages' way to the worker: its commands, and word of what changed.
+import { useEffect, useState } from 'preact/hooks';
+import browser from 'webextension-polyfill';
+import type { Topic } from '../commands/results';
+import type { CommandName, Sluice } from '../commands/table';
+import { type Call, EVENTS_PORT, type Reply } from '../commands/wire';
+import { say } from './say';
+
+async function call(command: CommandName, args: unknown[]): Promise<unknown> {
+  // In a message, an argument that is left undefined would become null.
+  const given = args.slice(0, args.findLastIndex((argument) => argument !== undefined) + 1);
+  const reply = await browser.runtime.sendMessage<Call, Reply | undefined>({ command, args: given });
+  if (!reply) throw new Error(say('Sluice did not answer. Try again.'));
+  if ('error' in reply) throw new Error(reply.error);
+  return reply.result;
+}
+
+export const sluice = new Proxy({} as Sluice, {
+  get:
+    (_, command) =>
+    (...args: unknown[]) =>
+      call(command as CommandName, args),
+});
+
+const watchers = new Set<{ topics: readonly Topic[]; wake(): void }>();
+let isConnected = false;
+let connections = 0;
+
+/** Changes when the worker may have started afresh, and so forgotten what it kept in memory. */
+export const connection = (): number => connections;
+
+function connect(): void {
+  isConnected = true;
+  connections++;
+  const port = browser.runtime.connect({ name: EVENTS_PORT });
+  port.onMessage.addListener((topic) => {
+    for (const { topics, wake } of watchers) if (topics.includes(topic as Topic)) wake();
+  });
+  port.onDisconnect.addListener(() =>
+    setTimeout(() => {
+      connect();
+      for (const { wake } of watchers) wake();
+    }, 500),
+  );
+}
+
+const REST_MS = 80;
+
+/** Runs `refresh` now and after each change, one run at a time. Returns the way to stop. */
+export function watch(topics: readonly Topic[], refresh: () => Promise<unknown>): () => void {
+  let isRunning = false;
+  let isStale = false;
+  const watcher = {
+    topics,
+    wake() {
+      isStale = isRunning;
+      if (isRunning || !watchers.has(watcher)) return;
+      isRunning = true;
+      refresh().finally(() =>
+        setTimeout(() => {
+          isRunning = false;
+          if (isStale) watcher.wake();
+        }, REST_MS),
+      );
+    },
+  };
+  if (!isConnected) connect();
+  watchers.add(watcher);
+  watcher.wake();
+  return () => watchers.delete(watcher);
+}
+
+/** What `read` gives, kept up to date. Undefined until it has answered for this `key`. */
+export function useLive<T>(topics: readonly Topic[], read: () => Promise<T>, key: unknown = null): T | undefined {
+  const [state, setState] = useState<{ key: unknown; value: T }>();
+  useEffect(() => {
+    let isWanted = true;
+    const stop = watch(topics, async () => {
+      const value = await read();
+      if (isWanted) setState({ key, value });
+    });
+    return () => {
+      isWanted = false;
+      stop();
+    };
+  }, [key]);
+  return state && state.key === key ? state.value : undefined;
+}
