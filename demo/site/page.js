@@ -3,7 +3,7 @@ const CALLS = [
   { title: 'Change one field of a real response', path: 'account' },
   { title: 'Add a request header', path: 'whoami' },
   { title: 'Block a tracker', path: 'track' },
-  { title: 'Send a request elsewhere, unseen by the page', path: 'v1/search' },
+  { title: 'Reroute a request invisibly', path: 'v1/search' },
   { title: 'Make large payments slow, then fail', path: 'pay', body: '{"amount":250}' },
 ];
 const PAUSED_CALL = { title: 'Pause a request and edit it by hand', path: 'echo', body: '{"say":"hello"}' };

@@ -6,7 +6,7 @@ import { followHits } from './hits';
 import { LiveRules } from './live-rules';
 import { servePlayground } from './playground';
 import { type Session, withSession } from './session';
-import { blankTab, inPage, navigate } from './tabs';
+import { firstTab, inPage, navigate } from './tabs';
 import { print } from './terminal';
 
 /** What the playground's page reports of one request. */
@@ -23,7 +23,7 @@ async function visit(session: Session, tabId: number, url: string): Promise<Resu
 }
 
 async function compare(session: Session, url: string): Promise<void> {
-  const tabId = await blankTab(session);
+  const tabId = await firstTab(session);
   await session.sluice.setTab(tabId, false);
   const before = await visit(session, tabId, url);
   await session.sluice.setTab(tabId, true);
@@ -51,7 +51,7 @@ export async function demo(options: BrowserOptions): Promise<void> {
     await rules.putInForce(session.sluice);
     if (session.headless) return compare(session, url);
     rules.watch(session.sluice, session.signal);
-    await navigate(session, await blankTab(session), url);
+    await navigate(session, await firstTab(session), url);
     await session.inWorker(
       (path) => chrome.tabs.create({ url: chrome.runtime.getURL(path), active: false }),
       OPTIONS_PAGE,

@@ -6,7 +6,7 @@ import { VERSION } from '../node/package-files';
 import { jsonSchema } from '../rules/ruleset';
 import { argumentsSchema, callNamed, isRefusal } from './named-call';
 import type { Session } from './session';
-import { blankTab, closeTab, navigate, readTab, webAddress } from './tabs';
+import { closeTab, navigate, newTab, readTab, webAddress } from './tabs';
 
 const INSTRUCTIONS = `Sluice changes the requests of a Chromium browser by rule.
 Add rules with importFiles, load a page with openTab, and see the effect with readTab and log. explain says why a rule does or does not match.
@@ -43,7 +43,7 @@ function createServer(session: Session): McpServer {
 
   const go = (tab: number, address: string) => navigate(session, tab, webAddress(address) as string);
   offer('openTab', 'Load a page in a new tab, with the rules in force.', z.strictObject({ url }), async (named) =>
-    go(await blankTab(session), named.url),
+    go(await newTab(session), named.url),
   );
   offer('navigateTab', 'Load a page, or the same one again, in an open tab.', z.strictObject({ tabId, url }), (named) =>
     go(named.tabId, named.url),

@@ -5,7 +5,7 @@ import type { BrowserOptions } from './browser-process';
 import { followHits } from './hits';
 import { LiveRules } from './live-rules';
 import { type Session, withSession } from './session';
-import { blankTab, navigate } from './tabs';
+import { firstTab, navigate } from './tabs';
 import type { Print } from './terminal';
 
 export interface OpenOptions extends BrowserOptions {
@@ -35,7 +35,7 @@ export async function open(
       print('Token: ', process.env.SLUICE_TOKEN ? 'the one in SLUICE_TOKEN' : token);
     }
     const load = async () => {
-      const page = url === undefined ? undefined : await navigate(session, await blankTab(session), url);
+      const page = url === undefined ? undefined : await navigate(session, await firstTab(session), url);
       if (page?.error) print(['yellow', 'Could not load '], `${url}: ${page.error}`);
       print('Ready.');
     };

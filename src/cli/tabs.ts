@@ -38,21 +38,20 @@ const tabOf = ({ inWorker }: Session, tabId: number) => inWorker((id) => chrome.
 export const inPage = <Result>(session: Session, tabId: number, run: () => Result | Promise<Result>): Promise<Result> =>
   withPage(session, tabId, (sessionId) => session.pipe.evaluate(sessionId, run, null));
 
-/** An empty tab with the rules in force: the one that the browser started with, or else a new one. */
-export async function blankTab({ inWorker, sluice }: Session): Promise<number> {
-  const tabId = await inWorker(async (url) => {
-    const unused = (await chrome.tabs.query({})).find(({ url: at, pendingUrl }) => (pendingUrl ?? (at || url)) === url);
-    return (unused ?? (await chrome.tabs.create({ url }))).id as number;
-  }, 'about:blank');
-  await settleTab(sluice, tabId);
-  return tabId;
+/** The empty tab that the browser started with, or else a new one. */
+export async function firstTab(session: Session): Promise<number> {
+  const tabs = await session.inWorker(() => chrome.tabs.query({}), null);
+  return tabs.find(({ url, pendingUrl }) => (pendingUrl ?? url) === 'about:blank')?.id ?? newTab(session);
 }
+
+export const newTab = ({ inWorker }: Session): Promise<number> =>
+  inWorker(async (url) => (await chrome.tabs.create({ url })).id as number, 'about:blank');
 
 /** Resolves when the page has loaded. A rule may hold it for ever, so after a while it resolves with an `error`. */
 export async function navigate(session: Session, tabId: number, url: string): Promise<PageState> {
   let error: string | undefined;
   let hasStarted = false;
-  await tabOf(session, tabId);
+  await settleTab(session.sluice, tabId);
   withPage(session, tabId, (sessionId) => session.pipe.send('Page.navigate', { url }, sessionId))
     .then(
       ({ errorText }) => errorText,
@@ -84,5 +83,9 @@ export async function readTab(session: Session, tabId: number) {
   return { ...page, text: page.text.slice(0, TEXT_LIMIT), truncated: page.text.length > TEXT_LIMIT };
 }
 
-export const closeTab = ({ inWorker }: Session, tabId: number): Promise<void> =>
-  inWorker((id) => chrome.tabs.remove(id), tabId);
+export async function closeTab(session: Session, tabId: number): Promise<void> {
+  await tabOf(session, tabId);
+  // The browser would quit with its last tab.
+  if ((await session.sluice.tabs()).length === 1) await newTab(session);
+  await session.inWorker((id) => chrome.tabs.remove(id), tabId);
+}

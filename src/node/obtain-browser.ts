@@ -9,9 +9,11 @@ function run(command: string, ...args: string[]): void {
   spawnSync(command, args, { env, stdio: ['ignore', 2, 2] });
 }
 
+const canUseApt = () => process.getuid?.() === 0 && existsSync('/etc/debian_version');
+
 function installFromDebian(): void {
-  // Ubuntu has that file too, but its "chromium" only points to a snap.
-  if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version') || existsSync('/etc/dpkg/origins/ubuntu')) return;
+  // Ubuntu's "chromium" only points to a snap.
+  if (!canUseApt() || existsSync('/etc/dpkg/origins/ubuntu')) return;
   console.error('Found no browser. Installing Debian’s chromium…');
   run('apt-get', 'update', '-qq');
   run('apt-get', 'install', '-y', '-qq', '--no-install-recommends', 'chromium', 'fonts-liberation');
@@ -20,7 +22,7 @@ function installFromDebian(): void {
 function downloadWithPlaywright(): void {
   console.error('Found no browser. Downloading Playwright’s Chromium…');
   const folder = dirname(createRequire(import.meta.url).resolve('playwright-core/package.json'));
-  const systemLibraries = process.getuid?.() === 0 ? ['--with-deps'] : [];
+  const systemLibraries = canUseApt() ? ['--with-deps'] : [];
   run(process.execPath, join(folder, 'cli.js'), 'install', '--no-shell', ...systemLibraries, 'chromium');
 }
 

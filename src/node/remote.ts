@@ -52,4 +52,5 @@ export const tabTargets = (inWorker: InWorker): Promise<{ id: string; tabId?: nu
   inWorker(() => chrome.debugger.getTargets(), null);
 
 /** A change resolves only once it is in force in every open tab, so after this a new tab needs no gate. */
-export const settleTab = (sluice: Sluice, tabId: number): Promise<void> => sluice.setTab(tabId, true);
+export const settleTab = async (sluice: Sluice, tabId: number): Promise<void> =>
+  sluice.setTab(tabId, (await sluice.tabStatus(tabId)).on);

@@ -46,3 +46,14 @@ test('a test loads rules, handles a pause, reads the log and switches a tab', as
   await expect(sluice.loadRules([{ id: 'a', do: [{ type: 'explode' }] }])).rejects.toThrow(/error: .*explode/);
   await expect(sluice.loadFiles('absent.json')).rejects.toThrow('absent.json:1:1: error: There is no such file.');
 });
+
+test('goto gives the real page when a ruleset is limited to its site', async ({ page, sluice }) => {
+  await sluice.removeAll();
+  const text = JSON.stringify({ sluice: 1, sites: ['localhost'], rules: [mockRule('here', '/here', 'mocked')] });
+  await sluice.importFiles([{ name: 'site.json', text }]);
+  for (let round = 0; round < 2; round++) {
+    const response = await page.goto(`${site.origin}/here`);
+    expect([page.url(), await response.text()]).toEqual([`${site.origin}/here`, 'mocked']);
+    await page.goto(site.other);
+  }
+});
