@@ -38,6 +38,9 @@ const QUIET = [
   '--disable-domain-reliability',
   '--disable-sync',
   '--disable-features=AutofillServerCommunication,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,Translate',
+  // No flag stops the browser from asking for its accounts and for one component, so those go to no port.
+  '--gaia-url=http://127.0.0.1:0',
+  '--component-updater=url-source=http://127.0.0.1:0',
 ];
 /** A profile that will be thrown away should not ask to unlock the system's keyring. */
 const NO_KEYRING = ['--password-store=basic', '--use-mock-keychain'];
