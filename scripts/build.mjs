@@ -1,6 +1,6 @@
 // Builds the extension into dist/, and the command and the Playwright fixture into lib/.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { install, root } from './steps.mjs';
 
@@ -14,7 +14,9 @@ function completeImports(file) {
 install();
 process.chdir(root);
 const { build } = await import('vite');
-for (const configFile of ['vite.config.ts', 'vite.node.config.ts']) await build({ configFile, logLevel: 'warn' });
+await build({ logLevel: 'warn', build: { license: { fileName: 'THIRD-PARTY-LICENSES.md' } } });
+copyFileSync('LICENSE', 'dist/LICENSE');
+await build({ logLevel: 'warn', configFile: 'vite.node.config.ts' });
 chmodSync('lib/sluice.js', 0o755);
 
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], { stdio: 'inherit' });

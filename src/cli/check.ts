@@ -1,17 +1,39 @@
 import { resolve } from 'node:path';
-import { readRuleFiles } from '../node/rule-files';
-import { isError } from '../rules/problem';
+import { Program } from '../engine/program';
+import { type RuleFiles, readRuleFiles } from '../node/rule-files';
+import { plan } from '../plan/plan';
+import { isError, type Problem } from '../rules/problem';
 import { counted, print, printJson, printProblems } from './terminal';
+
+/** What a browser would make of a valid ruleset: its rules, and what they ask for that no back end can do. */
+function assess({ name, ruleset, loaded }: RuleFiles['rulesets'][number], { pathOf }: RuleFiles) {
+  const plans = plan({ rulesets: [{ program: Program.compile(name, ruleset), perTab: false }] });
+  const placements = plans.get(name)?.placements ?? [];
+  const origins = new Map(loaded.origins.flatMap((origin) => (origin.dropped ? [] : [[origin.id, origin]])));
+  const warnings = placements.flatMap(({ id, warnings = [] }) => {
+    const { file = name, line, pointer } = origins.get(id) ?? {};
+    return warnings.map(
+      (message): Problem => ({ severity: 'warning', file: pathOf(file), message, pointer, line, rule: id }),
+    );
+  });
+  return { summary: { file: pathOf(name), format: loaded.format, rules: placements.length }, warnings };
+}
+
+function checkFile(path: string) {
+  const files = readRuleFiles([path]);
+  const assessed = files.rulesets.map((ruleset) => assess(ruleset, files));
+  return {
+    path: resolve(path),
+    sound: assessed.map(({ summary }) => summary),
+    problems: [...files.problems, ...assessed.flatMap(({ warnings }) => warnings)],
+    dependencies: files.dependencies,
+    isRecognised: files.isRecognised,
+  };
+}
 
 /** True if there is no error. */
 export function check(paths: string[], asJson = false): boolean {
-  const each = paths.map((path) => {
-    const { rulesets, problems, dependencies, isRecognised } = readRuleFiles([path]);
-    const sound = rulesets.map(({ path: file, loaded: { format, ruleset } }) => {
-      return { file, format, rules: new Set(ruleset?.rules.map(({ id }) => id)).size };
-    });
-    return { path: resolve(path), sound, problems, dependencies, isRecognised };
-  });
+  const each = paths.map(checkFile);
   // `check *.json` also names the files that rules use as bodies.
   const named = new Set(each.flatMap(({ dependencies }) => dependencies));
   const checked = each.filter(({ path, isRecognised }) => isRecognised || !named.has(path));

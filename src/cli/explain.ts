@@ -76,7 +76,7 @@ export async function explainRequest(
   question: Question,
   asJson = false,
 ): Promise<void> {
-  const programs = rulesets.flatMap(({ name, loaded: { ruleset } }) => (ruleset ? Program.compile(name, ruleset) : []));
+  const programs = rulesets.map(({ name, ruleset }) => Program.compile(name, ruleset));
   const explanation = await explain(programs, question, { now: Date.now, random: Math.random, sleep });
   if (asJson) return printJson(explanation);
   const rules = programs.flatMap((program) => program.rules());

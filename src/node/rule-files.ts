@@ -4,14 +4,17 @@ import type { ImportReport } from '../commands/results';
 import type { Sluice } from '../commands/table';
 import { type GivenFile, type Loaded, type LoadOptions, loadRuleset, normalizeName, planImport } from '../formats';
 import type { Problem } from '../rules/problem';
+import type { Ruleset } from '../rules/ruleset';
 import { Disk, NO_SUCH_FILE } from './disk';
 
 export interface RuleFiles {
   /** Under the names by which they refer to each other. */
   given: GivenFile[];
   /** Those of the asked-for rulesets that have no error, and that no other of them extends. */
-  rulesets: { name: string; path: string; loaded: Loaded }[];
-  /** `file` is a path, spelled as the user would. */
+  rulesets: { name: string; ruleset: Ruleset; loaded: Loaded }[];
+  /** The path of the file with this name, spelled as the user would. */
+  pathOf(name: string): string;
+  /** `file` is such a path. */
   problems: Problem[];
   /** The absolute paths of the files that they refer to. */
   dependencies: string[];
@@ -93,9 +96,10 @@ export function readRuleFiles(typed: readonly string[], options: LoadOptions = {
   return {
     given,
     rulesets: plan.accepted.flatMap(({ file: { name }, loaded, on }) =>
-      loaded && on ? { name, path: pathOf(name), loaded } : [],
+      loaded?.ruleset && on ? { name, ruleset: loaded.ruleset, loaded } : [],
     ),
     problems: [...problems, ...plan.problems.map((problem) => ({ ...problem, file: pathOf(problem.file) }))],
+    pathOf,
     dependencies: others.map(({ path }) => path),
     isRecognised: probes.some(({ isRecognised }) => isRecognised),
     options,

@@ -39,6 +39,14 @@ test('check --json names the parent in which a problem is, once', async ({ sluic
   expect(code).toBe(1);
 });
 
+test('check warns of a rule that no back end can run, and exits 0', async ({ sluice, folder }) => {
+  const when = { field: 'resourceType', op: 'equals', value: 'websocket' };
+  folder.write('rules.json', [{ id: 'slow-socket', when, do: [{ type: 'delay', ms: 100 }] }]);
+  const { code, stdout } = await sluice(['check', 'rules.json']).done;
+  expect(stdout).toMatch(/^rules\.json:4:\d+: warning: .*handshake/);
+  expect(code).toBe(0);
+});
+
 test('check takes a file that a rule names for data', async ({ sluice, folder }) => {
   folder.write('user.json', '{"name":"Ada"}');
   folder.write('rules.json', [onPath('user', '/user', { type: 'respond', file: './user.json' })]);

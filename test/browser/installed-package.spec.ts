@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@playwright/test';
-import { LOOPBACK_ONLY } from '../support/browser';
+import { unzipSync } from 'fflate';
+import { LOOPBACK_ONLY, launch } from '../support/browser';
 import { HEADLESS, start } from '../support/command';
 import { makeFolder, mockRule } from '../support/folder';
 
@@ -30,6 +31,13 @@ test.beforeAll(async () => {
   await install(`./${printed.trim().split('\n').at(-1)}`);
 });
 test.afterAll(() => folder.remove());
+
+test('the store zip holds an extension that starts', async () => {
+  const [name] = /sluice-[\d.]+zip/.exec(await run('npm run --silent package', '.'));
+  for (const [path, bytes] of Object.entries(unzipSync(readFileSync(name)))) folder.write(`unzipped/${path}`, bytes);
+  const { context, sluice } = await launch('', { extensions: [folder.path('unzipped')] });
+  expect(await sluice.rulesets().finally(() => context.close())).toEqual([]);
+});
 
 test('the installed command checks a file', async () => {
   folder.write('rules.json', [mockRule('mock', '/a', 'A')]);
