@@ -83,11 +83,11 @@ export class Gate {
     this.openers.set(tabId, url);
   }
 
-  /** Takes note of a redirect of a top-level navigation. True if it was the gate's own. */
-  noteRedirect({ tabId, requestId, url, initiator, redirectUrl }: chrome.webRequest.OnBeforeRedirectDetails): boolean {
+  /** Takes note of a redirect of a top-level navigation, which may be the gate's own. */
+  noteRedirect({ tabId, requestId, url, initiator, redirectUrl }: chrome.webRequest.OnBeforeRedirectDetails): void {
     if (!redirectUrl.startsWith(GATE_URL)) {
       if (parseUrl(url)?.origin !== parseUrl(redirectUrl)?.origin) this.detours.set(tabId, requestId);
-      return false;
+      return;
     }
     // After a detour through another origin, the request must not pass for the initiator's own.
     const from =
@@ -103,7 +103,6 @@ export class Gate {
       tabId,
       setTimeout(() => this.push(tabId).catch(ignore), STUCK_MS),
     );
-    return true;
   }
 
   /** Gets the tab ready, and says where the gate page should go next. */

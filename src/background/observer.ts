@@ -9,6 +9,7 @@ import { withoutFragment } from '../http/url';
 import { addNote, type Context, createExchange } from '../rules/exchange';
 import type { ResourceType, Stage } from '../rules/vocabulary';
 import { NO_TAB, type Profile } from './enforcement/in-force';
+import { GATE_URL, STAND_IN_PATH } from './gate';
 import type { LogRecord } from './log/log';
 import { Recent } from './recent';
 import type { Services } from './services';
@@ -23,6 +24,8 @@ export interface Seen {
   statusCode?: number;
   responseHeaders?: chrome.webRequest.HttpHeader[];
   error?: string;
+  redirectUrl?: string;
+  documentLifecycle?: string;
 }
 
 const UNSEEN = Body.unreadable('the browser’s own rules handled this request');
@@ -61,6 +64,7 @@ export class Observer {
 
   /** Logs a request that has had its answer, unless the debugger has seen to it. */
   async logResult(seen: Seen): Promise<void> {
+    if (seen.redirectUrl?.startsWith(GATE_URL) || seen.url.includes(STAND_IN_PATH)) return;
     const { enforcer, attachments, tabs, catalog, log } = this.services;
     const { tabId, method, statusCode } = seen;
     const url = withoutFragment(seen.url);

@@ -1,12 +1,11 @@
-// Each webRequest listener costs every request a little, and wakes the worker. So each is on only while it has a use.
+// Each webRequest listener costs its requests a little, and wakes the worker. So each hears only what it has a use for.
 import { withoutFragment } from '../http/url';
+import { EVERY_REQUEST, matchPatternsOf } from '../plan/match-patterns';
 import type { WhenReady } from './browser-events';
 import type { InForce } from './enforcement/in-force';
 import { STAND_IN_PATH } from './gate';
 import type { Seen } from './observer';
 import type { Services } from './services';
-
-const urls = ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'];
 
 interface RequestEvent<Details> {
   addListener(
@@ -17,75 +16,75 @@ interface RequestEvent<Details> {
   removeListener(listener: (details: Details) => undefined): void;
 }
 
-/** Registers the listeners, and returns the function that keeps only those that are needed. */
+/** The URL patterns that each kind of listener needs now. */
+type Needs = Record<'navigations' | 'results' | 'facts' | 'rawHeaders', string[]>;
+
+function needsOf({ active, byDefault }: InForce, { attachments, tabs, enforcer }: Services): Needs {
+  const profiles = [byDefault, ...tabs.all().map(({ id }) => enforcer.inForce.forTab(id))];
+  const running = active.filter((ruleset) => profiles.some(({ rulesets }) => rulesets.includes(ruleset)));
+  const isRecording = profiles.some(({ recording }) => recording);
+  const claims = running.flatMap(({ brief }) => brief.claims.map(({ glob }) => glob));
+  const claimed = attachments.tabIds().length === 0 ? [] : isRecording ? EVERY_REQUEST : matchPatternsOf(claims);
+  return {
+    navigations: running.length > 0 || isRecording ? EVERY_REQUEST : [],
+    results: matchPatternsOf(running.flatMap(({ brief }) => brief.reach)),
+    facts: running.some(({ brief }) => brief.needsFacts) ? claimed : [],
+    rawHeaders: running.some(({ program }) => program.hasStage('response')) ? claimed : [],
+  };
+}
+
+/** Registers the listeners, and returns the function that fits them to the rules in force. */
 export function listenToRequests(whenReady: WhenReady): (services: Services) => void {
-  const switches: ((inForce: InForce, services: Services) => void)[] = [];
+  const tuners: ((needs: Needs) => void)[] = [];
   function listen<Details>(
     event: RequestEvent<Details>,
-    isNeeded: (inForce: InForce, services: Services) => boolean,
+    need: keyof Needs,
+    extra: string[],
     handle: (services: Services, details: Details) => unknown,
-    { types, extra }: { types?: ['main_frame']; extra?: string[] } = {},
   ): void {
-    const listener = whenReady(handle);
-    const add = () => event.addListener(listener, { urls, types }, extra as never[]);
-    let isOn = true;
-    add();
-    switches.push((inForce, services) => {
-      if (isOn === isNeeded(inForce, services)) return;
-      isOn = !isOn;
-      if (isOn) add();
-      else event.removeListener(listener);
-    });
+    let current: { key: string; listener?: (details: Details) => undefined } = { key: '' };
+    const tune = (urls: string[]) => {
+      const last = current;
+      if (last.key === urls.join(' ')) return;
+      current = { key: urls.join(' '), listener: urls.length > 0 ? whenReady(handle) : undefined };
+      const filter: chrome.webRequest.RequestFilter =
+        need === 'navigations' ? { urls, types: ['main_frame'] } : { urls };
+      if (current.listener) event.addListener(current.listener, filter, extra as never[]);
+      if (last.listener) event.removeListener(last.listener);
+    };
+    // These may be what woke the worker. The others matter only with the debugger attached, which keeps it awake.
+    if (need === 'navigations' || need === 'results') tune(EVERY_REQUEST);
+    tuners.push((needs) => tune(needs[need]));
   }
 
   const { onBeforeRequest, onHeadersReceived, onBeforeRedirect, onResponseStarted, onErrorOccurred } =
     chrome.webRequest;
-  const isDebugging = (_: InForce, { attachments }: Services) => attachments.tabIds().length > 0;
-  const isInUse = (inForce: InForce, services: Services) =>
-    isDebugging(inForce, services) ||
-    services.tabs.all().some(({ id }) => inForce.forTab(id).programs.length > 0) ||
-    inForce.byDefault.programs.length > 0;
-  const extra = ['responseHeaders'];
-
-  listen(
-    onBeforeRequest,
-    isInUse,
-    ({ observer, tabs, gate, hits, enforcer }, details: Seen & { frameType?: string; documentLifecycle?: string }) => {
-      observer.noteRequest(details);
-      if (details.tabId < 0 || details.documentLifecycle === 'prerender' || details.url.includes(STAND_IN_PATH)) return;
-      Object.assign(tabs.ensure(details.tabId), { nextUrl: details.url, leftAt: Date.now() });
-      hits.resetTab(details.tabId);
-      if (gate.finish(details.tabId)) return enforcer.sync();
-    },
-    { types: ['main_frame'] },
+  listen(onBeforeRequest, 'navigations', [], ({ observer, tabs, gate, hits, enforcer }, seen: Seen) => {
+    observer.noteRequest(seen);
+    if (seen.tabId < 0 || seen.documentLifecycle === 'prerender' || seen.url.includes(STAND_IN_PATH)) return;
+    Object.assign(tabs.ensure(seen.tabId), { nextUrl: seen.url, leftAt: Date.now() });
+    hits.resetTab(seen.tabId);
+    if (gate.finish(seen.tabId)) return enforcer.sync();
+  });
+  listen(onBeforeRedirect, 'navigations', [], ({ gate }, details: chrome.webRequest.OnBeforeRedirectDetails) =>
+    gate.noteRedirect(details),
   );
-  listen(
-    onBeforeRequest,
-    (inForce, services) => isDebugging(inForce, services) && inForce.active.some(({ brief }) => brief.needsFacts),
-    ({ observer }, details: Seen) => observer.noteRequest(details),
+  listen(onBeforeRequest, 'facts', [], ({ observer }, seen: Seen) => observer.noteRequest(seen));
+  // Only with extraHeaders does this come before the debugger's response pause.
+  listen(onHeadersReceived, 'rawHeaders', ['responseHeaders', 'extraHeaders'], ({ observer }, seen: Seen) =>
+    observer.noteHeaders(seen),
   );
-  listen(
-    onHeadersReceived,
-    (inForce, services) =>
-      isDebugging(inForce, services) && inForce.active.some(({ program }) => program.hasStage('response')),
-    ({ observer }, details: Seen) => observer.noteHeaders(details),
-    { extra },
-  );
-  listen(
-    onBeforeRedirect,
-    isInUse,
-    ({ gate, observer }, details: chrome.webRequest.OnBeforeRedirectDetails) =>
-      (details.type === 'main_frame' && gate.noteRedirect(details)) || observer.logResult(details),
-    { extra },
-  );
-  listen(onResponseStarted, isInUse, ({ observer }, details: Seen) => observer.logResult(details), { extra });
-  listen(onErrorOccurred, isInUse, ({ observer, watchdog }, details: Seen) => {
-    if (watchdog.waiting.size > 0) void watchdog.sweep(withoutFragment(details.url));
+  for (const event of [onBeforeRedirect, onResponseStarted] as RequestEvent<Seen>[]) {
+    listen(event, 'results', ['responseHeaders'], ({ observer }, seen) => observer.logResult(seen));
+  }
+  listen(onErrorOccurred, 'results', [], ({ observer, watchdog }, seen: Seen) => {
+    if (watchdog.waiting.size > 0) void watchdog.sweep(withoutFragment(seen.url));
     // A request that is given up after its response has begun has been logged already.
-    return details.error === 'net::ERR_ABORTED' || observer.logResult(details);
+    return seen.error === 'net::ERR_ABORTED' || observer.logResult(seen);
   });
 
   return (services) => {
-    for (const update of switches) update(services.enforcer.inForce, services);
+    const needs = needsOf(services.enforcer.inForce, services);
+    for (const tune of tuners) tune(needs);
   };
 }

@@ -37,9 +37,8 @@ export interface DnrRule {
   owner?: string;
 }
 
-/** Room for every rule of a ruleset, so that editing one ruleset leaves the priorities of the others alone. */
-export const RULESET_BAND = 400_000;
-const BAND = 400_000_000;
+/** Chromium keeps only 24 bits of a priority: a higher one wraps around, with no error. */
+const BAND = 4_000_000;
 
 /** Fixed bands, lowest first. `ordinal` is a rule's place in the running order of all rulesets. */
 export const PRIORITY = {

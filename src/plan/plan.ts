@@ -3,8 +3,8 @@ import type { Engine, RulePlacement } from '../commands/results';
 import type { Program } from '../engine/program';
 import { Allowance, pinEdits, placeInDnr } from './allowance';
 import { type Analysis, analysisOf } from './analysis';
-import { claimsOf } from './claims';
-import { RULESET_BAND } from './dnr-rule';
+import { claimsOf, mergeClaims } from './claims';
+import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleStops } from './order';
 import { type Placed, warn } from './placed';
 import type { Brief, Claim, PlanRequest, RulesetPlan } from './types';
@@ -37,14 +37,15 @@ function placementsOf(ruleset: Placed[], program: Program): RulePlacement[] {
 }
 
 export function plan(request: PlanRequest): Map<string, RulesetPlan> {
-  const rulesets = request.rulesets.map(({ program, perTab }, index) =>
+  let ordinal = 0;
+  const rulesets = request.rulesets.map(({ program, perTab }) =>
     analysisOf(program).map(
       (rule): Placed => ({
         rule,
         reaches: rule.reaches,
         rulesetId: program.id,
         perTab,
-        ordinal: index * RULESET_BAND + rule.position,
+        ordinal: ordinal++,
         ...firstPlace(rule, request.forceDebugger),
       }),
     ),
@@ -67,6 +68,10 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
       const ruleset = rulesets[index] as Placed[];
       const brief: Brief = {
         claims: claims[index] as Claim[],
+        reach: mergeClaims(
+          ruleset.flatMap(({ rule, engine }) => (engine === 'dnr' || engine === 'debugger' ? rule.globs : [])),
+          MAX_WATCHED,
+        ),
         inDnr: ruleset.map(({ engine }) => Number(engine === 'dnr')).join(''),
         pinned: ruleset.flatMap(({ rule, pinned }) => (pinned ? [[rule.id, pinned] as [string, string[]]] : [])),
         warnings: ruleset.flatMap(({ rule, warnings }) =>

@@ -38,6 +38,8 @@ export class Attachments {
   private readonly members = new Map<string, Member>();
   private readonly settingUp = new Set<Promise<unknown>>();
   private versions: InForce[] = [new InForce()];
+  /** While the rules change, every claim pauses at the request, so that an exchange keeps the version that it began with. */
+  private isChanging = false;
 
   constructor(private readonly faults: Faults) {}
 
@@ -77,8 +79,9 @@ export class Attachments {
   }
 
   /** Attaches to these tabs, and has every session intercept what any of the versions claims. */
-  async cover(tabs: Tab[], versions: InForce[]): Promise<void> {
+  async cover(tabs: Tab[], versions: InForce[], isChanging: boolean): Promise<void> {
     this.versions = versions;
+    this.isChanging = isChanging;
     const missing = tabs.filter((tab) => !this.has(tab.id) && isAttachable(tab) && !this.faults.of(tab.id));
     await Promise.all([this.refresh(), ...missing.map((tab) => this.attach(tab))]);
     const allSetUp = async () => {
@@ -91,6 +94,7 @@ export class Attachments {
   /** Detaches from all other tabs, and intercepts only what this version claims. */
   async narrow(tabs: Tab[], inForce: InForce): Promise<void> {
     this.versions = [inForce];
+    this.isChanging = false;
     const spare = this.tabIds().filter((tabId) => !tabs.some(({ id }) => id === tabId) && !this.standIns.has(tabId));
     for (const tabId of spare) this.forget({ tabId });
     // Another tab takes over a shared service worker before the one that had it lets go.
@@ -165,9 +169,10 @@ export class Attachments {
 
   private intercept(session: FetchSession): Promise<void> {
     const profiles = this.versions.map((version) => this.profileOf(session, version));
-    const patterns = new Map(
-      profiles.flatMap((one) => one.patterns).map((one) => [`${one.requestStage} ${one.urlPattern}`, one]),
-    );
+    const all = profiles
+      .flatMap(({ patterns }) => patterns)
+      .map((one) => (this.isChanging ? { urlPattern: one.urlPattern, requestStage: 'Request' as const } : one));
+    const patterns = new Map(all.map((one) => [`${one.requestStage} ${one.urlPattern}`, one]));
     const interception: Interception = {
       patterns: [...patterns.values()],
       network: profiles.some(({ throttles }) => throttles),

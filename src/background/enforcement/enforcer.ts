@@ -8,12 +8,13 @@ import type { Gate } from '../gate';
 import type { Catalog, Entry } from '../rulesets/catalog';
 import { recall, remember } from '../session-memory';
 import { hostOf, type Tab, type Tabs } from '../tabs';
-import { coalesced } from '../timing';
+import { coalesced, sleep } from '../timing';
 import { DnrRefusal, dynamicRules, sessionRules } from './dnr-client';
 import { type Active, InForce, isOnIn, type Profile, RECORDING } from './in-force';
 import { Planner, type Wanted } from './planner';
 
 const SESSION_QUOTA = 5000;
+const DRAIN_MS = 30;
 const openTabs = (tabs: Tab[]) => tabs.map(({ id, url }) => ({ id, host: hostOf(url) }));
 
 export class Enforcer {
@@ -107,24 +108,30 @@ export class Enforcer {
     const [last, next] = [this.inForce, await this.describe(wanted)];
     const perTabRules = await this.perTabRulesOf(wanted, next, tabs);
     const needing = tabs.filter((tab) => next.forTab(tab.id).needsDebugger(tab.url, tab.nextUrl));
-    await this.attachments.cover(needing, [last, next]);
+    const isNew = dynamicKey !== this.dynamicKey;
+    await this.attachments.cover(needing, [last, next], isNew);
     const own = () => [...[...perTabRules.values()].flat(), ...this.tabRules(next, tabs, needing)];
 
-    if (dynamicKey !== this.dynamicKey) {
+    // Lets the requests that have passed DNR reach the debugger, before the next step changes the rules under them.
+    const drain = () => (isNew && [last, next].some(({ overlaps }) => overlaps) ? sleep(DRAIN_MS) : undefined);
+
+    if (isNew) {
       await remember('settled', {});
       const leaving = [...this.perTabRules].flatMap(([id, rules]) => (perTabRules.has(id) ? [] : rules));
       const both = [...own(), ...leaving, ...this.claimRules(last, tabs)];
       await sessionRules.replace(both.length <= SESSION_QUOTA ? both : own()).catch(() => sessionRules.replace(own()));
-      this.inForce = next;
       const plans = await this.planner.plans(wanted);
       const everywhere = wanted.rulesets.filter(({ perTab }) => !perTab && dynamicKey !== 'off');
       await dynamicRules.replace(everywhere.flatMap(({ program }) => plans.get(program.id)?.dnrRules ?? []));
       this.dynamicKey = dynamicKey;
+      await drain();
+      this.inForce = next;
     }
     await sessionRules.replace(own());
     this.inForce = next;
     this.perTabRules = perTabRules;
     await Promise.all(this.followers.map((follow) => follow(next)));
+    await drain();
     await this.attachments.narrow(needing, next);
 
     // What is in a page's memory cache never reaches the rules.

@@ -80,6 +80,11 @@ export class InForce {
     }
   }
 
+  /** Whether the debugger keeps DNR out anywhere. */
+  get overlaps(): boolean {
+    return this.active.some(({ brief }) => brief.claims.some(({ allow }) => allow.length > 0));
+  }
+
   forTab(tabId: number): Profile {
     return this.byTab.get(tabId)?.profile ?? this.byDefault;
   }

@@ -126,7 +126,11 @@ export class Log {
       const newer = this.kept;
       const older = entries.filter(({ id }) => id >= this.position.firstId && !newer.has(id));
       this.kept = new Map();
-      for (const entry of older) this.put(entry.id, { entry, headBytes: JSON.stringify(entry).length, bodyBytes: 0 });
+      for (const entry of older) {
+        // What was held when the worker stopped has been let go.
+        if (entry.outcome === 'pending') entry.outcome = 'cancelled';
+        this.put(entry.id, { entry, headBytes: JSON.stringify(entry).length, bodyBytes: 0 });
+      }
       for (const [id, kept] of newer) this.kept.set(id, kept);
       this.trim();
     });
