@@ -1,0 +1,82 @@
+// A recorded response as a mock.
+import { decodeBase64 } from '../../http/base64';
+import { type HeaderList, headerValue, isHeaderName, isHeaderValue } from '../../http/headers';
+import { hasNoBody } from '../../http/status';
+import type { Action } from '../../rules/actions';
+import type { Content, ResponseSpec } from '../../rules/actions/content';
+import { escapeTemplate } from '../../rules/template';
+import { NETWORK_ERRORS, type NetworkError } from '../../rules/vocabulary';
+import { compact } from '../build';
+import type { Cursor } from '../cursor';
+import { base64Of } from '../data-files';
+import { labelAt } from '../exports/carry';
+import { headersFrom } from '../exports/headers';
+import type { ReadContext } from '../reader';
+import { headersAt, isBase64 } from './request';
+
+export type Turn = ResponseSpec & { error?: NetworkError };
+
+/** These describe the connection, or bytes that the recorder has since unpacked. */
+const STALE =
+  /^(content-(encoding|length|md5|digest)|(repr-)?digest|transfer-encoding|connection|keep-alive|proxy-connection|trailer|upgrade)$/i;
+
+function errorAt(response: Cursor): NetworkError {
+  const text = labelAt(response.get('_error')) ?? labelAt(response.get('_failureText')) ?? '';
+  const word = /ERR_(\w+)/.exec(text)?.[1]?.replaceAll('_', '').toLowerCase();
+  if (word === 'connectiontimedout') return 'TimedOut';
+  if (/^(NS_BINDING_ABORTED|cancell?ed)/i.test(text)) return 'Aborted';
+  return NETWORK_ERRORS.find((error) => error.toLowerCase() === word) ?? 'Failed';
+}
+
+function mockHeaders(recorded: HeaderList, response: Cursor, method: string): ResponseSpec['headers'] {
+  const lines = recorded.filter(
+    ([name]) => isHeaderName(name) && (!STALE.test(name) || (method === 'HEAD' && /length$/i.test(name))),
+  );
+  const type = labelAt(response.get('content').get('mimeType'));
+  const location = labelAt(response.get('redirectURL'));
+  if (type?.includes('/') && headerValue(lines, 'content-type') === undefined) lines.push(['Content-Type', type]);
+  if (location && headerValue(lines, 'location') === undefined) lines.push(['Location', location]);
+  // Firefox and Safari join the lines of a repeated header with line breaks.
+  const edits = lines.flatMap(([name, joined]) =>
+    joined
+      .split(/\r?\n/)
+      .filter((value, position) => isHeaderValue(value) && (value || position === 0))
+      .map((value): Action => ({ type: 'addHeader', name, value: escapeTemplate(value) })),
+  );
+  return headersFrom(edits);
+}
+
+/** Undefined if the recording has no body. */
+function contentAt(content: Cursor, { readFile }: ReadContext): Content | undefined {
+  const [text, attached] = [content.get('text'), labelAt(content.get('_file'))];
+  if (text.isBlank) {
+    const file = attached === undefined ? undefined : readFile(content.holding(`./${attached}`));
+    return file && { base64: base64Of(file) };
+  }
+  const given = text.text();
+  if (!isBase64(content)) return { body: escapeTemplate(given) };
+  return decodeBase64(given) ? { base64: given } : text.error('The recorded body is not valid Base64.');
+}
+
+/** A 304 comes back as it is, unless the recorder filled in the cached body. An entry that is of no use is reported. */
+export function turnAt(response: Cursor, method: string, context: ReadContext): Turn {
+  const status = response.get('status').number();
+  if (status <= 0) return { error: errorAt(response) };
+  if (!Number.isInteger(status) || status < 200 || status > 999)
+    return response.get('status').error(`A mock cannot have the status ${status}.`) ?? {};
+  const recorded = headersAt(response.get('headers'));
+  const headers = mockHeaders(recorded, response, method);
+  const at = response.get('content');
+  const needsNone = hasNoBody(status, method) || (status >= 300 && status < 400);
+  const content = needsNone && at.get('text').isBlank ? undefined : contentAt(at, context);
+  if (status === 304 && content) return compact({ headers, ...content });
+  if (!content && !needsNone && at.get('text').isBlank && !at.get('_file').isPresent) {
+    const size = Number(labelAt(at.get('size')) ?? 0);
+    const length = headerValue(recorded, 'content-length');
+    const isUnknown = size < 0 && at.get('text').value !== '' && length !== '0';
+    if (size > 0 || isUnknown) at.error('The recording lacks the body of the response.');
+  }
+  const phrase = labelAt(response.get('statusText'));
+  const statusText = phrase && isHeaderValue(phrase) ? phrase : undefined;
+  return compact({ status: status === 200 ? undefined : status, statusText, headers, ...content });
+}

@@ -1,0 +1,90 @@
+// A profile is a list of rows behind shared filters. Each row becomes a rule, so that it keeps its own switch.
+import { escapeTemplate } from '../../rules/template';
+import { ALWAYS, allOf } from '../build';
+import type { Cursor } from '../cursor';
+import { attempt, carry, isOnAt, labelAt, type Part } from '../exports/carry';
+import { headerTextAt } from '../exports/headers';
+import { type Entry, hasAny, type Reader } from '../reader';
+import { isObject } from '../syntax/document';
+import { filtersAt, isFilterList } from './filters';
+import { ROWS, settingsAt } from './rows';
+
+const POLICY_LISTS = ['cspHeaders', 'cspDirectives'];
+const LISTS = [...Object.keys(ROWS), ...POLICY_LISTS];
+const NOT_SELECTED =
+  'The export does not say which profile was selected, so only the first and those marked "alwaysOn" run.';
+
+/** ModHeader's form always shows one empty row. */
+const rowsAt = (list: Cursor) =>
+  [...list.oneOrMore().entries()].filter(([, row]) => !row.get('name').isBlank || !row.get('value').isBlank);
+
+function policyPart(rows: Cursor[]): Part {
+  const directives = rows.map((row) => `${headerTextAt(row.get('name'))} ${headerTextAt(row.get('value'))}`.trim());
+  const value = escapeTemplate(directives.join('; '));
+  return { stage: 'response', do: [{ type: 'setHeader', name: 'Content-Security-Policy', value }] };
+}
+
+function entriesOf(profile: Cursor, position: number): Entry[] {
+  const number = String(position + 1);
+  if (!isObject(profile.value)) return [carry(profile, number, () => ({ parts: [] }))];
+  const title = labelAt(profile.get('title'));
+  const { value: shared, obstacles } = attempt(profile, (own) => {
+    if (!isOnAt(own.get('alwaysOn'), false) && position > 0) own.error(NOT_SELECTED);
+    return { when: filtersAt(own), settings: settingsAt(own) };
+  });
+  const entryOf = (at: Cursor, id: string, read: (row: Cursor) => Part, isRow = true) =>
+    carry(
+      at,
+      `${number}.${id}`,
+      (row) => {
+        const part = read(row);
+        return {
+          name: labelAt(row.get('comment')),
+          tags: title ? [title] : undefined,
+          enabled: !isRow || isOnAt(row.get('enabled'), true),
+          parts: [{ ...part, when: allOf([shared.when, part.when ?? ALWAYS]) }],
+        };
+      },
+      obstacles,
+    );
+  const entriesIn = (list: string, read: (row: Cursor) => Part, rows = rowsAt(profile.get(list))) =>
+    rows.map(([index, row]) => entryOf(row, `${list}.${index + 1}`, read));
+
+  const edits = Object.entries(ROWS).flatMap(([list, partOf]) =>
+    entriesIn(list, (row) =>
+      row.get('name').isBlank
+        ? (row.error('It has no name.') ?? { do: [] })
+        : partOf(row, settingsAt(row, shared.settings)),
+    ),
+  );
+  const isOff = ([, row]: [number, Cursor]) => Boolean(row.get('enabled').isPresent && !row.get('enabled').value);
+  const directivesIn = (own: Cursor) =>
+    POLICY_LISTS.flatMap((list) => rowsAt(own.get(list))).flatMap((item) => (isOff(item) ? [] : [item[1]]));
+  const policy = [
+    ...(directivesIn(profile).length > 0
+      ? [entryOf(profile, 'csp', (own) => policyPart(directivesIn(own)), false)]
+      : []),
+    ...POLICY_LISTS.flatMap((list) =>
+      entriesIn(list, (row) => policyPart([row]), rowsAt(profile.get(list)).filter(isOff)),
+    ),
+  ];
+  const unknown = profile
+    .entries()
+    .filter(([key, { value }]) => Array.isArray(value) && !LISTS.includes(key) && !isFilterList(key))
+    .flatMap(([list]) => entriesIn(list, (row) => row.error(`Sluice does not know "${list}".`) ?? { do: [] }));
+  return [...edits, ...policy, ...unknown];
+}
+
+function isProfile(value: unknown): boolean {
+  if (!isObject(value) || hasAny(value, 'rules', 'match', 'action')) return false;
+  const hasRows = LISTS.some((list) => Array.isArray(value[list]));
+  return (
+    hasRows || (hasAny(value, 'title') && Object.keys(value).some((key) => key === 'shortTitle' || isFilterList(key)))
+  );
+}
+
+export const modHeader: Reader = {
+  format: 'modheader',
+  detect: (root) => [root].flat().some(isProfile),
+  translate: (root) => ({ entries: root.oneOrMore().flatMap(entriesOf) }),
+};

@@ -1,0 +1,111 @@
+// What one pair of each rule type does. A `when` here narrows the pair's source.
+import { wireUrlText } from '../../http/url';
+import { dnrCanAppend } from '../../plan/header-support';
+import { escapeRegex } from '../../regex/glob';
+import type { Action } from '../../rules/actions';
+import type { Condition } from '../../rules/condition';
+import { escapeTemplate } from '../../rules/template';
+import * as values from '../../rules/values';
+import type { Cursor } from '../cursor';
+import { isOnAt, type Part } from '../exports/carry';
+import { comparedAt, urlRegexAt } from '../exports/conditions';
+import { headerNameAt, headerTextAt } from '../exports/headers';
+import { redirectAt, replacingAt, withCaptures } from '../exports/redirects';
+import { queryPartAt } from './query';
+import { slashedRegex } from './source';
+
+interface Context {
+  /** The rule's first pair, which alone gives a body. */
+  first: Cursor;
+  /** The rule's place in the file. */
+  position: number;
+  captures: number;
+}
+
+/** Requestly does these inside the page, before the browser's rules see the request. */
+const PHASES = { Delay: -3, Request: -2, Response: -1 };
+const FROM_SCRIPT: Condition = { field: 'resourceType', op: 'equals', value: 'xmlhttprequest' };
+const INITIATOR = 'rq_request_initiator_origin()';
+
+function headerEditAt(at: Cursor, stage: 'request' | 'response'): Action {
+  const name = headerNameAt(at.get('header'));
+  const type = at.get('type').choice(['Add', 'Modify', 'Remove']);
+  if (type === 'Remove') return { type: 'removeHeader', name };
+  const value = headerTextAt(at.get('value')).split(INITIATOR).map(escapeTemplate).join('{{initiator}}');
+  return { type: type === 'Add' && dnrCanAppend(stage, name.toLowerCase()) ? 'addHeader' : 'setHeader', name, value };
+}
+
+function headerParts(pair: Cursor): Part[] {
+  const modifications = pair.get('modifications');
+  const target = modifications.isPresent ? undefined : pair.get('target').choice(['Request', 'Response'], 'Request');
+  return (['Request', 'Response'] as const).flatMap((side) => {
+    const stage = side === 'Request' ? 'request' : 'response';
+    const edits = (target === side ? [pair] : modifications.get(side).items()).map((at) => headerEditAt(at, stage));
+    return edits.length > 0 ? [{ stage, do: edits }] : [];
+  });
+}
+
+function replaceParts(pair: Cursor): Part[] {
+  const from = pair.get('from');
+  const text = from.text('');
+  if (!text) return from.error('It has nothing to replace.') ?? [];
+  const slashed = slashedRegex(text);
+  const when = slashed
+    ? urlRegexAt(from, slashed.regex, slashed.ignoreCase)
+    : comparedAt(from, { field: 'url', op: 'contains', value: text });
+  return [{ when, ...replacingAt(pair.get('to'), slashed ?? { regex: escapeRegex(wireUrlText(text)) }) }];
+}
+
+/** Undefined for a body that a function computes. */
+function bodyAt(at: Cursor): string | undefined {
+  if (!at.isPresent) return at.error('It has no body.');
+  if (at.get('type').choice(['static', 'code'], 'static') !== 'code') return escapeTemplate(at.get('value').text(''));
+  return at
+    .get('type')
+    .error('Its body is computed by a JavaScript function for Requestly, which Sluice does not run.');
+}
+
+function requestParts(_: Cursor, { first }: Context): Part[] {
+  const body = bodyAt(first.get('request'));
+  const actions: Action[] = body === undefined ? [] : [{ type: 'setBody', body }];
+  return [{ phase: PHASES.Request, when: FROM_SCRIPT, unedited: true, do: actions }];
+}
+
+function responseParts(_: Cursor, { first, position }: Context): Part[] {
+  const response = first.get('response');
+  const body = bodyAt(response);
+  const status = response.get('statusCode').number(0, values.status) || undefined;
+  const statusText = headerTextAt(response.get('statusText')) || undefined;
+  // Of several rules the last wins, whether it answers at once or lets the server be called.
+  const shared = { phase: PHASES.Response, priority: position, when: FROM_SCRIPT, stop: 'phase' } as const;
+  if (body === undefined) return [{ ...shared, do: [] }];
+  if (isOnAt(response.get('serveWithoutRequest'), false))
+    return [{ ...shared, unedited: true, do: [{ type: 'respond', status, statusText, body }] }];
+  const edits: Action[] = status ? [{ type: 'setStatus', status, statusText }] : [];
+  return [
+    { ...shared, unedited: true, do: [] },
+    { ...shared, stage: 'response', do: [...edits, { type: 'setBody', body }] },
+  ];
+}
+
+export const PAIRS = {
+  Redirect(pair, { captures }) {
+    const destination = pair.get('destination');
+    return [{ do: redirectAt(destination, withCaptures(destination.text(''), captures)) }];
+  },
+  Replace: replaceParts,
+  Cancel: () => [{ priority: 1, do: [{ type: 'block' }] }],
+  QueryParam: (pair) => [queryPartAt(pair.get('modifications'))],
+  Headers: headerParts,
+  UserAgent(pair) {
+    const value = escapeTemplate(pair.get('userAgent').textOf(values.headerText));
+    return [{ do: [{ type: 'setHeader', name: 'User-Agent', value }] }];
+  },
+  Delay(pair) {
+    const ms = pair.get('delay').number(undefined, values.milliseconds);
+    return [{ phase: PHASES.Delay, do: [{ type: 'delay', ms }], stop: 'phase' }];
+  },
+  Request: requestParts,
+  Response: responseParts,
+  Script: () => [{ do: [] }],
+} satisfies Record<string, (pair: Cursor, context: Context) => Part[]>;

@@ -1,0 +1,73 @@
+import { ALWAYS, allOf } from '../build';
+import type { Cursor } from '../cursor';
+import { type Carried, carry, labelAt, type Part, withoutIdleStops } from '../exports/carry';
+import { hasAny, type Reader } from '../reader';
+import { PAIRS } from './pairs';
+import { sourceAt } from './source';
+
+type RuleType = keyof typeof PAIRS;
+const RULE_TYPES = Object.keys(PAIRS) as RuleType[];
+/** The types whose oldest pairs have no source, and apply to every URL. */
+const SOURCELESS: RuleType[] = ['Replace', 'Headers'];
+
+const isGroup = (at: Cursor) => at.get('objectType').value === 'group';
+const isActive = (at: Cursor) => /^active$/i.test(labelAt(at.get('status')) ?? 'Active');
+
+/** Each pair with each of its sources. The oldest rules are their own only pair, and list several values. */
+function pairsOf(rule: Cursor, type: RuleType) {
+  const pairs = rule.get('pairs').isPresent ? rule.get('pairs').items() : [rule];
+  return pairs.flatMap((pair) => {
+    const source = pair.get('source');
+    if (!source.isPresent && SOURCELESS.includes(type)) return [{ pair, when: ALWAYS, captures: 0 }];
+    const values = source.get('values').isPresent ? source.get('values').items() : [source.get('value')];
+    return values.map((value) => ({ pair, ...sourceAt(source, value) }));
+  });
+}
+
+function codeIn(pair: Cursor): string[] {
+  const bodies = [pair.get('request'), pair.get('response')].filter((body) => body.get('type').value === 'code');
+  return [...bodies, ...pair.get('scripts').oneOrMore()].flatMap((at) => labelAt(at.get('value')) ?? []);
+}
+
+function ruleOf(rule: Cursor, position: number): Pick<Carried, 'parts' | 'code'> {
+  const type = rule.get('ruleType').choice(RULE_TYPES);
+  if (!type) return { parts: [] };
+  if (type === 'Script')
+    rule.get('ruleType').error('It injects a script or a stylesheet into the page, and Sluice changes only requests.');
+  const pairs = pairsOf(rule, type);
+  const first = pairs[0]?.pair ?? rule;
+  const parts = pairs.flatMap(({ pair, when, captures }, index) =>
+    PAIRS[type](pair, { first, position, captures }).map(
+      (part: Part): Part => ({
+        ...part,
+        part: [pairs.length > 1 && `pair ${index + 1}`, part.stage ?? 'request'].filter(Boolean).join(' '),
+        enabled: pair.get('source').get('isActive').value !== false,
+        when: allOf([when, part.when ?? ALWAYS]),
+      }),
+    ),
+  );
+  return { parts, code: pairs.flatMap(({ pair }) => codeIn(pair)).join('\n\n') };
+}
+
+export const requestly: Reader = {
+  format: 'requestly',
+  detect: (root) => [root].flat().some((item) => hasAny(item, 'ruleType', 'objectType') && !hasAny(item, 'matchType')),
+  translate(root) {
+    const items = root.oneOrMore();
+    const groups = new Map(items.filter(isGroup).map((group) => [labelAt(group.get('id')) ?? null, group]));
+    const entries = items
+      .filter((at) => !isGroup(at))
+      .map((at, position) => {
+        const group = groups.get(labelAt(at.get('groupId')) ?? '');
+        const tag = group && labelAt(group.get('name'));
+        return carry(at, labelAt(at.get('id')) ?? `#${position + 1}`, (rule) => ({
+          name: labelAt(rule.get('name')),
+          description: labelAt(rule.get('description')),
+          tags: tag ? [tag] : undefined,
+          enabled: isActive(rule) && (!group || isActive(group)),
+          ...ruleOf(rule, position),
+        }));
+      });
+    return { entries: withoutIdleStops(entries) };
+  },
+};
