@@ -1,6 +1,7 @@
 import type { Host } from '../rules/scope';
+import type { SocketFacts } from '../scripting/flow';
 import type { Services } from './services';
-import { world } from './world';
+import { sandbox, world } from './world';
 
 /** What the engine needs to know of the transport that carries one exchange. */
 export interface Carrier {
@@ -12,6 +13,7 @@ export interface Carrier {
   /** Told of each wait for a timer or the user. */
   wait<T>(until: Promise<T>): Promise<T>;
   throttle: Host['throttle'];
+  socket?: SocketFacts;
 }
 
 function delay(ms: number, signal: AbortSignal): Promise<void> {
@@ -28,6 +30,7 @@ function delay(ms: number, signal: AbortSignal): Promise<void> {
 export const hostFor = ({ counters, pauses }: Pick<Services, 'counters' | 'pauses'>, carrier: Carrier): Host => ({
   ...world,
   counters,
+  runScript: (script, scope) => sandbox.run(script, scope, carrier.socket),
   throttle: carrier.throttle,
   delay: (ms) => carrier.wait(delay(ms, carrier.signal())),
   pause: (scope, timeoutMs) => carrier.wait(pauses.hold(scope, timeoutMs, carrier)),

@@ -4,6 +4,7 @@ import { listenToPages } from './commands/endpoints';
 import { listenToRequests } from './request-events';
 import { Services } from './services';
 import { sleep } from './timing';
+import { forgetOldScripts } from './world';
 
 /** After a sleep everything is in force already, so checking that again can let the request that woke the worker go first. */
 const HEAD_START_MS = 100;
@@ -11,7 +12,7 @@ const HEAD_START_MS = 100;
 let services: Services | undefined;
 
 const ready = Services.start().then((started) => {
-  started.enforcer.followers.push(() => tuneListeners(started));
+  started.enforcer.followers.push(() => tuneListeners(started), (inForce) => forgetOldScripts(started.catalog, inForce));
   tuneListeners(started);
   services = started;
   return started;

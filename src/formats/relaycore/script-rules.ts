@@ -1,21 +1,29 @@
 // A ruleset's script, as quiet rules that call its hooks.
 import type { Problem } from '../../rules/problem';
 import type { Rule } from '../../rules/ruleset';
+import type { Hook } from '../../scripting/hooks';
+import { outlineOf } from '../../scripting/outline';
 import { PHASES } from './stages';
 
-const HOOKS = {
+const PLACES: Record<Hook, Pick<Rule, 'stage' | 'phase'>> = {
+  onConnect: { stage: 'request', phase: PHASES.connect - 1 },
   onRequestHeaders: { stage: 'request', phase: PHASES.headersHook },
   onRequest: { stage: 'request', phase: PHASES.bodyHook },
   onResponseHeaders: { stage: 'response', phase: PHASES.headersHook },
   onResponse: { stage: 'response', phase: PHASES.bodyHook },
+  onDisconnect: { stage: 'response', phase: PHASES.body + 1 },
+  onWebSocketStart: { stage: 'message', phase: PHASES.headersHook },
   onWebSocketMessage: { stage: 'message', phase: PHASES.headersHook },
-} as const;
+  onWebSocketError: { stage: 'message', phase: PHASES.headersHook },
+  onWebSocketEnd: { stage: 'message', phase: PHASES.headersHook },
+};
 
-const hooksIn = (source: string) => Object.entries(HOOKS).filter(([hook]) => new RegExp(`\\b${hook}\\b`).test(source));
+const hooksIn = (source: string) => Object.entries(PLACES).filter(([hook]) => outlineOf(source).words.has(hook));
 
 /** Whether a text that is no ruleset is a script. Under another name than `.js` it must plainly look like one. */
 export const definesHook = (source: string, isNamedScript: boolean): boolean =>
-  hooksIn(source).length > 0 && (isNamedScript || /^\uFEFF?(globalThis\.|(async )?function )on[A-Z]/m.test(source));
+  (isNamedScript || /^\uFEFF?(globalThis\.|(async )?function |const )on[A-Z]/m.test(source)) &&
+  (hooksIn(source).length > 0 || outlineOf(source).syntaxError !== undefined);
 
 /** The rules have the script's file name as their id. */
 export function scriptRules(
@@ -23,13 +31,18 @@ export function scriptRules(
   source: string,
   report: (severity: Problem['severity'], message: string, line?: number) => void,
 ): Rule[] {
+  const { syntaxError, words } = outlineOf(source);
   const hooks = hooksIn(source);
-  if (hooks.length === 0) report('warning', 'The script defines no hook such as onRequest, so it never runs.');
-  return hooks.map(([hook, place]) => ({
-    id: name,
-    part: hook,
-    ...place,
-    do: [{ type: 'script', source, hook }],
-    quiet: true,
-  }));
+  if (syntaxError) report('error', `Syntax error: ${syntaxError.message}.`, syntaxError.line);
+  else if (hooks.length === 0) report('warning', 'The script defines no hook such as onRequest, so it never runs.');
+  const rules = hooks.map(
+    ([hook, place]): Rule => ({ id: name, part: hook, ...place, do: [{ type: 'script', source, hook }], quiet: true }),
+  );
+  const runsAt = (stage: Rule['stage']) => rules.some((rule) => rule.stage === stage);
+  // An exchange begins when it is first paused, so a script that times it needs the request's pause too.
+  if ((words.has('start_time') || words.has('onDisconnect')) && runsAt('response') && !runsAt('request')) {
+    const start = { type: 'delay', ms: 0 } as const;
+    rules.unshift({ id: name, part: 'start', ...PLACES.onRequestHeaders, do: [start], quiet: true });
+  }
+  return rules;
 }

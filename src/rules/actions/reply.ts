@@ -1,7 +1,16 @@
 import { z } from 'zod';
 import { Body, Impossible } from '../../http/body';
+import type { Ending } from '../exchange';
+import type { Scope } from '../scope';
 import { contentCount, contentOf, contentShape } from './content';
 import { defineAction } from './definition';
+
+/** Text makes a text message, and bytes a binary one. */
+export function replyWith(content: string | Uint8Array, { exchange }: Scope): Ending {
+  if (exchange.message?.direction !== 'outgoing') throw new Impossible('only an outgoing message gets a reply');
+  const binary = typeof content !== 'string';
+  return { kind: 'reply', message: { headers: [], body: Body.of(content), direction: 'incoming', binary } };
+}
 
 export const reply = defineAction({
   schema: z
@@ -11,14 +20,6 @@ export const reply = defineAction({
   stages: ['message'],
   describe: (_, say) => say('reply in the server’s place'),
   apply(action, scope) {
-    if (scope.exchange.message?.direction !== 'outgoing') throw new Impossible('only an outgoing message gets a reply');
-    const content = contentOf(action, scope);
-    const message = {
-      headers: [],
-      body: Body.of(content),
-      direction: 'incoming',
-      binary: typeof content !== 'string',
-    } as const;
-    scope.exchange.ending = { kind: 'reply', message };
+    scope.exchange.ending = replyWith(contentOf(action, scope), scope);
   },
 });

@@ -1,8 +1,18 @@
 import { z } from 'zod';
 import { Impossible } from '../../http/body';
+import { HOOKS } from '../../scripting/hooks';
+import { outlineOf } from '../../scripting/outline';
 import { name } from '../values';
 import { STAGES } from '../vocabulary';
 import { defineAction } from './definition';
+
+/** Why a script action could never run, if it could not. */
+export function scriptProblem(source: string, hook?: string): string | undefined {
+  const { syntaxError, words } = outlineOf(source);
+  if (syntaxError) return `Syntax error in line ${syntaxError.line} of the script: ${syntaxError.message}.`;
+  if (hook !== undefined) return words.has(hook) ? undefined : `The script defines no function ${hook}.`;
+  return HOOKS.some((one) => words.has(one)) ? undefined : 'The script defines no hook such as onRequest.';
+}
 
 export const script = defineAction({
   schema: z
@@ -10,9 +20,16 @@ export const script = defineAction({
       type: z.literal('script'),
       source: z.string().optional().meta({ description: 'The JavaScript.', input: 'script' }),
       file: name.optional().describe('The JavaScript, from a file imported with the ruleset.'),
-      hook: name.optional().describe('The function to call. If left out, the hooks of the rule’s stage.'),
+      hook: name
+        .refine((hook) => /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(hook), 'Expected the name of a function.')
+        .optional()
+        .describe('The function to call. If left out, the hooks of the rule’s stage.'),
     })
     .refine(({ source, file }) => (source === undefined) !== (file === undefined), 'Give either "source" or "file".')
+    .superRefine(({ source, hook }, context) => {
+      const message = source === undefined ? undefined : scriptProblem(source, hook);
+      if (message) context.addIssue({ code: 'custom', path: ['source'], message });
+    })
     .describe('Run JavaScript on the exchange, in a sandbox.'),
   stages: STAGES,
   describe: (_, say) => say('run a script'),
@@ -20,4 +37,5 @@ export const script = defineAction({
     if (source === undefined || !scope.host.runScript) throw new Impossible('scripts do not run here');
     return scope.host.runScript({ source, hook }, scope);
   },
+  mocks: ({ source = '' }) => outlineOf(source).words.has('respond'),
 });
