@@ -23,7 +23,8 @@ export class ScriptState implements StateStore {
 
   open(): Promise<void> {
     this.restoring ??= recall<string>(KEY).then((text = '[]') => {
-      for (const [id, entries] of JSON.parse(text) as [string, [string, string][]][]) this.all.set(id, new Map(entries));
+      for (const [id, entries] of JSON.parse(text) as [string, [string, string][]][])
+        this.all.set(id, new Map(entries));
     });
     return this.restoring;
   }

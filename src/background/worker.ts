@@ -12,7 +12,10 @@ const HEAD_START_MS = 100;
 let services: Services | undefined;
 
 const ready = Services.start().then((started) => {
-  started.enforcer.followers.push(() => tuneListeners(started), (inForce) => forgetOldScripts(started.catalog, inForce));
+  started.enforcer.followers.push(
+    () => tuneListeners(started),
+    (inForce) => forgetOldScripts(started.catalog, inForce),
+  );
   tuneListeners(started);
   services = started;
   return started;

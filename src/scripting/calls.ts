@@ -21,6 +21,10 @@ const NO_BODY: Message = { headers: [], body: Body.NONE };
 export interface Failure {
   text: string;
   line?: number;
+  /** It hit a limit, and then QuickJS knows only the line of its last call. */
+  isStopped?: boolean;
+  /** It happened at the script's top level. */
+  isAtTop?: boolean;
 }
 
 /** The first argument of each is the record of the run; the others come from the script. */
@@ -48,7 +52,8 @@ function orElse<T>(read: () => T, fallback: (reason: string) => T): T {
 
 const CALLS: Record<string, Call> = {
   print({ output }, level: Output['level'], text: string, line: number | null) {
-    if (output.length <= OUTPUT_LINES) output.push({ level, text: brief(text, LINE_CHARACTERS), line: line ?? undefined });
+    if (output.length <= OUTPUT_LINES)
+      output.push({ level, text: brief(text, LINE_CHARACTERS), line: line ?? undefined });
   },
   atob: converting((text) => atob(text), 'atob: the text is not Base64'),
   btoa: converting((text) => btoa(text), 'btoa: the text has characters beyond Latin-1; use relay.base64.encode'),

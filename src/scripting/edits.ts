@@ -70,7 +70,8 @@ const differs = (edited: unknown, original: unknown) =>
   edited !== undefined && JSON.stringify(edited) !== JSON.stringify(original);
 
 const isBodyShaped = (value: unknown) =>
-  'content' in Object(value) && Object.keys(Object(value)).every((key) => /^(encoding|content|size|isBytes)$/.test(key));
+  'content' in Object(value) &&
+  Object.keys(Object(value)).every((key) => /^(encoding|content|size|isBytes)$/.test(key));
 
 const withHeaders = <M extends Message>(message: M, headers: HeaderList): M =>
   differs(headers, message.headers) ? { ...message, headers } : message;

@@ -13,7 +13,6 @@ export const SOCKET_HOOKS = { open: 'onWebSocketStart', close: 'onWebSocketEnd',
 export type SocketHook = (typeof SOCKET_HOOKS)[keyof typeof SOCKET_HOOKS];
 export type Hook = (typeof STAGE_HOOKS)[Stage][number] | SocketHook;
 
-export const isSocketHook = (name: string): name is SocketHook =>
-  Object.values<string>(SOCKET_HOOKS).includes(name);
+export const isSocketHook = (name: string): name is SocketHook => Object.values<string>(SOCKET_HOOKS).includes(name);
 
 export const HOOKS: readonly Hook[] = [...Object.values(STAGE_HOOKS).flat(), ...Object.values(SOCKET_HOOKS)];

@@ -80,8 +80,10 @@ export class Sandbox {
     if (!failure) return;
     if (outlineOf(source).words.has('onError') && !failure.isAtTop)
       await this.attempt(source, 'onError', [failure.text, hook], scope, socket);
-    const place = failure.line === undefined ? '' : ` at line ${failure.line}`;
-    throw new Impossible(`${failure.isAtTop ? 'its top level' : hook} failed${place}: ${failure.text.replace(/\.$/, '')}`);
+    const place = failure.line === undefined ? '' : ` ${failure.isStopped ? 'near' : 'at'} line ${failure.line}`;
+    throw new Impossible(
+      `${failure.isAtTop ? 'its top level' : hook} failed${place}: ${failure.text.replace(/\.$/, '')}`,
+    );
   }
 
   /** Lets go of the machines of all other rulesets. */
@@ -90,7 +92,7 @@ export class Sandbox {
   }
 
   private attempt(source: string, hook: string, rest: unknown[], scope: Scope, socket?: SocketFacts) {
-    return scope.loaded((): (Failure & { isAtTop?: boolean }) | undefined => {
+    return scope.loaded((): Failure | undefined => {
       const rulesetId = scope.ruleset.id;
       const slot = this.slotFor(rulesetId, source);
       const { machine } = slot;
@@ -144,7 +146,7 @@ export class Sandbox {
   /** Keeps what a run printed and stored, whether or not it failed. */
   private settle({ scope, state, output, notes, failure: thrown }: Run, limit?: string): Failure | undefined {
     const rulesetId = scope.ruleset.id;
-    const failure = limit ? { text: limit, line: thrown?.line } : thrown;
+    const failure = limit ? { text: limit, line: thrown?.line, isStopped: true } : thrown;
     const printed = scope.exchange.output;
     if (state.written) this.store.set(rulesetId, state.written);
     for (const note of notes) scope.note(note);
@@ -152,7 +154,7 @@ export class Sandbox {
       if (printed.length < OUTPUT_LINES) printed.push({ ...line, rulesetId });
       else scope.note(`only the first ${OUTPUT_LINES} lines of output are kept.`);
     }
-    if (failure) printed.push({ level: 'error', ...failure, rulesetId });
+    if (failure) printed.push({ level: 'error', text: failure.text, line: failure.line, rulesetId });
     return failure;
   }
 }
@@ -163,7 +165,7 @@ function apply({ scope, tags: setTags, variables: setVariables }: Run, change: P
   if (change.tags) exchange.tags.splice(0, Infinity, ...change.tags);
   exchange.tags.push(...setTags);
   if (change.variables) exchange.variables.clear();
-  for (const [name, value] of change.variables ?? setVariables) exchange.variables.set(name, value);
+  for (const [name, value] of [...(change.variables ?? []), ...setVariables]) exchange.variables.set(name, value);
   if (stage === 'response' && change.request !== exchange.request)
     scope.note('the script’s edits to the request were left out, because it has been sent.');
   const message = change[stage] ?? scope.message;

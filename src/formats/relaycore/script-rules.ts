@@ -41,7 +41,7 @@ export function scriptRules(
   const runsAt = (stage: Rule['stage']) => rules.some((rule) => rule.stage === stage);
   // An exchange begins when it is first paused, so a script that times it needs the request's pause too.
   if ((words.has('start_time') || words.has('onDisconnect')) && runsAt('response') && !runsAt('request')) {
-    const start = { type: 'delay', ms: 0 } as const;
+    const start = { type: 'script', source: 'function onRequestHeaders() {} // Starts the clock.' } as const;
     rules.unshift({ id: name, part: 'start', ...PLACES.onRequestHeaders, do: [start], quiet: true });
   }
   return rules;

@@ -80,7 +80,8 @@ export function startRunner({ ask, show, lineOf }: Guest): (order: string, throw
       set size(_) {},
     };
     Object.defineProperty(body, 'text', {
-      get: () => (!isWritten ? ask('readText', number) : body.encoding === 'base64' ? ask('decodeBase64', written) : written),
+      get: () =>
+        !isWritten ? ask('readText', number) : body.encoding === 'base64' ? ask('decodeBase64', written) : written,
       set: (content) => Object.assign(body, { encoding: 'utf-8', content }),
     });
     reports.set(body, () => (isWritten ? { encoding: body.encoding, content: written } : { sameAs: number }));
@@ -89,7 +90,10 @@ export function startRunner({ ask, show, lineOf }: Guest): (order: string, throw
 
   function reportOf(body: unknown): unknown {
     if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) {
-      const bytes = body instanceof ArrayBuffer ? new Uint8Array(body) : new Uint8Array(body.buffer, body.byteOffset, body.byteLength);
+      const bytes =
+        body instanceof ArrayBuffer
+          ? new Uint8Array(body)
+          : new Uint8Array(body.buffer, body.byteOffset, body.byteLength);
       let binary = '';
       for (let at = 0; at < bytes.length; at += 1024) binary += String.fromCharCode(...bytes.subarray(at, at + 1024));
       return { encoding: 'base64', content: ask('btoa', binary), isBytes: true };
@@ -107,7 +111,9 @@ export function startRunner({ ask, show, lineOf }: Guest): (order: string, throw
     const [isFlow, isMessage] = [has('layer'), message && has('content')];
     const isIdle = result === undefined || result === null || result === context || (!flow && isObject(result));
     if (!isAction && !isFlow && !isMessage && !isIdle)
-      throw new TypeError(`it returned ${show(result)?.slice(0, 60)}, which is no ${message ? 'message' : 'flow'} and no action`);
+      throw new TypeError(
+        `it returned ${show(result)?.slice(0, 60)}, which is no ${message ? 'message' : 'flow'} and no action`,
+      );
     const { tags, rule_variables, layer } = ((isFlow ? result : flow) ?? {}) as Partial<FlowParts>;
     ask('conclude', {
       tags,
@@ -115,7 +121,11 @@ export function startRunner({ ask, show, lineOf }: Guest): (order: string, throw
       request: withReport(layer?.data.request, 'body'),
       response: withReport(layer?.data.response, 'body'),
       message: withReport(isMessage ? result : message, 'content'),
-      ending: has('action') ? withReport(result, 'body') : isAction && (result === 'DROP' || Object(result).drop) ? { action: 'drop' } : undefined,
+      ending: has('action')
+        ? withReport(result, 'body')
+        : isAction && (result === 'DROP' || Object(result).drop)
+          ? { action: 'drop' }
+          : undefined,
     });
   }
 
@@ -124,7 +134,8 @@ export function startRunner({ ask, show, lineOf }: Guest): (order: string, throw
   async function carryOut(order: Order): Promise<void> {
     const { hook, flow, message, rest } = order;
     // A top-level const is no property of globalThis, so only code can find it.
-    const find = finders.get(hook) ?? (new Function(`return typeof ${hook} === 'function' && ${hook}`) as () => unknown);
+    const find =
+      finders.get(hook) ?? (new Function(`return typeof ${hook} === 'function' && ${hook}`) as () => unknown);
     finders.set(hook, find);
     const callee = find();
     if (typeof callee !== 'function') return ask('missing');
