@@ -1,0 +1,44 @@
+// A message travels from the bridge (the page's world) over the relay (the extension's world in that page) to the
+// worker, and its verdict comes back the same way. Neither of the first two knows any rule.
+
+export const SOCKETS_PORT = 'sockets';
+/** The one event that is sent in the open: the bridge hands the relay a private node to talk over. */
+export const OFFER_EVENT = 'sluice-offer';
+export const REPORT_EVENT = 'report';
+export const NOTICE_EVENT = 'notice';
+
+export const SCRIPT_FILES = { relay: 'content/relay.js', bridge: 'content/bridge.js' };
+
+/** A larger message is not shown to the rules: as Base64 it would come near what a port can carry. */
+export const MESSAGE_BYTES = 16 * 2 ** 20;
+
+export type Direction = 'incoming' | 'outgoing';
+export type Data = string | ArrayBuffer | Blob;
+
+/** Data on its way through a port, which carries only JSON. With neither field, it was too large. */
+export interface Packed {
+  text?: string;
+  base64?: string;
+}
+
+export type Happening<Payload> =
+  | { kind: 'message'; id: number; direction: Direction; data: Payload }
+  | { kind: 'open' | 'error' }
+  | { kind: 'close'; code: number; reason: string };
+
+export type Report<Payload> = Happening<Payload> & { socket: number; url: string; startedAt: number };
+
+export type Verdict<Payload> = { action: 'pass' | 'drop' } | { action: 'replace' | 'reply'; data: Payload };
+
+export type Notice<Payload> =
+  | ({ kind: 'verdict'; socket: number; id: number } & Verdict<Payload>)
+  /** No rule can match this socket, until the next `state`. */
+  | { kind: 'unwatch'; socket: number }
+  | { kind: 'state'; isOn: boolean }
+  /** No verdict will come for what is waiting. */
+  | { kind: 'release' };
+
+/** What the relay leaves in its own world, for the worker to call when the rules change. */
+export interface RelayGlobal {
+  refreshSluiceRelay?: () => Promise<void>;
+}
