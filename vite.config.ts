@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { crx } from '@crxjs/vite-plugin';
-import { defineConfig } from 'vite';
+import { build, defineConfig, type Plugin, type Rolldown } from 'vite';
 import manifest from './manifest.json' with { type: 'json' };
 
 /** Compiled rulesets are stored with this, so that a build with other code compiles them again. */
@@ -13,8 +13,29 @@ function sourceHash(): string {
     .digest('hex');
 }
 
+/** The worker injects these itself. Each must be one plain script: a module would run after the page's first script. */
+const contentScripts: Plugin = {
+  name: 'content-scripts',
+  async buildStart() {
+    for (const name of ['relay', 'bridge']) {
+      const [result] = (await build({
+        configFile: false,
+        publicDir: false,
+        logLevel: 'warn',
+        build: {
+          target: 'chrome128',
+          write: false,
+          lib: { entry: `src/content/${name}.ts`, name, formats: ['iife'] },
+          rolldownOptions: { output: { strict: true } },
+        },
+      })) as [Rolldown.RolldownOutput];
+      this.emitFile({ type: 'asset', fileName: `content/${name}.js`, source: result.output[0].code });
+    }
+  },
+};
+
 export default defineConfig({
-  plugins: [crx({ manifest })],
+  plugins: [crx({ manifest }), contentScripts],
   define: { BUILD: JSON.stringify(sourceHash()) },
   oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
   build: {

@@ -3,6 +3,7 @@ import { createApi } from './commands/api';
 import { listenToPages } from './commands/endpoints';
 import { listenToRequests } from './request-events';
 import { Services } from './services';
+import { listenToSockets } from './sockets/frames';
 import { sleep } from './timing';
 import { forgetOldScripts } from './world';
 
@@ -15,6 +16,7 @@ const ready = Services.start().then((started) => {
   started.enforcer.followers.push(
     () => tuneListeners(started),
     (inForce) => forgetOldScripts(started.catalog, inForce),
+    () => followInPages(),
   );
   tuneListeners(started);
   services = started;
@@ -38,6 +40,7 @@ const sluice = createApi(inForce);
 Object.assign(globalThis, { sluice });
 
 const tuneListeners = listenToRequests(whenReady);
+const followInPages = listenToSockets(ready);
 listenToTabs(whenReady);
 listenToDebugger(whenReady);
 listenToPages(sluice, ready);

@@ -32,7 +32,7 @@ export class Lane {
   }
 
   each(visit: (turn: Turn) => void): void {
-    this.find((turn) => void visit(turn));
+    for (let turn = this.first; turn; turn = turn.next) visit(turn);
   }
 
   /** The first turn, if nothing keeps it any longer. */

@@ -3,6 +3,7 @@
 import { Lane, Turn } from './lane';
 import {
   Blob,
+  Bytes,
   bare,
   blobBytes,
   blobSize,
@@ -17,7 +18,6 @@ import {
   MessageEvent,
   native,
   textSize,
-  Uint8Array,
   withhold,
 } from './natives';
 import type { Data, Direction, Happening, Report, Verdict } from './protocol';
@@ -34,8 +34,8 @@ export interface Exchanger {
 /** The page may change its buffer as soon as `send` returns. */
 function copyOf(data: unknown): Data {
   if (typeof data === 'string' || isKind(blobSize, data)) return data as Data;
-  if (isView(data)) return new Uint8Array(new Uint8Array(data.buffer, data.byteOffset, data.byteLength)).buffer;
-  return isKind(bufferSize, data) ? new Uint8Array(new Uint8Array(data as ArrayBuffer)).buffer : `${data}`;
+  if (isView(data)) return new Bytes(new Bytes(data.buffer, data.byteOffset, data.byteLength)).buffer;
+  return isKind(bufferSize, data) ? new Bytes(new Bytes(data as ArrayBuffer)).buffer : `${data}`;
 }
 
 const sizeOf = (data: Data) =>

@@ -7,6 +7,7 @@ export const OFFER_EVENT = 'sluice-offer';
 export const REPORT_EVENT = 'report';
 export const NOTICE_EVENT = 'notice';
 
+/** Built by vite.config.ts. */
 export const SCRIPT_FILES = { relay: 'content/relay.js', bridge: 'content/bridge.js' };
 
 /** A larger message is not shown to the rules: as Base64 it would come near what a port can carry. */

@@ -9,7 +9,12 @@ import { atMost } from '../timing';
 
 const PATIENCE_MS = 2000;
 
-const EVERYWHERE: Omit<chrome.scripting.RegisteredContentScript, 'id'> = { matches: ['<all_urls>'], allFrames: true, matchOriginAsFallback: true, runAt: 'document_start' };
+const EVERYWHERE: Omit<chrome.scripting.RegisteredContentScript, 'id'> = {
+  matches: ['<all_urls>'],
+  allFrames: true,
+  matchOriginAsFallback: true,
+  runAt: 'document_start',
+};
 
 /** The browser runs them in the order of their ids, and the relay must be listening when the bridge starts. */
 const SCRIPTS: chrome.scripting.RegisteredContentScript[] = [
@@ -49,7 +54,8 @@ async function tell(tabId: number, isOn: boolean): Promise<void> {
     await chrome.scripting.executeScript({ ...common, target, files: [SCRIPT_FILES.relay] });
     await chrome.scripting.executeScript({ ...common, target, files: [SCRIPT_FILES.bridge], world: 'MAIN' });
   };
-  if (isOn) await Promise.allSettled(frames.filter(({ result }) => !result).map(({ documentId }) => inject(documentId)));
+  if (isOn)
+    await Promise.allSettled(frames.filter(({ result }) => !result).map(({ documentId }) => inject(documentId)));
 }
 
 export class Bridges {

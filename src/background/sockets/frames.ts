@@ -90,7 +90,10 @@ class Frame {
       }
       if (!socket.mayMatch) this.post({ kind: 'unwatch', socket: report.socket });
       if (report.kind !== 'message')
-        return socket.announce(SOCKET_HOOKS[report.kind], ...(report.kind === 'error' ? ['The connection failed.'] : []));
+        return socket.announce(
+          SOCKET_HOOKS[report.kind],
+          ...(report.kind === 'error' ? ['The connection failed.'] : []),
+        );
       const verdict = await socket.judge(report.data, report.direction, goOn);
       this.post({ kind: 'verdict', socket: report.socket, id: report.id, ...verdict });
     };

@@ -76,7 +76,10 @@ export class Socket {
     const host = hostFor(this.services, this.carrierOf(record, onWait));
     const { count, recent } = this.facts;
     const kept = message.body.loaded && message.body.size <= RECENT.bytes;
-    const shown = { message: kept ? message : { ...message, body: Body.unreadable('it was too large to keep') }, time: exchange.startedAt };
+    const shown = {
+      message: kept ? message : { ...message, body: Body.unreadable('it was too large to keep') },
+      time: exchange.startedAt,
+    };
     this.facts = { ...this.facts, count: count + 1, recent: [...recent, shown].slice(-RECENT.count) };
 
     await runStage(this.place.programs(), 'message', exchange, host);
