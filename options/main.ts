@@ -1,4 +1,3 @@
-import '../src/ui/base.css';
 import './styles/shell.css';
 import './styles/rules.css';
 import './styles/form.css';

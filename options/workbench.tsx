@@ -1,6 +1,6 @@
 import { effect } from '@preact/signals';
 import { render } from 'preact';
-import { useErrorBoundary } from 'preact/hooks';
+import { useEffect, useErrorBoundary } from 'preact/hooks';
 import { messageOf } from '../src/rules/problem';
 import { Badge, Button, Notice, Switch } from '../src/ui/controls';
 import { FaultNotice } from '../src/ui/fault-notice';
@@ -67,6 +67,7 @@ function Troubles() {
 
 function CurrentPage() {
   const [error, retry] = useErrorBoundary();
+  useEffect(retry, [route.value]);
   const { Page } = currentPage();
   if (!error) return <Page />;
   return (
@@ -82,7 +83,7 @@ const Workbench = () => (
     <main class="column">
       <Troubles />
       <div class="page">
-        <CurrentPage key={currentPage().id} />
+        <CurrentPage />
       </div>
     </main>
     <Dialogs />

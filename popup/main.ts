@@ -1,4 +1,3 @@
-import '../src/ui/base.css';
 import './popup.css';
 import { applyPreferences } from '../src/ui/preferences';
 

@@ -48,14 +48,8 @@ export function createEditor(parent: HTMLElement, { label, language, isPage, tex
       keymap.of([{ key: 'Mod-Enter', run: () => true }]),
       isPage
         ? [basicSetup, lintGutter()]
-        : [
-            keymap.of(closeBracketsKeymap),
-            minimalSetup,
-            closeBrackets(),
-            bracketMatching(),
-            indentOnInput(),
-            EditorView.lineWrapping,
-          ],
+        : [keymap.of(closeBracketsKeymap), minimalSetup, closeBrackets(), bracketMatching(), indentOnInput()],
+      EditorView.lineWrapping,
       autocompletion({ icons: false }),
       LANGUAGES[language](),
       EditorState.phrases.of(PHRASES),

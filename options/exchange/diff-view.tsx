@@ -11,7 +11,7 @@ export function DiffView({ label, before, after }: { label: string; before: stri
   const [isWhole, setWhole] = useState(false);
   const lines = useMemo(() => diffLines(before.split(/\r?\n/), after.split(/\r?\n/)), [before, after]);
   const rows = useMemo(() => (isWhole || before === after ? lines : folded(lines, CONTEXT)), [lines, isWhole]);
-  const [shown, more] = usePages(rows, 200);
+  const [shown, more] = usePages(rows, 300, 40);
   return (
     <figure class="diff" aria-label={label}>
       {shown.map((row, index) => {

@@ -44,7 +44,8 @@ export const RuleLink = ({ rulesetId, id }: { rulesetId: string; id: string }) =
   </span>
 );
 
-function Message({ title, before, after }: { title: string; before?: Snapshot; after?: Snapshot }) {
+function Message(props: { title: string; before?: Snapshot; after?: Snapshot; onlyChanges?: boolean }) {
+  const { title, before, after, onlyChanges } = props;
   const [old, fresh] = useMemo(() => {
     // A body that only one side kept has not changed.
     const isOneSided = before && after && Boolean(before.omitted) !== Boolean(after.omitted) && after.omitted;
@@ -53,7 +54,7 @@ function Message({ title, before, after }: { title: string; before?: Snapshot; a
       : after;
     return [before ?? shown, shown ?? before].map((snapshot) => (snapshot ? messageText(snapshot) : ''));
   }, [before, after]);
-  if (!old || !fresh) return null;
+  if (!old || !fresh || (onlyChanges && before && old === fresh)) return null;
   return (
     <section class="stack">
       <div class="row">
@@ -67,7 +68,16 @@ function Message({ title, before, after }: { title: string; before?: Snapshot; a
 
 type Props = Pick<Explanation, 'before' | 'after' | 'notes' | 'alerts' | 'output' | 'variables' | 'tags'>;
 
-export function ExchangeView({ before, after, notes, alerts, output, variables, tags }: Props) {
+export function ExchangeView({
+  before,
+  after,
+  notes,
+  alerts,
+  output,
+  variables,
+  tags,
+  onlyChanges,
+}: Props & { onlyChanges?: boolean }) {
   const values = [...Object.entries(variables), ...tags];
   return (
     <>
@@ -101,7 +111,13 @@ export function ExchangeView({ before, after, notes, alerts, output, variables, 
         </section>
       )}
       {STAGES.filter((stage) => !before.message || stage === 'message').map((stage) => (
-        <Message key={stage} title={STAGE_NAMES[stage]} before={before[stage]} after={after[stage]} />
+        <Message
+          key={stage}
+          title={STAGE_NAMES[stage]}
+          before={before[stage]}
+          after={after[stage]}
+          onlyChanges={onlyChanges}
+        />
       ))}
       {values.length > 0 && (
         <section class="stack">

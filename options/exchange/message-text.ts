@@ -41,6 +41,12 @@ export function readHeaderLines(text: string): { headers: HeaderList; problem?: 
   return { headers };
 }
 
+export const statusProblem = (text: string): string | undefined =>
+  /^[2-9]\d\d$/.test(text.trim()) ? undefined : say('Give a whole number from {min} to {max}.', { min: 200, max: 999 });
+
+export const methodProblem = (text: string): string | undefined =>
+  isHeaderName(text.trim()) ? undefined : say('Not an HTTP method.');
+
 /** Lines of one name become one list, under the first spelling. */
 export function groupedHeaders(headers: HeaderList): [name: string, values: string[]][] {
   const groups = new Map<string, [string, string[]]>();

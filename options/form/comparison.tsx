@@ -22,9 +22,17 @@ const STEP_FORMS = new Map(
   }),
 );
 
-export const FIELD_CHOICES = FIELD_NAMES.map(
-  (name): Choice => [name, capitalised(say(FIELDS[name].label, { key: '…' }).replace(/^the |^ | ?…$/g, ''))],
-);
+export const FIELD_CHOICES = FIELD_NAMES.map((name): Choice => {
+  const { label, key, keyless = label }: Field = FIELDS[name];
+  return [
+    name,
+    capitalised(
+      say(key === 'pointer' ? keyless : label, { key: '' })
+        .replace(/^the /, '')
+        .trim(),
+    ),
+  ];
+});
 
 function fieldAt(place: Place): Field | undefined {
   const name = textOf(place.at('field').value ?? '');

@@ -79,7 +79,8 @@ export function ValueInput(props: ValueProps & { reads?: keyof typeof READERS; l
   return <Checked problem={place.problem}>{(wiring) => <Control {...rest} {...wiring} {...typed} />}</Checked>;
 }
 
-export function JsonInput({ place, isOptional, label }: { place: Place; isOptional?: boolean; label: string }) {
+export function JsonInput(props: { place: Place; isOptional?: boolean; label: string; help: string }) {
+  const { place, isOptional, label, help } = props;
   const [typed, problem] = useTyped(place.source, (text) => {
     const source = text.trim();
     if (isOptional && !source) place.set(undefined);
@@ -90,7 +91,14 @@ export function JsonInput({ place, isOptional, label }: { place: Place; isOption
     return undefined;
   });
   return (
-    <Checked problem={problem ?? place.problem}>{() => <Code label={label} language="json" {...typed} />}</Checked>
+    <Checked problem={problem ?? place.problem}>
+      {() => (
+        <>
+          <Code label={label} language="json" {...typed} />
+          <p class="help">{help}</p>
+        </>
+      )}
+    </Checked>
   );
 }
 

@@ -67,25 +67,30 @@ interface Props {
   label: string;
   /** Removing its last item removes the property. */
   isOptional?: boolean;
+  help?: string;
   start: Json;
   children(item: Place, label: string): ComponentChildren;
 }
 
-const AddButton = ({ label, onClick }: { label: string; onClick(): void }) => (
+const AddButton = ({ label, help, onClick }: { label: string; help?: string; onClick(): void }) => (
   <div class="row">
     <Button kind="link" icon="add" onClick={onClick}>
       {say('Add')}
       <span class="unseen">: {label}</span>
     </Button>
+    <span class="help clip" title={help}>
+      {help}
+    </span>
   </div>
 );
 
-export function ListEditor({ place, label, isOptional, start, isOrdered, children }: Props & { isOrdered?: boolean }) {
+export function ListEditor(props: Props & { isOrdered?: boolean; isBoxed?: boolean }) {
+  const { place, label, help, isOptional, start, isOrdered, isBoxed, children } = props;
   const { items } = place;
   return (
     <div class="items grow" ref={useListFocus(items.length)}>
       {items.map((item, index) => (
-        <div key={item.key} class={isOrdered ? 'item boxed' : 'item'}>
+        <div key={item.key} class={isBoxed ? 'item boxed' : 'item'}>
           {children(item, `${label} ${index + 1}`)}
           <ItemButtons
             place={item}
@@ -96,12 +101,12 @@ export function ListEditor({ place, label, isOptional, start, isOrdered, childre
         </div>
       ))}
       <ProblemLine text={items.length > 0 ? place.ownProblem : place.problem} />
-      <AddButton label={label} onClick={() => place.append(start)} />
+      <AddButton label={label} help={help} onClick={() => place.append(start)} />
     </div>
   );
 }
 
-export function RecordEditor({ place, label, isOptional, start, children }: Props) {
+export function RecordEditor({ place, label, help, isOptional, start, children }: Props) {
   const { members } = place;
   return (
     <div class="items grow" ref={useListFocus(members.length)}>
@@ -118,7 +123,7 @@ export function RecordEditor({ place, label, isOptional, start, children }: Prop
         </div>
       ))}
       <ProblemLine text={members.length > 0 ? place.ownProblem : place.problem} />
-      <AddButton label={label} onClick={() => place.at('').set(start)} />
+      <AddButton label={label} help={help} onClick={() => place.at('').set(start)} />
     </div>
   );
 }

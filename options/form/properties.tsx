@@ -8,6 +8,7 @@ import { readSource } from '../../src/ui/source/read';
 import { Checked, JsonInput, ProblemLine, ScriptInput, ValueInput } from './inputs';
 import { labelOf, valueLabelOf } from './labels';
 import { ListEditor, RecordEditor } from './lists';
+import { PatchOperands } from './patch-operation';
 import type { Place } from './place';
 import { allows, alternativesIn, choicesOf, isNumeric, resolved, type Schema, startOf } from './schema';
 
@@ -43,6 +44,8 @@ function ChoiceControl({ place, schema, isOptional, naming }: ControlProps & { n
   );
 }
 
+const isPatchOperation = ({ properties }: Schema) => Boolean(properties?.op && properties.path);
+
 export function Control(props: ControlProps): ComponentChildren {
   const { place, label, isOptional, id } = props;
   const schema = resolved(props.schema);
@@ -51,10 +54,12 @@ export function Control(props: ControlProps): ComponentChildren {
   const { additionalProperties: member } = schema;
   const list = [schema, ...(schema.anyOf ?? [])].find(({ items }) => items)?.items;
   if (schema.input === 'script') return <ScriptInput place={place} label={label} />;
-  if (schema.input === 'json' && place.key === 'value')
+
+  if (schema.input === 'json' && place.key === 'value') {
     return <ValueInput {...naming} {...{ place, isOptional }} reads="json" placeholder={help} />;
+  }
   if (schema.input === 'json' || (member && member.input === 'json'))
-    return <JsonInput {...{ place, label, isOptional }} />;
+    return <JsonInput {...{ place, label, isOptional, help }} />;
   if (schema.type === 'boolean') {
     const toggle = (on: boolean) => place.set(isOptional && on === (schema.default ?? false) ? undefined : on);
     return (
@@ -75,17 +80,35 @@ export function Control(props: ControlProps): ComponentChildren {
     );
   }
   if (choicesOf(schema)) return <ChoiceControl {...props} schema={schema} naming={naming} />;
+  if (isPatchOperation(schema)) {
+    return (
+      <div class="stack grow">
+        <div class="comparison">
+          <div class="choice">
+            <Control place={place.at('op')} schema={schema.properties?.op ?? {}} label={say(labelOf('op'))} />
+          </div>
+          <PatchOperands place={place} />
+        </div>
+        <Strays place={place} known={Object.keys(schema.properties ?? {})} />
+      </div>
+    );
+  }
   if (schema.properties) return <Properties place={place} schema={schema} />;
   if (member) {
     return (
-      <RecordEditor {...{ place, label, isOptional }} start={startOf(member)}>
+      <RecordEditor {...{ place, label, isOptional, help }} start={startOf(member)}>
         {(item, name) => <Control place={item} schema={member} label={name} />}
       </RecordEditor>
     );
   }
   if (list && (schema.items || Array.isArray(place.value))) {
     return (
-      <ListEditor {...{ place, label, isOptional }} start={startOf(list)} isOrdered={Boolean(list.properties)}>
+      <ListEditor
+        {...{ place, label, isOptional, help }}
+        start={startOf(list)}
+        isOrdered={Boolean(list.properties)}
+        isBoxed={Boolean(list.properties) && !isPatchOperation(list)}
+      >
         {(item, name) => <Control place={item} schema={list} label={name} />}
       </ListEditor>
     );
@@ -212,11 +235,7 @@ export function Properties({ place, schema }: { place: Place; schema: Schema }) 
   const alternatives = alternativesIn(schema);
   const names = known.filter((name) => name !== 'type' && !alternatives.slice(1).includes(name));
   const isProminent = (name: string) =>
-    names.length <= 2 ||
-    schema.required?.includes(name) ||
-    alternatives.includes(name) ||
-    PROMINENT.includes(name) ||
-    (name === 'from' && /move|copy/.test(String(place.at('op').value)));
+    names.length <= 2 || schema.required?.includes(name) || alternatives.includes(name) || PROMINENT.includes(name);
   return (
     <div class="stack grow">
       {names

@@ -5,8 +5,14 @@ import { changedHeaderNames, type HeaderList } from '../../src/http/headers';
 import { isWebUrl, parseUrl } from '../../src/http/url';
 import type { PauseEdits } from '../../src/rules/scope';
 import { say } from '../../src/ui/say';
-import { formatted, groupedHeaders, headerLines, readHeaderLines } from '../exchange/message-text';
-import { methodProblem, statusProblem } from '../tester/question';
+import {
+  formatted,
+  groupedHeaders,
+  headerLines,
+  methodProblem,
+  readHeaderLines,
+  statusProblem,
+} from '../exchange/message-text';
 
 export interface Held {
   url: string;

@@ -59,7 +59,7 @@ function Line({ file, position, facts, tabIndex, id, name, sentence, enabled, ma
           {marks.map(
             (mark) =>
               mark && (
-                <span key={mark} class="help clip">
+                <span key={mark} class="help clip mark">
                   {mark}
                 </span>
               ),

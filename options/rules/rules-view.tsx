@@ -146,7 +146,7 @@ export function RulesView({ file }: { file: OpenFile }) {
           </VirtualList>
         )}
       </div>
-      {selected !== undefined && <RulePane file={file} position={selected} facts={facts} />}
+      {selected !== undefined && <RulePane key={selected} file={file} position={selected} facts={facts} />}
     </div>
   );
 }

@@ -25,11 +25,11 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
   const id = useId();
   const button = useRef<HTMLButtonElement>(null);
   const [isOpen, setOpen] = useState(false);
+  const menu = useRef<HTMLDivElement>(null);
   const anchor = `--menu-${id}`;
 
   function move(event: KeyboardEvent) {
-    const menu = event.currentTarget as HTMLElement;
-    const entries = [...menu.querySelectorAll('button')];
+    const entries = [...(menu.current?.querySelectorAll('button') ?? [])];
     const at = entries.indexOf(event.target as HTMLButtonElement);
     const targets: Record<string, number> = { ArrowDown: (at + 1) % entries.length, ArrowUp: at - 1, Home: 0, End: -1 };
     const target = targets[event.key];
@@ -44,17 +44,12 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
   }
 
   function close() {
-    setOpen(false);
+    menu.current?.hidePopover();
     button.current?.focus();
   }
 
-  function open(menu: HTMLElement | null) {
-    if (!menu || menu.matches(':popover-open')) return;
-    queueMicrotask(() => {
-      if (!menu.isConnected) return;
-      menu.showPopover();
-      menu.querySelector('button')?.focus();
-    });
+  function enter() {
+    if (!menu.current?.contains(document.activeElement)) menu.current?.querySelector('button')?.focus();
   }
 
   return (
@@ -69,29 +64,30 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
         aria-label={isCompact ? label : undefined}
         title={isCompact ? label : undefined}
         tabIndex={tabIndex}
-        popovertarget={isOpen ? id : undefined}
-        onClick={() => isOpen || setOpen(true)}
+        popovertarget={id}
       >
         {icon && <Icon name={icon} />}
         {!isCompact && label}
       </button>
-      {isOpen && (
-        <div
-          id={id}
-          ref={open}
-          popover="auto"
-          role="menu"
-          aria-label={label}
-          class="menu"
-          style={`position-anchor: ${anchor}`}
-          onKeyDown={move}
-          onToggle={(event) => event.newState === 'closed' && setOpen(false)}
-        >
-          {items.map(
-            (item) =>
+      <div
+        id={id}
+        ref={menu}
+        popover="auto"
+        role="menu"
+        aria-label={isOpen ? label : undefined}
+        class="menu"
+        style={`position-anchor: ${anchor}`}
+        onKeyDown={move}
+        onBeforeToggle={(event) => setOpen(event.newState === 'open')}
+        onToggle={enter}
+      >
+        {isOpen &&
+          items.map(
+            (item, index) =>
               item && (
                 <button
-                  key={item.label}
+                  autofocus
+                  key={index}
                   type="button"
                   class={item.isApart ? 'apart' : undefined}
                   {...(item.checked === undefined
@@ -105,14 +101,13 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
                   }}
                 >
                   {item.icon && <Icon name={item.icon} />}
-                  <span>{item.label}</span>
+                  <span class="label">{item.label}</span>
                   <span class="help clip grow">{item.hint}</span>
                   {item.checked && <Icon name="check" />}
                 </button>
               ),
           )}
-        </div>
-      )}
+      </div>
     </>
   );
 }

@@ -30,16 +30,13 @@ export function followWorker(): void {
   });
 }
 
+export const tabTitle = ({ title, url }: TabStatus): string => brief(title || url, 48);
+
 /** The tabs in which rules can act, after a choice for none of them. */
 export function tabChoices(none: string, chosen: string): Choice[] {
   const choices = tabs.value
     .filter(({ reachable }) => reachable)
-    .map(
-      ({ tabId, title, url, recording }): Choice => [
-        String(tabId),
-        `${recording ? '● ' : ''}${brief(title || url, 48)}`,
-      ],
-    );
+    .map((tab): Choice => [String(tab.tabId), `${tab.recording ? '● ' : ''}${tabTitle(tab)}`]);
   const isGone = chosen !== '' && !choices.some(([id]) => id === chosen);
   return [['', none], ...choices, ...(isGone ? [[chosen, say('A closed tab')] as const] : [])];
 }

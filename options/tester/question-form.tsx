@@ -87,7 +87,7 @@ export function QuestionForm({
       {!isSocket(form.url) && (
         <>
           <Checkbox
-            label={say('The server answers')}
+            label={say('With a response')}
             on={form.hasResponse}
             onChange={(hasResponse) => type({ hasResponse })}
           />
@@ -102,7 +102,7 @@ export function QuestionForm({
       )}
       <div class="buttons">
         <Button onClick={() => type(BLANK)}>{say('Clear')}</Button>
-        <Button submit>{say('Test again')}</Button>
+        <Button submit>{say('Test')}</Button>
       </div>
     </Form>
   );

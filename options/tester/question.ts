@@ -2,11 +2,10 @@
 import { signal } from '@preact/signals';
 import type { LogDetail } from '../../src/commands/results';
 import type { Question } from '../../src/engine/explain';
-import { isHeaderName } from '../../src/http/headers';
 import { parseUrl } from '../../src/http/url';
 import type { ResourceType } from '../../src/rules/vocabulary';
 import { say } from '../../src/ui/say';
-import { groupedHeaders, headerLines, readHeaderLines } from '../exchange/message-text';
+import { groupedHeaders, headerLines, methodProblem, readHeaderLines, statusProblem } from '../exchange/message-text';
 import { go } from '../shell/route';
 import { tabs } from '../shell/state';
 
@@ -60,12 +59,6 @@ export function askWhy({
 }
 
 export const isSocket = (url: string): boolean => /^\s*wss?:/i.test(url);
-
-export const statusProblem = (text: string): string | undefined =>
-  /^[2-9]\d\d$/.test(text.trim()) ? undefined : say('Give a whole number from {min} to {max}.', { min: 200, max: 999 });
-
-export const methodProblem = (text: string): string | undefined =>
-  isHeaderName(text.trim()) ? undefined : say('Not an HTTP method.');
 
 function withScheme(text: string): string {
   const url = text.trim();

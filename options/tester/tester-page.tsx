@@ -39,8 +39,8 @@ function Answer({ explanation }: { explanation: Explanation }) {
         </p>
       </div>
       <div class="padded sections">
+        <ExchangeView {...explanation} onlyChanges />
         <Verdicts verdicts={verdicts} />
-        <ExchangeView {...explanation} />
       </div>
     </>
   );

@@ -8,8 +8,9 @@ import { sluice } from '../../src/ui/sluice';
 import { LEVEL_TONES, OUTCOMES, OutcomeBadge } from '../exchange/exchange-view';
 import { capitalised } from '../form/labels';
 import { Empty } from '../shell/empty';
+import { Menu } from '../shell/menu';
 import { route } from '../shell/route';
-import { tabChoices, tabs } from '../shell/state';
+import { tabChoices, tabs, tabTitle } from '../shell/state';
 import { VirtualList } from '../shell/virtual-list';
 import { EntryPane } from './entry-pane';
 import { exportHar } from './export-har';
@@ -75,23 +76,26 @@ function Row({ entry, tabIndex }: { entry: LogEntry; tabIndex: number }) {
   );
 }
 
-/** Acts on the chosen tab, or on the only one that there is. */
-function RecordSwitch() {
+/** A switch for the chosen tab, or else a menu of the tabs. */
+function Recorder() {
   const reachable = tabs.value.filter((tab) => tab.reachable);
-  const chosen =
-    reachable.find(({ tabId }) => String(tabId) === filter.value.tab) ??
-    (reachable.length === 1 ? reachable[0] : undefined);
-  return (
-    <span title={chosen ? chosen.title : say('Choose a tab to record.')}>
+  const chosen = reachable.find(({ tabId }) => String(tabId) === filter.value.tab);
+  if (chosen) {
+    return (
       <Switch
         shown
         label={say('Record tab')}
-        on={chosen?.recording ?? false}
-        disabled={!chosen}
-        onChange={(on) => chosen && sluice.setRecording(chosen.tabId, on)}
+        on={chosen.recording}
+        onChange={(on) => sluice.setRecording(chosen.tabId, on)}
       />
-    </span>
-  );
+    );
+  }
+  const items = reachable.map((tab) => ({
+    label: tabTitle(tab),
+    checked: tab.recording,
+    run: () => sluice.setRecording(tab.tabId, !tab.recording),
+  }));
+  return items.length > 0 && <Menu icon="record" label={say('Record a tab')} items={items} />;
 }
 
 export function TrafficPage() {
@@ -120,7 +124,7 @@ export function TrafficPage() {
           choices={tabChoices(say('All tabs'), filter.value.tab)}
           onChange={(tab) => narrow({ tab })}
         />
-        <RecordSwitch />
+        <Recorder />
         <Button disabled={shown.length === 0} onClick={() => exportHar(shown)}>
           {say('Export HAR')}
         </Button>
@@ -132,7 +136,7 @@ export function TrafficPage() {
         <Empty
           title={say('No traffic yet')}
           text={say(
-            'Requests appear here when a rule matches them. To see all of a tab’s requests, choose the tab above and record it.',
+            'Requests appear here when a rule matches them. Record a tab to see all of its requests, with their bodies.',
           )}
         />
       ) : all && shown.length === 0 ? (

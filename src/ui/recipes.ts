@@ -168,10 +168,13 @@ export const RECIPES: Recipe[] = [
       value: { label: say('New value'), example: '"pro"', help: say('JSON or any other text.') },
     },
     rules: ({ url = '', field = '', value = '' }) => {
-      const path = pointerFor(field.trim());
-      // At a position in a list, "add" would insert.
-      const patch = [{ op: /\/\d+$/.test(path) ? 'replace' : 'add', path, value: looseJson(value) } as const];
-      return [{ stage: 'response', when: urlCondition(url), do: [{ type: 'patchJson', patch, createParents: true }] }];
+      const action = {
+        type: 'setJson',
+        path: pointerFor(field.trim()),
+        value: looseJson(value),
+        createParents: true,
+      } as const;
+      return [{ stage: 'response', when: urlCondition(url), do: [action] }];
     },
   },
   {

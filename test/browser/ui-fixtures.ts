@@ -1,0 +1,74 @@
+import { readFile } from 'node:fs/promises';
+import { test as base, expect } from './fixtures';
+
+export { fetchIn } from './fixtures';
+export { expect };
+
+export const button = (scope, name) => scope.getByRole('button', { name, exact: true });
+export const link = (scope, name) => scope.getByRole('link', { name, exact: true });
+export const toggle = (scope, name) => scope.getByRole('switch', { name, exact: true });
+export const field = (scope, label) => scope.getByLabel(label, { exact: true });
+export const region = (scope, name) => scope.getByRole('region', { name, exact: true });
+export const rows = (scope, name) => scope.getByRole('list', { name, exact: true }).getByRole('listitem');
+
+export const view = (ui, name) => link(ui.getByRole('navigation', { name: 'Views of this file' }), name).click();
+export const visit = (ui, name) => ui.getByRole('navigation', { name: 'Pages' }).getByRole('link', { name }).click();
+
+export async function choose(scope, menu, item) {
+  await button(scope, menu).click();
+  await scope.getByRole('menu').getByLabel(item, { exact: true }).click();
+}
+
+export const saved = (ui) => expect(ui.getByRole('status').filter({ hasText: /^Saved$/ })).toBeVisible();
+
+export async function save(ui) {
+  await button(ui, 'Save').click();
+  await saved(ui);
+}
+
+export async function openRule(ui, text) {
+  await rows(ui, 'Rules').getByRole('button').filter({ hasText: text }).click();
+  return region(ui, 'Rule');
+}
+
+/** `files` maps names to contents, or is the path of a folder. */
+export async function pick(ui, open, files) {
+  const [chooser] = await Promise.all([ui.waitForEvent('filechooser'), open()]);
+  const given = (name) => ({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(files[name]) });
+  await chooser.setFiles(typeof files === 'string' ? files : Object.keys(files).map(given));
+}
+
+export async function previewImport(ui, files) {
+  await pick(ui, () => choose(ui, 'Import', typeof files === 'string' ? 'A folder…' : 'Files…'), files);
+  return ui.getByRole('dialog');
+}
+
+export async function downloaded(ui, start) {
+  const [download] = await Promise.all([ui.waitForEvent('download'), start()]);
+  return readFile(await download.path(), 'utf8');
+}
+
+export const onPath = (value) => ({ field: 'path', op: 'prefix', value });
+export const mock = (id, path, body, more = {}) => ({
+  id,
+  when: onPath(path),
+  do: [{ type: 'respond', body }],
+  ...more,
+});
+export const sourceOf = (rules, more = {}) => JSON.stringify({ sluice: 1, ...more, rules }, null, 2);
+
+/** `ui` is the workbench, open beside `page`. An uncaught error in either of the extension's pages fails the test. */
+export const test = base.extend({
+  show: async ({ context, extensionUrl, page: _ }, use) => {
+    const errors = [];
+    await use(async (path) => {
+      const shown = await context.newPage();
+      shown.on('pageerror', (error) => errors.push(error.message));
+      await shown.goto(extensionUrl(path));
+      return shown;
+    });
+    expect(errors).toEqual([]);
+  },
+  ui: async ({ show }, use) => use(await show('options/index.html')),
+  popup: async ({ show, page, tabId }, use) => use(await show(`popup/index.html?tab=${await tabId(page)}`)),
+});
