@@ -7,6 +7,7 @@ import { announce } from './events';
 import { GATE_URL } from './gate';
 import type { Services } from './services';
 import { hasSwitches, hostOf } from './tabs';
+import { sleep } from './timing';
 
 /** Wraps a handler so that it runs once the worker is ready, in the order in which the events came. */
 export type WhenReady = <Args extends unknown[]>(
@@ -15,6 +16,12 @@ export type WhenReady = <Args extends unknown[]>(
 
 const resync = ({ enforcer }: Services) => enforcer.sync();
 const isIdle = ({ enforcer, tabs }: Services) => enforcer.inForce.active.length === 0 && !tabs.all().some(hasSwitches);
+
+/** Not at once: a session that begins while another extension's frame is loading can be neither used nor ended. */
+async function tryAgain(services: Services, tabId: number): Promise<void> {
+  await sleep(1500);
+  if (services.faults.forget(tabId)) await resync(services);
+}
 
 function releaseIn({ watchdog, throttles }: Services, tabId: number): void {
   for (const paused of watchdog.open) if (paused.session.tabId === tabId) void paused.release();
@@ -69,7 +76,7 @@ export function listenToTabs(whenReady: WhenReady): void {
           paused.session.tabId === tabId && paused.since < leftAt && !attachments.workerOf(paused.session);
         if (isOfOldPage) void paused.release();
       }
-      if (url !== GATE_URL && faults.forget(tabId)) return resync(services);
+      if (url !== GATE_URL && faults.of(tabId)?.kind === 'blocked') return tryAgain(services, tabId);
     }),
   );
   chrome.tabs.onReplaced.addListener(
@@ -133,12 +140,14 @@ export function listenToDebugger(whenReady: WhenReady): void {
       if (tabId === undefined) return;
       const { attachments, faults, tabs } = services;
       if (reason === 'canceled_by_user') faults.cancel();
-      else faults.lose(tabId);
+      const mayRetry = !faults.cancelled && tabs.get(tabId) && faults.lose(tabId);
       releaseIn(services, tabId);
       attachments.forget({ tabId });
       const stillOpen = await chrome.tabs.get(tabId).catch(() => undefined);
-      if (stillOpen) tabs.update(stillOpen);
-      if (stillOpen) await resync(services);
+      if (!stillOpen) return;
+      tabs.update(stillOpen);
+      await resync(services);
+      if (mayRetry) await tryAgain(services, tabId);
     }),
   );
 }

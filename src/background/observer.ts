@@ -65,7 +65,7 @@ export class Observer {
   /** Logs a request that has had its answer, unless the debugger has seen to it. */
   async logResult(seen: Seen): Promise<void> {
     if (seen.redirectUrl?.startsWith(GATE_URL) || seen.url.includes(STAND_IN_PATH)) return;
-    const { enforcer, attachments, tabs, catalog, log } = this.services;
+    const { enforcer, attachments, tabs, catalog, log, traffic } = this.services;
     const { tabId, method, statusCode } = seen;
     const url = withoutFragment(seen.url);
     const initiator = initiatorOf(seen);
@@ -77,7 +77,10 @@ export class Observer {
     if (!profile.programs.some(isCandidate)) return;
     const isWatched = seen.type !== 'websocket' && (worker !== undefined || attachments.has(tabId));
     const wasBlocked = seen.error === 'net::ERR_BLOCKED_BY_CLIENT';
-    if (isWatched && profile.claims(url)) return;
+    if (isWatched && profile.claims(url)) {
+      if (statusCode) traffic.noteStatus(tabId, url, statusCode);
+      return;
+    }
 
     const pageUrl = seen.type === 'main_frame' ? url : tabId === NO_TAB ? initiator : tabs.pageUrl(tabId, initiator);
     const context: Context = {

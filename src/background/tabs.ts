@@ -13,6 +13,7 @@ export interface Tab {
   url: string;
   title: string;
   discarded: boolean;
+  isLoading?: boolean;
   /** Where it is going, from the start of a navigation. */
   nextUrl?: string;
   leftAt?: number;
@@ -90,9 +91,9 @@ export class Tabs {
     return tab;
   }
 
-  update({ id, url, pendingUrl, title = '', discarded }: chrome.tabs.Tab): Tab | undefined {
+  update({ id, url, pendingUrl, title = '', discarded, status }: chrome.tabs.Tab): Tab | undefined {
     if (id === undefined || id < 0) return undefined;
-    const tab = Object.assign(this.ensure(id), { url: url ?? '', title, discarded });
+    const tab = Object.assign(this.ensure(id), { url: url ?? '', title, discarded, isLoading: status === 'loading' });
     if (!url) tab.nextUrl ??= pendingUrl;
     return tab;
   }

@@ -100,6 +100,7 @@ export const COMMANDS = {
   setEnabled: command()('Switch everything on or off.', on),
   setRuleset: command()('Switch one ruleset, everywhere or in one tab.', id, on, anyTab),
   setTab: command()('Switch all rules in one tab.', tabId, on),
+  prepareTab: command()('Put the rules in force in a tab that is about to load a URL.', tabId, ['url', z.string()]),
   setRecording: command()('Log all of a tab’s requests, with their bodies.', tabId, on),
   tabs: command<R.TabStatus[]>()('List the open tabs with their switches.'),
   tabStatus: command<R.TabStatus>()('Give one tab’s switches, hits and faults.', tabId),

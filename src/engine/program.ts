@@ -30,6 +30,10 @@ function pack(rule: Rule): string {
 const inRunningOrder = (rules: readonly Rule[]): Rule[] =>
   rules.toSorted((a, b) => (a.phase ?? 0) - (b.phase ?? 0) || (b.priority ?? 0) - (a.priority ?? 0));
 
+/** The rules to list and count. Quiet ones are housekeeping, unless they are all there is, as for a script alone. */
+export const listed = <R extends { quiet?: boolean }>(rules: R[]): R[] =>
+  rules.every(({ quiet }) => quiet) ? rules : rules.filter(({ quiet }) => !quiet);
+
 /** One ruleset, ready to run. It never changes, so an exchange that holds it sees one whole version. */
 export class Program {
   readonly id: string;

@@ -1,6 +1,6 @@
 // Decides which back end runs each rule. DNR is an optimisation: it gets a rule only if that changes no result.
 import type { Engine, RulePlacement } from '../commands/results';
-import type { Program } from '../engine/program';
+import { listed, type Program } from '../engine/program';
 import { Allowance, pinEdits, placeInDnr } from './allowance';
 import { type Analysis, analysisOf } from './analysis';
 import { claimsOf, mergeClaims } from './claims';
@@ -22,9 +22,9 @@ const RANK: Engine[] = ['off', 'dnr', 'page', 'debugger'];
 /** The parts of a rule count as one, under the heaviest back end among them. */
 function placementsOf(ruleset: Placed[], program: Program): RulePlacement[] {
   const byId = new Map<string, RulePlacement>();
-  for (const position of program.packed.fileOrder) {
-    const { rule, engine, reason, warnings } = ruleset[position] as Placed;
-    if (rule.quiet) continue;
+  const inFileOrder = Array.from(program.packed.fileOrder, (position) => (ruleset[position] as Placed).rule);
+  for (const rule of listed(inFileOrder)) {
+    const { engine, reason, warnings } = ruleset[rule.position] as Placed;
     const known = byId.get(rule.id);
     const placement =
       known && RANK.indexOf(known.engine) >= RANK.indexOf(engine)

@@ -32,9 +32,18 @@ export const anyRun = (ranges: Ranges, lazy = false): Node => ({
   lazy,
 });
 
+const characters = new Map<string, SetNode>();
+
+/** Nodes are never changed, so large rulesets can share these. */
 export function character(literal: string, ignoreCase = false): SetNode {
-  const ranges: Ranges = [[codeOf(literal), codeOf(literal)]];
-  return { kind: 'set', ranges: ignoreCase ? withBothCases(ranges) : ranges, literal };
+  const key = ignoreCase ? `i${literal}` : `c${literal}`;
+  let node = characters.get(key);
+  if (!node) {
+    const ranges: Ranges = [[codeOf(literal), codeOf(literal)]];
+    node = { kind: 'set', ranges: ignoreCase ? withBothCases(ranges) : ranges, literal };
+    characters.set(key, node);
+  }
+  return node;
 }
 
 export const literalText = (text: string, ignoreCase = false): Node =>

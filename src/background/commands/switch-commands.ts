@@ -35,6 +35,10 @@ export function switchCommands(services: Services) {
       announce('rulesets');
     },
     setTab: (tabId, on) => inTab(tabId, (switches) => Object.assign(switches, { off: !on })),
+    async prepareTab(tabId, url) {
+      (await tabs.require(tabId)).nextUrl = url;
+      await enforcer.sync();
+    },
     setRecording: (tabId, recording) => inTab(tabId, (switches) => Object.assign(switches, { recording })),
     tabs: async () => tabs.all().map((tab) => statusOf(services, tab)),
     tabStatus: async (tabId) => statusOf(services, await tabs.require(tabId)),

@@ -5,11 +5,12 @@ import { InForce, type Profile } from '../enforcement/in-force';
 import { GATE_URL, STAND_IN_PATH } from '../gate';
 import { recall, remember } from '../session-memory';
 import type { Tab } from '../tabs';
-import { atMost } from '../timing';
+import { atMost, sleep } from '../timing';
 import type { Faults } from './faults';
-import { autoAttach, FetchSession, type Interception, ignore, letRun, type Session } from './session';
+import { autoAttach, FetchSession, type Interception, ignore, letRun, type Session, send } from './session';
 
 const PATIENCE_MS = 2000;
+const PROBATION_MS = 300;
 
 interface Member {
   session: FetchSession;
@@ -199,6 +200,13 @@ export class Attachments {
       return;
     }
     const session = new FetchSession(tabId);
+    // If another extension's frame is loading just now, this session will be refused every command, even to detach,
+    // and a request that it paused would hang. So in a page that is still loading it must first prove itself.
+    if (tab.isLoading && isWebUrl(tab.url)) {
+      await sleep(PROBATION_MS);
+      const refusal = await send(session, 'Fetch.disable').then(ignore, messageOf);
+      if (refusal) return this.faults.block(tabId, refusal);
+    }
     this.members.set(String(tabId), { session });
     await atMost(PATIENCE_MS, Promise.all([this.intercept(session), autoAttach(session)]));
   }

@@ -1,4 +1,5 @@
 import type { Fault } from '../../commands/results';
+import { Recent } from '../recent';
 import { recall, remember } from '../session-memory';
 
 const CANCELLED: Fault = {
@@ -10,10 +11,10 @@ const FOREIGN_FRAME =
 const MAX_LOSSES = 3;
 const LOSS_WINDOW_MS = 10_000;
 
-/** Why the debugger must stay away. Only the user, or a new page, lifts a fault, so nothing attaches in a loop. */
+/** Why the debugger must stay away. A tab is tried again once for each page, so nothing attaches in a loop. */
 export class Faults {
   private state: { cancelled?: boolean; blocked: Record<number, string> } = { blocked: {} };
-  private readonly losses = new Map<number, number[]>();
+  private readonly losses = new Recent<number[]>(100);
 
   async restore(): Promise<void> {
     this.state = (await recall('faults')) ?? this.state;
@@ -38,16 +39,18 @@ export class Faults {
     this.change({ ...this.state, blocked: { ...this.state.blocked, [tabId]: message } });
   }
 
-  /** The browser ended the session without saying why. */
-  lose(tabId: number): void {
-    const recent = [...(this.losses.get(tabId) ?? []), Date.now()].filter((time) => Date.now() - time < LOSS_WINDOW_MS);
-    this.losses.set(tabId, recent);
-    if (recent.length >= MAX_LOSSES) this.block(tabId, 'it keeps being detached');
+  /** The browser ended the session, as it does for another extension's frame. True if another try is worth making. */
+  lose(tabId: number): boolean {
+    const recent = [...(this.losses.get(`${tabId}`) ?? []), Date.now()].filter(
+      (time) => Date.now() - time < LOSS_WINDOW_MS,
+    );
+    this.losses.set(`${tabId}`, recent);
+    this.block(tabId, 'different extension');
+    return recent.length < MAX_LOSSES;
   }
 
   /** Whether the tab was blocked. */
   forget(tabId: number): boolean {
-    this.losses.delete(tabId);
     const { [tabId]: was, ...blocked } = this.state.blocked;
     if (was !== undefined) this.change({ ...this.state, blocked });
     return was !== undefined;

@@ -30,6 +30,8 @@ interface Flight extends LogRecord {
 export class Traffic {
   /** Those that await their response. Fetch does not say when a page gives one up. */
   private readonly flights = new Recent<Flight>(2000);
+  /** Those that went on to the server with a log entry, and will not be paused again. */
+  private readonly sent = new Recent<number>(500);
   private readonly redirects = new Recent<{ by: string[]; at: number }>(200);
   private readonly flightOf = new WeakMap<PausedRequest, Flight>();
 
@@ -52,6 +54,20 @@ export class Traffic {
       watchdog.leave(paused);
     }
     if (flight && !flight.isOwnAnswer) log.write(flight, flight.profile.recording);
+    if (
+      flight?.logged &&
+      !flight.exchange.ending &&
+      !flight.exchange.response &&
+      !this.flights.has(paused.event.requestId)
+    ) {
+      this.sent.set(`${flight.tabId} ${paused.event.request.url}`, flight.logged.id);
+    }
+  }
+
+  /** Completes the log entry of a request whose response the debugger did not wait for. */
+  noteStatus(tabId: number, url: string, status: number): void {
+    const id = this.sent.take(`${tabId} ${url}`);
+    if (id !== undefined) this.services.log.complete(id, status);
   }
 
   /** Lets go of the paused requests whose rules no longer run where they are. */

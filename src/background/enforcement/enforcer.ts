@@ -1,8 +1,10 @@
 // Brings the browser into line with what is stored and switched on. It always works from the whole desired state.
 import type { RulePlacement } from '../../commands/results';
+import { listed } from '../../engine/program';
 import type { DnrRule } from '../../plan/dnr-rule';
 import { claimRules, limitedToTabs, tabOffRules } from '../../plan/session-rules';
 import type { Claim } from '../../plan/types';
+import type { Rule } from '../../rules/ruleset';
 import type { Attachments } from '../debugger/attachments';
 import type { Gate } from '../gate';
 import type { Catalog, Entry } from '../rulesets/catalog';
@@ -48,13 +50,11 @@ export class Enforcer {
     return true;
   }
 
-  async placements({ file, program, compiled }: Entry): Promise<RulePlacement[]> {
+  async placements({ file, program }: Entry): Promise<RulePlacement[]> {
     const planned = (await this.planner.plans(this.wanted())).get(file.id)?.placements;
-    if (planned || !program || !compiled) return planned ?? [];
+    if (planned || !program) return planned ?? [];
     const rules = program.rules();
-    const ids = Array.from(program.packed.fileOrder, (position) => rules[position]).flatMap((rule) =>
-      rule && !rule.quiet ? [rule.id] : [],
-    );
+    const ids = listed(Array.from(program.packed.fileOrder, (position) => rules[position] as Rule)).map(({ id }) => id);
     return [...new Set(ids)].map((id) => ({ id, engine: 'off', reason: 'Its ruleset is switched off.' }));
   }
 

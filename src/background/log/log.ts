@@ -86,6 +86,15 @@ export class Log {
     this.onChange(tabIds);
   }
 
+  complete(id: number, status: number): void {
+    const entry = this.kept.get(id)?.entry;
+    if (!entry) return;
+    Object.assign(entry, { status, durationMs: Date.now() - entry.time, version: ++this.position.version });
+    this.dirtyPages.add(pageOf(id));
+    this.save();
+    this.onChange([]);
+  }
+
   async changes(since = 0): Promise<LogChanges> {
     await this.unarchive();
     const { version, firstId } = this.position;

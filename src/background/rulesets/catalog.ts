@@ -1,5 +1,5 @@
 import { DEFAULT_SETTINGS, type Settings } from '../../commands/settings';
-import { Program } from '../../engine/program';
+import { listed, Program } from '../../engine/program';
 import { loadRuleset } from '../../formats';
 import type { Files, Loaded, LoadOptions, SourceFile } from '../../formats/types';
 import { isError, messageOf, type Problem } from '../../rules/problem';
@@ -27,7 +27,7 @@ export function compile(id: string, { format = 'sluice', ruleset, dependencies, 
   const common = { build: BUILD, stamp: crypto.randomUUID(), format, dependencies };
   const error = problems.find(isError);
   if (!ruleset) return { ...common, ruleCount: 0, damaged: error ? describeProblem(error) : 'It could not be read.' };
-  const ruleCount = new Set(ruleset.rules.filter(({ quiet }) => !quiet).map((rule) => rule.id)).size;
+  const ruleCount = new Set(listed(ruleset.rules).map((rule) => rule.id)).size;
   return { ...common, ruleCount, packed: Program.compile(id, ruleset).packed };
 }
 

@@ -1,5 +1,6 @@
 import type { ImportPreview } from '../../commands/results';
 import { givenFileSchema } from '../../commands/table';
+import { listed } from '../../engine/program';
 import { normalizeName, planImport, scriptNameOf } from '../../formats';
 import type { AcceptedFile, GivenFile, LoadOptions } from '../../formats/types';
 import { printJson } from '../../json/value';
@@ -60,7 +61,7 @@ export async function previewImport(catalog: Catalog, given: unknown, options?: 
   const { accepted, problems } = await prepareImport(catalog, given, options);
   const files = accepted.map(({ record: { name, on }, loaded }) => {
     const all = loaded?.ruleset?.rules ?? [];
-    const rules = all.filter(({ quiet }) => !quiet);
+    const rules = listed(all);
     return {
       name,
       format: loaded?.format,
