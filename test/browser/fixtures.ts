@@ -27,14 +27,6 @@ export async function fetchIn(page, url, init = {}) {
   }
 }
 
-export async function tabIdOf({ context, worker }, page) {
-  const session = await context.newCDPSession(page);
-  const { targetInfo } = await session.send('Target.getTargetInfo');
-  await session.detach();
-  const targets = await (await worker()).evaluate(() => chrome.debugger.getTargets());
-  return targets.find(({ id }) => id === targetInfo.targetId).tabId;
-}
-
 /** Imports a list of Sluice rules, any document, or source text, and insists that it has no error. */
 export async function loadInto(sluice, source, name = 'rules.json') {
   const document = Array.isArray(source) && source.every((rule) => rule.do) ? { sluice: 1, rules: source } : source;
@@ -79,7 +71,7 @@ export const test = base.extend({
   page: async ({ open }, use) => use(await open('/')),
   sluice: ({ running, context: _ }, use) => use(running.sluice),
   load: ({ sluice }, use) => use((source, name) => loadInto(sluice, source, name)),
-  tabId: ({ running }, use) => use((page) => tabIdOf(running, page)),
+  tabId: ({ running }, use) => use(running.tabId),
   /** The address of one of the extension's own pages. */
   extensionUrl: async ({ running }, use) => {
     const base = (await running.worker()).url();
