@@ -51,7 +51,7 @@ export type Database = IDBPDatabase<Schema>;
 type Upgrade = IDBPTransaction<Schema, StoreNames<Schema>[], 'versionchange'>;
 
 /** The nth step takes a database from version n to n + 1. Add steps; never change one that has been released. */
-const MIGRATIONS: ((database: Database, transaction: Upgrade) => void | Promise<void>)[] = [
+export const MIGRATIONS: ((database: Database, transaction: Upgrade) => void | Promise<void>)[] = [
   (database) => {
     for (const name of ['files', 'trash'] as const) database.createObjectStore(name, { keyPath: 'id' });
     for (const name of ['contents', 'compiled', 'history', 'drafts', 'preferences'] as const)
