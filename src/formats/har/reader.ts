@@ -84,7 +84,8 @@ function playable(turns: Turn[]): Turn[] {
   const finished = served.filter(({ error }) => error !== 'Aborted');
   const kept = finished.length > 0 ? finished : served;
   // The last turn repeats by itself.
-  while (kept.length > 1 && JSON.stringify(kept.at(-1)) === JSON.stringify(kept.at(-2))) kept.pop();
+  const isSame = (a?: Turn, b?: Turn) => a === b || JSON.stringify(a) === JSON.stringify(b);
+  while (kept.length > 1 && isSame(kept.at(-1), kept.at(-2))) kept.pop();
   return kept;
 }
 

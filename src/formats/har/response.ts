@@ -1,5 +1,6 @@
 // A recorded response as a mock.
-import { decodeBase64 } from '../../http/base64';
+import { decodeBase64, encodeBase64 } from '../../http/base64';
+import { declaredCharset, encodeText } from '../../http/charset';
 import { type HeaderList, headerValue, isHeaderName, isHeaderValue } from '../../http/headers';
 import { hasNoBody } from '../../http/status';
 import type { Action } from '../../rules/actions';
@@ -9,6 +10,7 @@ import { NETWORK_ERRORS, type NetworkError } from '../../rules/vocabulary';
 import { compact } from '../build';
 import type { Cursor } from '../cursor';
 import { base64Of } from '../data-files';
+import { strictText } from '../decode';
 import { labelAt } from '../exports/carry';
 import { headersFrom } from '../exports/headers';
 import type { ReadContext } from '../reader';
@@ -22,9 +24,9 @@ const STALE =
 
 function errorAt(response: Cursor): NetworkError {
   const text = labelAt(response.get('_error')) ?? labelAt(response.get('_failureText')) ?? '';
-  const word = /ERR_(\w+)/.exec(text)?.[1]?.replaceAll('_', '').toLowerCase();
+  const word = text.replace(/^net::ERR_|_/g, '').toLowerCase();
   if (word === 'connectiontimedout') return 'TimedOut';
-  if (/^(NS_BINDING_ABORTED|cancell?ed)/i.test(text)) return 'Aborted';
+  if (/^(nsbindingaborted|cancell?ed)/.test(word)) return 'Aborted';
   return NETWORK_ERRORS.find((error) => error.toLowerCase() === word) ?? 'Failed';
 }
 
@@ -46,16 +48,32 @@ function mockHeaders(recorded: HeaderList, response: Cursor, method: string): Re
   return headersFrom(edits);
 }
 
+/** Chromium records text that declares no charset as Windows-1252, even if it is UTF-8. This gives its bytes back. */
+function textContent(text: string, type: string | undefined): Content {
+  const mayBeMisread = !declaredCharset(type) && /[\xc2-\xf4][^\0-\x7f]/.test(text);
+  const bytes = mayBeMisread ? encodeText(text, 'windows-1252') : undefined;
+  return bytes && strictText(bytes) !== undefined ? { base64: encodeBase64(bytes) } : { body: escapeTemplate(text) };
+}
+
 /** Undefined if the recording has no body. */
-function contentAt(content: Cursor, { readFile }: ReadContext): Content | undefined {
+function contentAt(content: Cursor, recorded: HeaderList, { readFile }: ReadContext): Content | undefined {
   const [text, attached] = [content.get('text'), labelAt(content.get('_file'))];
   if (text.isBlank) {
     const file = attached === undefined ? undefined : readFile(content.holding(`./${attached}`));
     return file && { base64: base64Of(file) };
   }
   const given = text.text();
-  if (!isBase64(content)) return { body: escapeTemplate(given) };
+  if (!isBase64(content)) return textContent(given, headerValue(recorded, 'content-type'));
   return decodeBase64(given) ? { base64: given } : text.error('The recorded body is not valid Base64.');
+}
+
+/** No text may also mean an empty body. A size, or a comment in its place, tells that there was more. */
+function lacksBody(content: Cursor, recorded: HeaderList): boolean {
+  if (!content.get('text').isBlank || content.get('_file').isPresent) return false;
+  const size = Number(labelAt(content.get('size')) ?? 0);
+  const length = Number(headerValue(recorded, 'content-length'));
+  if (content.get('text').isPresent || length === 0) return size > 0;
+  return size !== 0 || length > 0 || !content.get('comment').isBlank;
 }
 
 /** A 304 comes back as it is, unless the recorder filled in the cached body. An entry that is of no use is reported. */
@@ -68,14 +86,9 @@ export function turnAt(response: Cursor, method: string, context: ReadContext): 
   const headers = mockHeaders(recorded, response, method);
   const at = response.get('content');
   const needsNone = hasNoBody(status, method) || (status >= 300 && status < 400);
-  const content = needsNone && at.get('text').isBlank ? undefined : contentAt(at, context);
+  const content = needsNone && at.get('text').isBlank ? undefined : contentAt(at, recorded, context);
   if (status === 304 && content) return compact({ headers, ...content });
-  if (!content && !needsNone && at.get('text').isBlank && !at.get('_file').isPresent) {
-    const size = Number(labelAt(at.get('size')) ?? 0);
-    const length = headerValue(recorded, 'content-length');
-    const isUnknown = size < 0 && at.get('text').value !== '' && length !== '0';
-    if (size > 0 || isUnknown) at.error('The recording lacks the body of the response.');
-  }
+  if (!needsNone && lacksBody(at, recorded)) at.error('The recording lacks the body of the response.');
   const phrase = labelAt(response.get('statusText'));
   const statusText = phrase && isHeaderValue(phrase) ? phrase : undefined;
   return compact({ status: status === 200 ? undefined : status, statusText, headers, ...content });

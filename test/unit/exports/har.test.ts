@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { harOf } from '../../../options/traffic/har';
 import { expectSwitchedOff } from '../../support/exports';
 import { headerOf, loadValid, post, run, SITE, tester, warningsOf } from '../../support/formats';
 
@@ -62,6 +63,11 @@ test('text is sent in its declared charset, and Base64 as its bytes', async () =
   expect((await run(source, '/b')).after.response.size).toBe(3);
 });
 
+test('UTF-8 that was recorded as Windows-1252 gets its bytes back', async () => {
+  const source = har(entry('/a', 'Ã‰ â€\u009d'), entry('/b', 'É ”'));
+  expect([await textOf(source, '/a'), await textOf(source, '/b')]).toEqual(['É ”', 'É ”']);
+});
+
 test('a body in a file beside the recording is read in', async () => {
   const source = har(entry('/', '', { content: { size: 2, _file: 'a1.txt' } }));
   expect(await textOf(source, '/', {}, { 'a1.txt': 'hi' })).toBe('hi');
@@ -103,6 +109,7 @@ test('a 304 stands for the full response', async () => {
 test.each([
   [entry('/', '', { content: { size: 9 } }), /lacks the body/],
   [entry('/', '', { content: { size: -1 } }), /lacks the body/],
+  [entry('/', '', { content: { size: 0, comment: 'Not kept.' } }), /lacks the body/],
   [entry('/', '', { content: { text: '*', encoding: 'base64' } }), /Base64/],
   [entry('/', '', { status: 103 }), /status 103/],
 ])('%j is switched off, unless the request was recorded again', async (broken, reason) => {
@@ -185,4 +192,27 @@ test('a request whose body was not recorded answers what the others do not', asy
   );
   expect([await textOf(source, '/', post('a')), await textOf(source, '/', post('b'))]).toEqual(['for a', 'any']);
   expect(warningsOf(loadValid(source))).toMatchObject([{ rule: '1' }]);
+});
+
+test('what Sluice exports, it replays', async () => {
+  const detail = (path, outcome, more) => ({
+    url: SITE + path,
+    method: 'GET',
+    time: 0,
+    rules: [],
+    outcome,
+    before: {},
+    after: {},
+    ...more,
+  });
+  const response = { status: 201, headers: [['X-A', '1']], base64: 'AP8=', size: 2 };
+  const details = [
+    detail('/a', 'pass', { after: { response } }),
+    detail('/b', 'fail', { error: 'TimedOut' }),
+    detail('/c', 'pass', { status: 200 }),
+  ];
+  const source = harOf(details, '1');
+  expect((await run(source, '/a')).after.response).toMatchObject(response);
+  expect((await run(source, '/b')).error).toBe('TimedOut');
+  expectSwitchedOff(source, '3', /lacks the body/);
 });
