@@ -5,7 +5,7 @@ import { comparisonsIn } from '../rules/condition';
 import type { Rule } from '../rules/ruleset';
 import { inLowerCase, type UrlGlob, urlGlobsOf } from '../rules/url-globs';
 import { type Stage, stagesOf } from '../rules/vocabulary';
-import { dnrActionOf, headerEditsOf } from './dnr-action';
+import { dnrActionOf, headerEditsOf, targetsOf } from './dnr-action';
 import { type Alternative, alternativesOf, conditionsOf, Inexact } from './dnr-condition';
 import type { DnrAction, DnrCondition, DnrHeader } from './dnr-rule';
 import { onlyDnrCan } from './header-support';
@@ -22,6 +22,8 @@ export interface Analysis {
   stage: Stage;
   globs: UrlGlob[];
   reaches: Reach[];
+  /** Where its redirects may lead. */
+  targets: Reach[];
   /** Present if DNR can test the condition exactly. */
   conditions?: DnrCondition[];
   /** Absent for a rule that only logs. */
@@ -87,6 +89,7 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     stage,
     globs,
     reaches: alternatives ? alternatives.flatMap(reachesOf) : globs.map(reachOfGlob),
+    targets: targetsOf(rule),
     conditions,
     action,
     inexact,

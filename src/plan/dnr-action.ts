@@ -10,7 +10,7 @@ import { type Alternative, Inexact } from './dnr-condition';
 import type { DnrAction, DnrHeader } from './dnr-rule';
 import { patternTreeOf } from './dnr-url';
 import { dnrCanAppend } from './header-support';
-import { overlaps, reachesOf, reachOfGlob } from './reach';
+import { type Reach, reachOfGlob } from './reach';
 
 /** The rule's constant header edits, by lower-case name. A later set or removal makes the earlier edits moot. */
 export function headerEditsOf(rule: Rule): DnrHeader[] {
@@ -25,6 +25,19 @@ export function headerEditsOf(rule: Rule): DnrHeader[] {
   }
   return edits;
 }
+
+/** Where the rule's redirects may lead. */
+export const targetsOf = (rule: Rule): Reach[] =>
+  rule.do.flatMap((action) => {
+    if (action.type !== 'redirect') return [];
+    const target = parseUrl(constantText(action.url) ?? '')?.href;
+    const [start] = piecesOf(action.url);
+    return [
+      reachOfGlob(
+        target ? withoutFragment(target) : (typeof start === 'string' && isWebUrl(start) ? start : '') + WILD,
+      ),
+    ];
+  });
 
 export const headerAction = (stage: Stage, edits: DnrHeader[]): DnrAction => ({
   type: 'modifyHeaders',
@@ -61,14 +74,9 @@ function redirectAction(
   if (status !== 307 && !(status !== 301 && status !== 308 && alternatives.every(keepsMethod))) {
     throw new Inexact('The browser’s rules redirect only with status 307.');
   }
-  const constant = constantText(url);
-  const target = parseUrl(constant ?? '')?.href;
+  const target = parseUrl(constantText(url) ?? '')?.href;
   const [start = ''] = piecesOf(url);
   if (typeof start !== 'string' || !isWebUrl(start)) throw new Inexact('Its target depends on the request.');
-  const reach = reachOfGlob(target ? withoutFragment(target) : start + WILD);
-  if (alternatives.flatMap(reachesOf).some((own) => overlaps(own, reach))) {
-    throw new Inexact('Its target may match the rule again, and only the debugger can stop that loop.');
-  }
   return {
     type: 'redirect',
     redirect: target ? { url: target } : { regexSubstitution: substitutionOf(url, alternatives) },

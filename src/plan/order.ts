@@ -21,6 +21,18 @@ export function settleAppends(all: Placed[]): void {
   }
 }
 
+/** The engine lets a rule redirect once in a chain, and DNR would go round. A rule in a loop is both led to and leads on. */
+export function settleLoops(all: Placed[]): void {
+  const redirects = all.filter(({ engine, rule }) => engine !== 'off' && rule.targets.length > 0);
+  const sources = new ReachIndex(redirects);
+  const targets = new ReachIndex(redirects.map(({ rule }) => ({ reaches: rule.targets })));
+  for (const placed of redirects) {
+    if (placed.engine === 'dnr' && sources.meets(placed.rule.targets) && targets.meets(placed.reaches)) {
+      leaveToDebugger(placed, 'Its target may match the rule again, and only the debugger can stop that loop.');
+    }
+  }
+}
+
 export const cutsOff = ({ rule: first }: Placed, { rule: second }: Placed) =>
   first.position < second.position &&
   first.stage === second.stage &&

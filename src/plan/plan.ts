@@ -5,7 +5,7 @@ import { Allowance, pinEdits, placeInDnr } from './allowance';
 import { type Analysis, analysisOf } from './analysis';
 import { claimsOf, mergeClaims } from './claims';
 import { MAX_WATCHED } from './match-patterns';
-import { settleAppends, settleStops } from './order';
+import { settleAppends, settleLoops, settleStops } from './order';
 import { type Placed, warn } from './placed';
 import type { Brief, Claim, PlanRequest, RulesetPlan } from './types';
 
@@ -53,6 +53,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
   const all = rulesets.flat();
   const allowance = new Allowance(request);
   settleAppends(all);
+  settleLoops(all);
   rulesets.forEach(settleStops);
   pinEdits(rulesets, allowance);
   // Handshakes have no other back end, so they come first when quota is short.

@@ -11,7 +11,7 @@ export interface Context {
   pageUrl?: string;
   /** Stands for the client when there is no X-Forwarded-For. */
   clientAddress: string;
-  /** The rules whose redirects led to this request, as `ruleKey`s. */
+  /** The rules whose redirects led to this request, each as the `by` of its ending. */
   redirectedBy?: readonly string[];
 }
 

@@ -17,9 +17,10 @@ test.each([
   [{ type: 'rewrite', url: 'http://localhost:3000', keepMissing: true }, 'http://localhost:3000/p?z=%7E&a=1&a=2'],
   [{ type: 'rewrite', host: '::1', port: 8 }, 'https://[::1]:8/p?z=%7E&a=1&a=2'],
   [{ type: 'redirect', url: 'https://b.test{{path}}' }, 'https://b.test/p'],
+  [{ type: 'redirect', url: 'player://open' }, 'player://open'],
 ])('%j leads to %s', async (action, url) => expect((await act({}, action)).url).toBe(url));
 
-test('a redirect never leads to the same URL, or to one that is not of the web', async () => {
+test('a redirect never leads to the same URL, or to a script', async () => {
   for (const url of ['{{url}}', '{{query.to}}']) {
     expect(await act({ url: 'https://a.test/?to=javascript:1' }, { type: 'redirect', url })).toMatchObject({
       outcome: 'pass',

@@ -60,6 +60,16 @@ test('a stop stays in DNR only if no later DNR rule can match the same request',
   );
 });
 
+test('redirects that could go round in a loop are left to the debugger, and a plain chain is not', () => {
+  const hop = (from, to) => onRequest(from, under(`${A}/${from}`), redirect(`${A}/${to}`));
+  expect(enginesOf([hop('a', 'b'), hop('b', 'a'), hop('x', 'y'), hop('y', 'z')])).toEqual([
+    'debugger',
+    'debugger',
+    'dnr',
+    'dnr',
+  ]);
+});
+
 test('the last header edit and the first ending outrank the others, within 24 bits', () => {
   const [first, second, third, fourth] = planOf(
     ['a', 'b', 'c', 'd'].map((id, at) => onRequest(id, under(A), at < 2 ? mark : block)),
