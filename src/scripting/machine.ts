@@ -27,7 +27,7 @@ export async function compileInterpreter(original: Uint8Array): Promise<Interpre
 /** QuickJS's own interrupt comes first, because it knows the line. */
 const GRACE_MS = 20;
 /** Low enough that QuickJS notices a deep recursion before the host's stack overflows. */
-const CALL_STACK_BYTES = 192 * 1024;
+const CALL_STACK_BYTES = 96 * 1024;
 /** WebAssembly memory never shrinks, so a machine that has swollen by this much is replaced. */
 const SWELLING_BYTES = 16 * 2 ** 20;
 

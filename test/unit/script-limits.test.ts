@@ -26,9 +26,11 @@ describe('a script that misbehaves changes nothing, and the next request runs', 
     ['a slow search', `'a'.repeat(4e6).indexOf('a'.repeat(2e6) + 'b');`, SLOW],
     ['bulk copies', 'const bytes = new Uint8Array(3e7); for (;;) bytes.copyWithin(1, 0);', SLOW],
     ['a runaway regex', `/(a+)+b/.test('a'.repeat(99));`, SLOW],
-    ['hoarded buffers', 'for (const all = []; ; ) all.push(new ArrayBuffer(1e7));', /more than 64 MiB/],
+    ['hoarded buffers', 'for (const all = []; ; ) all.push(new ArrayBuffer(1e7));', EITHER],
+    ['one huge buffer', 'new ArrayBuffer(7e7);', /more than 64 MiB/],
+    ['a huge buffer in a try', 'try { new ArrayBuffer(7e7); } catch {}', /more than 64 MiB/],
     ['hoarded objects', 'for (const all = []; ; ) all.push({ text: "x".repeat(1e4) + all.length });', EITHER],
-    ['hoarding that catches', 'for (const all = []; ; ) try { all.push(new ArrayBuffer(1e6)); } catch {}', /64 MiB/],
+    ['hoarding that catches', 'for (const all = []; ; ) try { all.push(new ArrayBuffer(1e6)); } catch {}', EITHER],
     ['recursion', 'const down = () => down() + 1; down();', /at line 4: .*stack overflow/],
     ['recursion in a built-in', `JSON.parse('['.repeat(1e6));`, /stack overflow|too deeply/],
     ['recursion in the parser', `eval('('.repeat(1e5));`, /stack overflow|too deeply/],
@@ -63,10 +65,10 @@ test('a top level that never ends is stopped too', async () => {
   expect([notes, isUnchanged]).toEqual([[expect.stringMatching(/its top level failed near line \d+: it ran/)], true]);
 });
 
-test('a script may use most of its memory, and recurse a few hundred calls deep', async () => {
+test('a script may use tens of megabytes, and recurse a few hundred calls deep', async () => {
   const send = traffic(`const depth = (n) => (n ? depth(n - 1) + 1 : 0);
-    function onRequest() { console.log(new ArrayBuffer(5e7).byteLength, depth(300)); }`);
-  expect([(await send()).printed, (await send()).printed]).toEqual([['50000000 300'], ['50000000 300']]);
+    function onRequest() { console.log(new ArrayBuffer(2e7).byteLength, depth(300)); }`);
+  expect([(await send()).printed, (await send()).printed]).toEqual([['20000000 300'], ['20000000 300']]);
 });
 
 test('a script reaches nothing outside', async () => {

@@ -15,6 +15,7 @@ import { type Carrier, hostFor } from '../host';
 import type { LogRecord } from '../log/log';
 import type { Services } from '../services';
 import { sandbox } from '../world';
+import { BINARY_RUN } from './binary';
 
 /** How many messages a script finds in `messages`, and how large each may be. */
 const RECENT = { count: 10, bytes: 16 * 1024 };
@@ -82,7 +83,7 @@ export class Socket {
     };
     this.facts = { ...this.facts, count: count + 1, recent: [...recent, shown].slice(-RECENT.count) };
 
-    await runStage(this.place.programs(), 'message', exchange, host);
+    await runStage(this.place.programs(), 'message', exchange, host, message.binary ? BINARY_RUN : undefined);
     const verdict = verdictOf(exchange, message);
     record.outcome = this.isGone && record.logged ? 'cancelled' : OUTCOMES[verdict.action];
     log.write(record);
