@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { existsSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { convertRuleset, type LoadOptions } from '../formats';
 import { VERSION } from '../node/package-files';
@@ -20,7 +21,7 @@ function port(text: string): number {
 }
 
 function address(text: string): string {
-  const url = webAddress(text);
+  const url = /^[^/:]+\.(json[c5]?|ya?ml|har)$/i.test(text) || existsSync(text) ? undefined : webAddress(text);
   if (!url) throw new InvalidArgumentError('Expected an http or https URL. Rule files go after --rules.');
   return url;
 }

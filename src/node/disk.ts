@@ -23,6 +23,7 @@ function read(path: string): Reading {
   try {
     const stats = statSync(path);
     if (stats.isDirectory()) return { failure: 'This is a folder, not a file.' };
+    if (stats.isCharacterDevice() || stats.isBlockDevice()) return { failure: 'This is a device, not a file.' };
     if (stats.size > LIMITS.harBytes) return { failure: TOO_LARGE };
     const bytes = readFileSync(path);
     return { content: isUtf8(bytes) && !bytes.includes(0) ? bytes.toString() : bytes };

@@ -79,6 +79,7 @@ test('misuse exits 2', async ({ sluice, folder }) => {
     ['explain', 'rules.json', '--url', 'https://a.test/', '--status', 'ok'],
     ['open', '--api', '70000'],
     ['open', '--watch'],
+    ['open', 'rules.json'],
   ]) {
     const { code, stdout, stderr } = await sluice(args).done;
     expect({ args, code, stdout }).toEqual({ args, code: 2, stdout: '' });
