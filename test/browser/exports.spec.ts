@@ -19,6 +19,17 @@ test('Redirector’s rules never chain', async ({ page, site, load }) => {
   expect([(await fetchIn(page, '/a/1')).json.url, (await fetchIn(page, '/b/2')).json.url]).toEqual(['/b/1', '/c/2']);
 });
 
+test('Header Editor’s redirects chain, and end even if each matches its own target', async ({ page, load }) => {
+  const grow = (pattern) => ({ ruleType: 'redirect', matchType: 'regexp', pattern, to: '$&x' });
+  await load({ request: [grow('/one'), grow('/two')] });
+  expect((await fetchIn(page, '/one/two')).json.url).toBe('/onex/twox');
+});
+
+test('the pairs of one Requestly rule chain', async ({ page, load }) => {
+  await load(requestly('Replace', { from: '/one', to: '/1' }, { from: '/two', to: '/2' }));
+  expect((await fetchIn(page, '/api/one/two')).json.url).toBe('/api/1/2');
+});
+
 test('a page sees the query that Requestly gave it, and a POST keeps its body', async ({ page, site, load }) => {
   await load(requestly('QueryParam', { modifications: [{ type: 'Add', param: 'debug', value: '1' }] }));
   expect((await fetchIn(page, '/api', { method: 'POST', body: 'a' })).json).toMatchObject({

@@ -59,6 +59,10 @@ test('only rules that could chain are kept from the browser’s own rules', () =
   expect(inDnr(file(hop('a', 'b'), hop('b', 'c'), hop('x', 'y')))).toEqual([false, false, true]);
 });
 
+test('a target may be an app’s scheme', async () => {
+  expect(await visit(file(one(`${SITE}/*`, 'player://open/$1')), '/7')).toBe('player://open/7');
+});
+
 test('"history" beside other types is a warning', async () => {
   const source = file(one('*/a', `${SITE}/b`, { appliesTo: ['history', 'main_frame'] }));
   expect(warningsOf(loadValid(source))).toMatchObject([{ rule: '1', pointer: '/redirects/0/appliesTo' }]);
