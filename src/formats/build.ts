@@ -34,21 +34,21 @@ export function compact<T extends object>(object: T): T {
   return result as T;
 }
 
+const DEFAULTS: Partial<Rule> = { enabled: true, stage: 'request', phase: 0, priority: 0, stop: false };
 const ENDINGS: Action['type'][] = ['block', 'respond', 'replay'];
 
 /** A rule without the properties that say nothing: defaults, and a `stop` after an action that ends the exchange. */
 export function tidyRule(rule: Rule): Rule {
-  return compact({
-    ...rule,
-    enabled: rule.enabled === false ? false : undefined,
-    tags: rule.tags?.length ? rule.tags : undefined,
-    stage: rule.stage === 'request' ? undefined : rule.stage,
-    phase: rule.phase || undefined,
-    priority: rule.priority || undefined,
-    when: rule.when && !isAlways(rule.when) ? rule.when : undefined,
-    do: rule.do.map(compact),
-    stop: (!rule.do.some(({ type }) => ENDINGS.includes(type)) && rule.stop) || undefined,
-  });
+  const ends = rule.do.some(({ type }) => ENDINGS.includes(type));
+  const tidy: Record<string, unknown> = {};
+  for (const key in rule) {
+    const value = rule[key as keyof Rule];
+    if (value === undefined || value === DEFAULTS[key as keyof Rule]) continue;
+    const saysNothing =
+      key === 'stop' ? ends : key === 'when' ? isAlways(value as Condition) : key === 'tags' && rule.tags?.length === 0;
+    if (!saysNothing) tidy[key] = key === 'do' ? rule.do.map(compact) : value;
+  }
+  return tidy as Rule;
 }
 
 /** Makes every string of a JSON value stand for itself in a template. */

@@ -1,3 +1,4 @@
+import { fromLooseUtf8, utf8Bytes } from '../http/charset';
 import { LIMITS } from '../rules/limits';
 import type { Problem } from '../rules/problem';
 import { Lines } from './syntax/lines';
@@ -21,23 +22,23 @@ function encodingOf(bytes: Uint8Array): string {
   return zeros(1) > zeros(0) ? 'utf-16le' : 'utf-16be';
 }
 
-const CODE_PAGES = { GBK: 'gb18030', 'Windows-1252': 'windows-1252' };
+const CODE_PAGES = ['GBK', 'Windows-1252', 'Big5', 'Shift_JIS', 'EUC-KR', 'Windows-1251'];
 
 /** Bytes do not say which code page they are in, and a wrong guess would change what rules match. So this only tells. */
 function codePageProblem(file: string, bytes: Uint8Array): Problem {
-  const loose = new TextDecoder().decode(bytes);
-  const at = loose.indexOf('\uFFFD');
-  const start = Math.max(
-    0,
-    bytes.findIndex((byte) => byte > 0x7f),
-  );
-  const readings = Object.entries(CODE_PAGES).flatMap(([title, encoding]) => {
-    const sample = strictText(bytes.subarray(start), encoding)
-      ?.slice(0, 12)
+  const loose = fromLooseUtf8(bytes);
+  const at = loose.search(/[\udc80-\udcff]/u);
+  // Part of a word in another encoding may happen to be valid UTF-8, so the sample starts where the word does.
+  const start = at - (/[^\0-\x7f]*$/.exec(loose.slice(Math.max(0, at - 8), at))?.[0].length ?? 0);
+  const rest = bytes.subarray(utf8Bytes(loose.slice(0, start)).length).subarray(0, 24);
+  const readings = CODE_PAGES.flatMap((encoding) => {
+    const sample = new TextDecoder(encoding)
+      .decode(rest)
+      .slice(0, 8)
       .split(/["'\r\n]/)[0];
-    return sample ? [`as ${title} it reads "${sample}"`] : [];
+    return sample && !/[\p{C}\uFFFD]/u.test(sample) ? [` As ${encoding} it reads "${sample}".`] : [];
   });
-  const message = `The file is not UTF-8 but in a legacy encoding: ${readings.join(', and ')}. Save it as UTF-8.`;
+  const message = `The text here is not UTF-8 but in a legacy encoding. Save the file as UTF-8.${readings.join('')}`;
   return { severity: 'error', file, message, ...new Lines(loose).positionOf(at) };
 }
 

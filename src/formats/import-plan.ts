@@ -76,6 +76,12 @@ export function planImport(given: readonly GivenFile[], stored: Files, options: 
       if (isSound(loading)) accepted.push({ file: asText(file), loaded: loading.loaded, on: !extended.has(name) });
     } else if (!oversized.has(name) && (needed.has(name) || (!data.has(name) && options.isNeeded?.(name)))) {
       accepted.push({ file: scripts.has(name) ? asText(file) : file, on: false });
+    } else if (!oversized.has(name)) {
+      report({
+        severity: 'warning',
+        file: name,
+        message: 'The file is left out, along with the ruleset that reads it.',
+      });
     }
   }
   return { accepted, problems: [...problems.values()] };

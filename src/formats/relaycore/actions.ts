@@ -1,19 +1,15 @@
 import { z } from 'zod';
-import { isValidJson } from '../../json/scan';
-import { type Json, parseJson } from '../../json/value';
 import type { Action } from '../../rules/actions';
 import type { Content } from '../../rules/actions/content';
 import { redirect } from '../../rules/actions/redirect';
-import { regexSchema } from '../../rules/patterns';
 import * as values from '../../rules/values';
-import { escapeJson, replacementOf } from '../build';
 import { type Cursor, inAnyCase } from '../cursor';
 import { base64Of, responseFrom } from '../data-files';
-import { pointerAt } from '../dotted-path';
 import { contentAt, headersAt, headerValueAt, targetAt } from '../parts';
 import type { Draft } from './draft';
 import { portSchema } from './filters';
 import { STAGE_NAMES, type StageName } from './stages';
+import { transformAt } from './transform';
 
 export const INSPECT: Action = { type: 'pause', timeoutMs: 60_000 };
 
@@ -45,6 +41,7 @@ function mapLocal(at: Cursor, { context }: Draft): Action {
   };
 }
 
+/** The browser can set Host only to a value that is known beforehand, so the filter's host is used where it names one. */
 function mapRemote(at: Cursor, draft: Draft): Action[] {
   const rewrite: Action = {
     type: 'rewrite',
@@ -52,7 +49,7 @@ function mapRemote(at: Cursor, draft: Draft): Action[] {
     keepMissing: true,
   };
   return at.get('preserve_host').flag(false)
-    ? [{ type: 'setHeader', name: 'Host', value: '{{requestHeader.Host}}' }, rewrite]
+    ? [{ type: 'setHeader', name: 'Host', value: draft.host ?? '{{requestHeader.Host}}' }, rewrite]
     : [rewrite];
 }
 
@@ -67,31 +64,6 @@ function redirectTo(at: Cursor, draft: Draft): Action {
       headers: { Location: url },
     }
   );
-}
-
-/** The guide prints a transform directly under `config`; RelayCore itself wraps it in `transform`. */
-function transform(config: Cursor): Action[] {
-  const at = config.get('transform').isPresent ? config.get('transform') : config;
-  const type =
-    (at === config || at.fields('type', 'config')) &&
-    at.get('type').choice(['RegexReplace', 'JsonPathSet', 'JsonPathDelete']);
-  const settings = at.get('config');
-  if (type === 'RegexReplace' && settings.fields('pattern', 'replacement')) {
-    return [
-      {
-        type: 'replaceText',
-        regex: settings.get('pattern').textOf(regexSchema),
-        with: replacementOf(settings.get('replacement').text()),
-      },
-    ];
-  }
-  if (type === 'JsonPathDelete' && settings.fields('path'))
-    return [{ type: 'removeJson', path: pointerAt(settings.get('path')) }];
-  if (type !== 'JsonPathSet' || !settings.fields('path', 'value')) return [];
-  const written = settings.get('value');
-  const given: Json = written.value === undefined ? written.text() : written.exact();
-  const value = typeof given === 'string' && isValidJson(given) ? parseJson(given) : given;
-  return [{ type: 'setJson', path: pointerAt(settings.get('path')), value: escapeJson(value) }];
 }
 
 interface Kind {
@@ -129,7 +101,7 @@ function headerKinds(side: 'Request' | 'Response'): Record<string, Kind> {
       stages: [...stages, `${side}Body`],
       read: (at, draft) => ({ type: 'setBody', ...bodyAt(at.get('body'), draft) }),
     },
-    [`Transform${side}Body`]: { fields: ['transform', 'type', 'config'], stages: [`${side}Body`], read: transform },
+    [`Transform${side}Body`]: { fields: ['transform', 'type', 'config'], stages: [`${side}Body`], read: transformAt },
   };
 }
 

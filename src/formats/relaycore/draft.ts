@@ -30,6 +30,8 @@ export interface StageNeed {
 export class Draft {
   readonly needs: StageNeed[] = [];
   let: Rule['let'];
+  /** The one host that the filter lets through, if there is just one. */
+  host?: string;
 
   constructor(readonly context: ReadContext) {}
 

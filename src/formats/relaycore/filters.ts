@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import type { Condition, Source } from '../../rules/condition';
+import { parseUrl } from '../../http/url';
+import { type Condition, isComparison, type Source } from '../../rules/condition';
 import * as values from '../../rules/values';
 import { ALWAYS, allOf, anyOf, NEVER, not } from '../build';
 import type { Cursor } from '../cursor';
@@ -86,4 +87,18 @@ export function filterAt(at: Cursor, draft: Draft): Condition {
   const [read, stages] = (type && FILTERS[type]) || [];
   if (type && stages) draft.needs.push({ at, type, stages });
   return read?.(at.get('config'), draft) ?? NEVER;
+}
+
+/** The host, with its port if the filter gives one, that every request which passes the filter has. */
+export function pinnedHost(filter: Condition): string | undefined {
+  const tests = ('all' in filter ? filter.all : [filter]).filter(isComparison);
+  const valueOfTest = (field: Source['field'], ...ops: string[]) =>
+    tests.find((test) => test.field === field && ops.includes(test.op))?.value;
+  const [url, host, port] = [
+    valueOfTest('url', 'prefix', 'equals'),
+    valueOfTest('host', 'equals'),
+    valueOfTest('port', 'equals'),
+  ];
+  if (typeof url === 'string' && /^\w+:\/\/[^/]+\//.test(url)) return parseUrl(url)?.host;
+  return typeof host === 'string' ? parseUrl(`http://${host}:${port && port !== 443 ? port : 80}`)?.host : undefined;
 }

@@ -8,7 +8,7 @@ import { idAt } from '../parts';
 import type { ReadContext } from '../reader';
 import { type Deed, deedAt, INSPECT } from './actions';
 import { Draft, type StageNeed } from './draft';
-import { filterAt } from './filters';
+import { filterAt, pinnedHost } from './filters';
 import { STAGE_NAMES, STAGES, type StageName } from './stages';
 
 /** RelayCore is stricter than a browser needs to be: here it is enough that the right message is at hand. */
@@ -46,6 +46,7 @@ export function rulesAt(at: Cursor, context: ReadContext): Rule[] {
   at.fields('id', 'name', 'active', 'stage', 'priority', 'termination', 'filter', 'actions', 'constraints');
   const draft = new Draft(context);
   const filter = filterAt(at.get('filter'), draft);
+  draft.host = pinnedHost(filter);
   const filterNeeds = [...draft.needs];
   if (!at.get('actions').isPresent) at.get('actions').error('"actions" is missing; expected a list.');
   const given = at

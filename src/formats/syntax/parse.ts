@@ -4,8 +4,13 @@ import type { Document, TextRange } from './document';
 import { looksLikeJson, parseJsonDocument } from './json';
 import { parseYamlDocument } from './yaml';
 
+/** Rules that are copied from a page or a chat often come in a Markdown fence. Spaces in its place keep every offset. */
+const withoutFence = (text: string) =>
+  text.trimStart().startsWith('```') ? text.replace(/^\uFEFF? *```\w*/gm, (fence) => ' '.repeat(fence.length)) : text;
+
 /** Picks the syntax by the content. Throws a SyntaxProblem. */
-export function parseDocument(text: string, name = ''): Document {
+export function parseDocument(given: string, name = ''): Document {
+  const text = withoutFence(given);
   if (!looksLikeJson(text)) return parseWafLines(text) ?? parseYamlDocument(text);
   try {
     return parseJsonDocument(text);

@@ -1,68 +1,152 @@
-import { isAlias, isCollection, isMap, isNode, isScalar, isSeq, parseAllDocuments } from 'yaml';
+import {
+  CORE_SCHEMA,
+  constructFromEvents,
+  EVENT_ID,
+  type Event,
+  getScalarValue,
+  mergeTag,
+  parseEvents,
+  SCALAR_STYLE,
+  YAMLException,
+} from 'js-yaml';
 import type { Json } from '../../json/value';
 import { LIMITS } from '../../rules/limits';
-import { messageOf } from '../../rules/problem';
-import { type Document, exactDigits, isObject, nestsDeeperThan, type Path, SyntaxProblem, TOO_DEEP } from './document';
+import { type Document, exactDigits, isObject, type Path, SyntaxProblem, type TextRange, TOO_DEEP } from './document';
 
-const OPTIONS = {
-  merge: true,
-  uniqueKeys: false,
-  prettyErrors: false,
-  logLevel: 'error',
-  resolveKnownTags: false,
-} as const;
+const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
+/** A container with fewer events than this is walked again when it is asked for. */
+const WORTH_KEEPING = 256;
+
+/** Finds nodes in the parser's flat list of events. A node is the position of its first event. */
+class Outline {
+  readonly documents: number[] = [];
+  /** For each node, the position just past it. */
+  private readonly ends: Uint32Array;
+  private readonly aliases = new Map<number, number | undefined>();
+  private readonly kept = new Map<number, Map<string, number>>();
+
+  constructor(
+    private readonly text: string,
+    private readonly events: Event[],
+  ) {
+    this.ends = Uint32Array.from(events, (_, at) => at + 1);
+    const open: number[] = [];
+    const anchors = new Map<string, number>();
+    for (const [at, event] of events.entries()) {
+      const anchor = 'anchorStart' in event && event.anchorStart >= 0 && text.slice(event.anchorStart, event.anchorEnd);
+      if (anchor && event.type === EVENT_ID.ALIAS) this.aliases.set(at, anchors.get(anchor));
+      else if (anchor) anchors.set(anchor, at);
+      if (event.type === EVENT_ID.DOCUMENT) this.documents.push(at + 1);
+      if (event.type === EVENT_ID.POP) this.ends[open.pop() ?? 0] = at + 1;
+      else if (event.type !== EVENT_ID.SCALAR && event.type !== EVENT_ID.ALIAS) open.push(at);
+    }
+  }
+
+  childOf(given: number | undefined, key: PropertyKey): number | undefined {
+    const node = this.aliases.get(given ?? -1) ?? given ?? -1;
+    const type = this.events[node]?.type;
+    if (type !== EVENT_ID.MAPPING && type !== EVENT_ID.SEQUENCE) return undefined;
+    let children = this.kept.get(node);
+    if (!children) {
+      children = new Map();
+      for (let at = node + 1; at < this.endOf(node) - 1; at = this.endOf(at)) {
+        const name = type === EVENT_ID.MAPPING ? this.scalarAt(at) : String(children.size);
+        if (type === EVENT_ID.MAPPING) at = this.endOf(at);
+        children.set(name, at);
+      }
+      if (this.endOf(node) - node > WORTH_KEEPING) this.kept.set(node, children);
+    }
+    return children.get(String(key));
+  }
+
+  scalarAt(node = -1): string {
+    const event = this.events[this.aliases.get(node) ?? node];
+    return event?.type === EVENT_ID.SCALAR ? getScalarValue(this.text, event) : '';
+  }
+
+  /** Undefined for a value that is left blank. */
+  rangeOf(node = -1): TextRange | undefined {
+    const event = this.events[node];
+    if (event?.type === EVENT_ID.ALIAS) return { from: event.anchorStart - 1, to: event.anchorEnd };
+    if (event?.type === EVENT_ID.SCALAR) {
+      const quote = Number(event.style === SCALAR_STYLE.SINGLE_QUOTED || event.style === SCALAR_STYLE.DOUBLE_QUOTED);
+      return event.valueStart < 0 ? undefined : { from: event.valueStart - quote, to: event.valueEnd + quote };
+    }
+    if (!event || !('start' in event)) return undefined;
+    let last: TextRange | undefined;
+    for (let at = this.endOf(node) - 1; !last && at > node; at--) last = this.rangeOf(at);
+    return { from: event.start, to: last?.to ?? event.start + 2 };
+  }
+
+  private endOf(node: number): number {
+    return this.ends[node] ?? this.events.length;
+  }
+}
+
+/** Aliases can make a small text stand for an endless or an enormous value. */
+function checkExtent(root: unknown, textLength: number): void {
+  let room = Math.min(LIMITS.fileBytes, 100_000 + 100 * textLength);
+  const visit = (value: unknown, depth: number) => {
+    room -= typeof value === 'string' ? value.length : 1;
+    if (room < 0) throw new SyntaxProblem('The YAML aliases stand for far more than the file holds.', 0);
+    if (typeof value !== 'object' || value === null) return;
+    if (depth === LIMITS.nesting) throw new SyntaxProblem(TOO_DEEP, 0);
+    for (const child of Object.values(value)) visit(child, depth + 1);
+  };
+  visit(root, 0);
+}
+
+function parse(text: string): { outline: Outline; values: unknown[] } {
+  try {
+    const events = parseEvents(text, { maxDepth: 4 * LIMITS.nesting });
+    return {
+      outline: new Outline(text, events),
+      values: constructFromEvents(events, { source: text, schema: SCHEMA, json: true }),
+    };
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const hint = text.includes('\u00A0') ? ' The file holds no-break spaces, which YAML does not take for spaces.' : '';
+    throw new SyntaxProblem(
+      /maxDepth/.test(error.reason) ? TOO_DEEP : `Not valid YAML: ${error.reason}.${hint}`,
+      error.mark?.position ?? 0,
+    );
+  }
+}
 
 /** Throws a SyntaxProblem. */
 export function parseYamlDocument(text: string): Document {
-  // The parser trips over a byte-order mark before a list, and over a lone CR. A line break for each keeps every offset.
-  const parsed = parseAllDocuments(text.replace(/^\uFEFF|\r(?!\n)/g, '\n'), OPTIONS);
-  const [error] = parsed.flatMap(({ errors }) => errors);
-  if (error) {
-    const message = error.code === 'RESOURCE_EXHAUSTION' ? TOO_DEEP : `Not valid YAML: ${error.message}.`;
-    throw new SyntaxProblem(message, error.pos[0]);
-  }
-  const documents = parsed.filter(({ contents }) => contents && !(isScalar(contents) && contents.value === null));
-  const values = documents.map((document) => {
-    try {
-      return document.toJS();
-    } catch (thrown) {
-      throw new SyntaxProblem(`Not valid YAML: ${messageOf(thrown)}.`, document.range[0]);
-    }
-  });
+  // A line break in place of the byte-order mark keeps every offset.
+  const { outline, values: all } = parse(text.replace(/^\uFEFF/, '\n'));
+  const values = all.filter((one) => one !== null);
+  const roots = outline.documents.filter((_, at) => all[at] !== null);
   const value = values.length > 1 ? values : values[0];
-  if (nestsDeeperThan(value, LIMITS.nesting)) throw new SyntaxProblem(TOO_DEEP, 0);
+  checkExtent(value, text.length);
 
-  function childOf(node: unknown, key: PropertyKey): unknown {
-    if (isAlias(node)) return childOf(documents.map((document) => node.resolve(document)).find(Boolean), key);
-    if (Array.isArray(node)) return node[Number(key)];
-    if (isMap(node)) return node.items.findLast((pair) => String(pair.key) === String(key))?.value;
-    return isSeq(node) ? node.items[Number(key)] : undefined;
+  /** The node at each step of a path, from the root on. */
+  function nodesOn(path: Path): (number | undefined)[] {
+    const nodes = [roots[values.length > 1 ? Number(path[0]) : 0]];
+    for (const key of path.slice(values.length > 1 ? 1 : 0)) nodes.push(outline.childOf(nodes.at(-1), key));
+    return nodes;
   }
 
-  function withDigits(plain: unknown, node: unknown): unknown {
-    if (Array.isArray(plain)) return plain.map((item, index) => withDigits(item, childOf(node, index)));
-    if (!isObject(plain))
-      return typeof plain === 'number' && isScalar(node) ? (exactDigits(node.source ?? '') ?? plain) : plain;
-    return Object.fromEntries(Object.entries(plain).map(([key, item]) => [key, withDigits(item, childOf(node, key))]));
+  function withDigits(plain: unknown, node: number | undefined): unknown {
+    if (Array.isArray(plain)) return plain.map((item, index) => withDigits(item, outline.childOf(node, index)));
+    if (!isObject(plain)) return typeof plain === 'number' ? (exactDigits(outline.scalarAt(node)) ?? plain) : plain;
+    return Object.fromEntries(
+      Object.entries(plain).map(([key, item]) => [key, withDigits(item, outline.childOf(node, key))]),
+    );
   }
 
-  const root = values.length > 1 ? documents.map(({ contents }) => contents) : documents[0]?.contents;
+  const valueAt = (path: Path) =>
+    path.reduce<unknown>((inner, key) => (inner as Record<PropertyKey, unknown> | undefined)?.[key], value);
   return {
     value,
-    rangeOf(path: Path) {
-      let node: unknown = root;
-      let range: readonly number[] | null | undefined = isCollection(root) ? root.range : undefined;
-      for (const key of path) {
-        node = childOf(node, key);
-        if (isNode(node)) range = node.range;
-      }
-      return { from: range?.[0] ?? 0, to: range?.[1] ?? text.length };
-    },
-    exactAt: (path) =>
-      withDigits(
-        path.reduce((inner, key) => inner?.[key], value),
-        path.reduce<unknown>(childOf, root),
-      ) as Json,
+    rangeOf: (path) =>
+      nodesOn(path).reduceRight<TextRange | undefined>((found, node) => found ?? outline.rangeOf(node), undefined) ?? {
+        from: 0,
+        to: text.length,
+      },
+    exactAt: (path) => withDigits(valueAt(path), nodesOn(path).at(-1)) as Json,
     warnings: [],
   };
 }

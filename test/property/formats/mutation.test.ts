@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { dump } from 'js-yaml';
 import { expect, test } from 'vitest';
-import { stringify } from 'yaml';
 import { convertRuleset } from '../../../src/formats';
 import { errorsOf, load } from '../../support/formats';
 import { RULESETS } from './arbitraries';
@@ -64,7 +64,7 @@ test('no change to a value makes a reader throw', () => {
 test('no change to the text makes a reader throw or hang', () => {
   const text = fc.oneof(
     sample.map((value) => JSON.stringify(value, null, 1)),
-    sample.map((value) => stringify(value)),
+    sample.map((value) => dump(value)),
     fc.constant('1: HEADER "A" REGEX "a\\"" LOG 1\n2: URI CONTAINS "b" DENY\n'),
   );
   const insertion = fc.constantFrom(

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { dump } from 'js-yaml';
 import { describe, expect, test } from 'vitest';
-import { stringify } from 'yaml';
 import { convertRuleset, normalizeName, planImport, pointerLocator } from '../../../src/formats';
 import { errorsOf, filesOf, load, loadValid, run, warningsOf } from '../../support/formats';
 
@@ -18,8 +18,9 @@ describe.each(['cdpnetool', 'relaycore', 'waf', 'request-blocker', 'pbh'])('the 
     ['comments and CR', `// a\r/* b */ ${text.replaceAll('\n', ' // c\r')}`],
     ['trailing commas', text.replace(/([^[{,])\n/g, '$1,\n')],
     ['single quotes and bare keys', text.replace(/"(\w+)":/g, '$1:').replaceAll('"', "'")],
-    ['YAML', stringify(value)],
-    ['YAML with a mark and CR', `\uFEFF${stringify(value).replaceAll('\n', '\r')}`],
+    ['a Markdown fence', `\`\`\`json\n${text}\n\`\`\`\n`],
+    ['YAML', dump(value)],
+    ['YAML with a mark and CR', `\uFEFF${dump(value).replaceAll('\n', '\r')}`],
     [
       'words in another case',
       text.replace(
@@ -63,6 +64,14 @@ test.each(
   expect(load(content).problems).toMatchObject([
     { severity: 'error', file: 'rules.json', message: expect.stringMatching(message) },
   ]);
+});
+
+test('YAML may use aliases and several documents, but not to blow up', () => {
+  const rule = 'target: URI\nmatch: &m EXACT\npattern: [a, *m]\n<<: {action: LOG}';
+  const { origins, ruleset } = loadValid(`---\nid: 1\n${rule}\n---\nid: 2\n${rule}\n---\n`);
+  expect([origins.map(({ line }) => line), ruleset.rules[1].when.any[1].value]).toEqual([[2, 8], 'EXACT']);
+  const levels = Array.from({ length: 40 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`);
+  expect(errorsOf(load(`a0: &a0 x\n${levels.join('\n')}`))[0].message).toContain('aliases');
 });
 
 test('text that has lost characters gets a warning', () => {
@@ -166,6 +175,7 @@ describe('an import', () => {
       { 'good.json': 'sluice true' },
       ['bad.json'],
     ]);
+    expect(warningsOf(result)).toMatchObject([{ file: 'bad.js' }]);
   });
 
   test('takes what a stored ruleset needs as data', () => {

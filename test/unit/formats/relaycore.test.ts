@@ -153,6 +153,18 @@ describe('actions', () => {
     expect(headerOf(after.request, 'Host')).toBe('shop.test');
   });
 
+  test.each([
+    [typed('Host', is('Exact', 'A.test')), 'a.test'],
+    [typed('And', [typed('Host', is('Exact', 'a.test')), typed('DstPort', 81)]), 'a.test:81'],
+    [typed('Url', is('Prefix', 'http://a.test:81/x')), 'a.test:81'],
+    [typed('Url', is('Prefix', 'http://a.test')), '{{requestHeader.Host}}'],
+  ])('under %j the kept Host is %s', (filter, value) => {
+    const source = rule('RequestHeaders', typed('MapRemote', { url: 'http://b.test', preserve_host: true }), {
+      filter,
+    });
+    expect(loadValid(source).ruleset.rules[0].do[0]).toEqual({ type: 'setHeader', name: 'Host', value });
+  });
+
   test('RateLimit answers 429 over the limit', async () => {
     const limit = typed('RateLimit', { key: '{{ip}}', limit: 1, window_ms: 2000 });
     expect((await run(rule('RequestHeaders', limit))).outcome).toBe('pass');
