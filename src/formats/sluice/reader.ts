@@ -1,6 +1,7 @@
 import type { Json } from '../../json/value';
 import type { Action } from '../../rules/actions';
 import type { ResponseSpec } from '../../rules/actions/content';
+import { scriptProblem } from '../../rules/actions/script';
 import { checkRule, checkValue } from '../../rules/check';
 import { type Rule, type RulesetFile, ruleSchema, rulesetSchema } from '../../rules/ruleset';
 import type { Cursor } from '../cursor';
@@ -46,8 +47,10 @@ function withFiles(action: Action, at: Cursor, context: ReadContext): Action {
   if (rest.type === 'script') {
     const { name, content } = file;
     const decoded = typeof content === 'string' ? undefined : decodeFile(name, content);
-    if (decoded?.problem) at.get('file').error(`${name}: ${decoded.problem.message}`);
-    return { ...rest, source: decoded?.file?.content ?? String(content) };
+    const source = typeof content === 'string' ? content : (decoded?.file?.content ?? '');
+    const problem = decoded?.problem?.message ?? scriptProblem(source, rest.hook);
+    if (problem) at.get('file').error(`${name}: ${problem}`);
+    return { ...rest, source };
   }
   return { ...rest, base64: base64Of(file) };
 }

@@ -109,6 +109,15 @@ describe('the Sluice format', () => {
     });
   });
 
+  test('a syntax error in a script file is an error at the rule that names it', () => {
+    const loaded = load(sluice({ id: 'a', do: [{ type: 'script', file: 's.js' }] }), {
+      's.js': 'function onRequest( {',
+    });
+    expect(errorsOf(loaded)).toMatchObject([
+      { pointer: '/rules/0/do/0/file', message: expect.stringContaining('s.js') },
+    ]);
+  });
+
   test('files are read in, so that the ruleset stands alone', () => {
     const actions = [
       { type: 'script', file: 'rules.js' },
