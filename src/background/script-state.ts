@@ -10,8 +10,8 @@ export class ScriptState implements StateStore {
   private restoring?: Promise<void>;
 
   private readonly save = coalesced(() => {
-    // Session storage has room for twice one ruleset's limit. The largest states are the ones to go without.
-    let room = 2 * STATE_CHARACTERS;
+    // Session storage is shared with the log. If not all fit, the largest states go without.
+    let room = STATE_CHARACTERS;
     const fitting = [...this.all]
       .sort(([, a], [, b]) => sizeOf(a) - sizeOf(b))
       .filter(([, entries]) => {
