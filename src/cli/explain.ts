@@ -3,6 +3,7 @@ import { type Explanation, explain, type Failure, type Question, type Verdict } 
 import { Program } from '../engine/program';
 import type { Snapshot } from '../engine/snapshot';
 import type { RuleFiles } from '../node/rule-files';
+import { runScript } from '../node/scripts';
 import { describeCondition, describeRule } from '../rules/describe';
 import type { Rule } from '../rules/ruleset';
 import { printRemarks } from './hits';
@@ -77,7 +78,7 @@ export async function explainRequest(
   asJson = false,
 ): Promise<void> {
   const programs = rulesets.map(({ name, ruleset }) => Program.compile(name, ruleset));
-  const explanation = await explain(programs, question, { now: Date.now, random: Math.random, sleep });
+  const explanation = await explain(programs, question, { now: Date.now, random: Math.random, sleep, runScript });
   if (asJson) return printJson(explanation);
   const rules = programs.flatMap((program) => program.rules());
   printExplanation(explanation, rules);

@@ -1,6 +1,6 @@
 // Opens and reads tabs, for `open`, the demo and MCP.
 import { parseUrl } from '../http/url';
-import { poll, settleTab, tabTargets } from '../node/remote';
+import { poll, tabTargets } from '../node/remote';
 import type { Session } from './session';
 
 export interface PageState {
@@ -51,7 +51,7 @@ export const newTab = ({ inWorker }: Session): Promise<number> =>
 export async function navigate(session: Session, tabId: number, url: string): Promise<PageState> {
   let error: string | undefined;
   let hasStarted = false;
-  await settleTab(session.sluice, tabId);
+  await session.sluice.prepareTab(tabId, url);
   withPage(session, tabId, (sessionId) => session.pipe.send('Page.navigate', { url }, sessionId))
     .then(
       ({ errorText }) => errorText,

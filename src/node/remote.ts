@@ -50,7 +50,3 @@ export function remoteSluice(inWorker: InWorker): Sluice {
 /** The ids by which DevTools and the extension know each tab. */
 export const tabTargets = (inWorker: InWorker): Promise<{ id: string; tabId?: number }[]> =>
   inWorker(() => chrome.debugger.getTargets(), null);
-
-/** A change resolves only once it is in force in every open tab, so after this a new tab needs no gate. */
-export const settleTab = async (sluice: Sluice, tabId: number): Promise<void> =>
-  sluice.setTab(tabId, (await sluice.tabStatus(tabId)).on);

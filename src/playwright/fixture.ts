@@ -1,8 +1,9 @@
 import { test as base, type Page } from '@playwright/test';
 import type { Paused, RulesetInfo } from '../commands/results';
 import type { Sluice } from '../commands/table';
+import { parseUrl } from '../http/url';
 import { describeProblem } from '../node/problem-line';
-import { poll, settleTab } from '../node/remote';
+import { poll } from '../node/remote';
 import { importRuleFiles, readRuleFiles } from '../node/rule-files';
 import { isError, type Problem } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
@@ -56,21 +57,26 @@ function fixtureFor({ sluice, tabId }: Launched): SluiceFixture {
   };
 }
 
+/** A tab that is not ready passes through a page of the extension, and `goto` would return that page. */
+function hideGate({ context, sluice, tabId }: Launched, baseURL?: string): void {
+  context.on('page', (page) => {
+    const goto = page.goto.bind(page);
+    page.goto = async (url, options) => {
+      await sluice.prepareTab(await tabId(page), parseUrl(url, baseURL)?.href ?? url);
+      return goto(url, options);
+    };
+  });
+}
+
 /** Playwright's `test`, where each test has a browser of its own with Sluice in it. */
 export const test = base.extend<SluiceOptions & { sluice: SluiceFixture; sluiceBrowser: Launched }>({
   sluiceRules: [[], { option: true }],
-  sluiceBrowser: async ({ playwright, browserName, headless, launchOptions, storageState }, use) => {
+  sluiceBrowser: async ({ playwright, browserName, headless, launchOptions, storageState, baseURL }, use) => {
     if (browserName !== 'chromium')
       throw new Error(`Sluice runs only in Chromium, and this project uses ${browserName}.`);
     const launched = await launchWithSluice(playwright.chromium, '', { ...launchOptions, headless });
-    const { context, sluice, tabId } = launched;
-    const newPage = context.newPage.bind(context);
-    // Else the first `goto` in a page could pass through the gate, and return before its page is there.
-    context.newPage = async () => {
-      const page = await newPage();
-      await settleTab(sluice, await tabId(page));
-      return page;
-    };
+    const { context } = launched;
+    hideGate(launched, baseURL);
     try {
       if (storageState) await context.setStorageState(storageState);
       await use(launched);

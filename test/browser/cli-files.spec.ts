@@ -117,6 +117,18 @@ test('explain says why each rule did or did not fire', async ({ sluice, folder }
   expect(JSON.parse(json)).toMatchObject({ matched: ['big'], outcome: 'fail' });
 });
 
+test('check finds a script’s syntax error, and explain runs the script', async ({ sluice, folder }) => {
+  folder.write('rules.json', [{ id: 'hook', do: [{ type: 'script', file: './hook.js' }] }]);
+  folder.write('hook.js', 'function onRequest() {\n  return (;\n}');
+  expect(await sluice(['check', 'rules.json']).done).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/line 2|hook\.js:2:/),
+  });
+  folder.write('hook.js', 'function onRequest() {\n  console.log(6 * 7);\n}');
+  const { stdout } = await sluice(['explain', 'rules.json', '--url', 'https://a.test/']).done;
+  expect(stdout).toMatch(/script log.*: 42/);
+});
+
 test('text from a rule file cannot steer the terminal', async ({ sluice, folder }) => {
   const id = '\u001b[2J\u009b31m\u202e\nfake';
   folder.write('rules.json', [mockRule(id, '/a', id)]);

@@ -44,6 +44,11 @@ test('the installed command checks a file', async () => {
   expect(await run('npx --no sluice check rules.json')).toBe('rules.json: ok, 1 rule (sluice)\n');
 });
 
+test('the installed command runs a script', async () => {
+  folder.write('hook.js', 'function onRequest() { console.log(6 * 7); }');
+  expect(await run('npx --no sluice explain hook.js --url https://a.test/')).toMatch(/script log.*: 42/);
+});
+
 test('the installed demo prints what the page received with the rules off and on', async () => {
   const printed = await run(`npx --no sluice demo ${HEADLESS.map((flag) => `"${flag}"`).join(' ')}`);
   const pairs = [...printed.matchAll(/rules off: +(.*)\n +rules on: +(.*)/g)].map((match) => match.slice(1));
