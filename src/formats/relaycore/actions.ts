@@ -53,7 +53,7 @@ function mapRemote(at: Cursor, draft: Draft): Action[] {
     : [rewrite];
 }
 
-/** What the `redirect` action does not take, such as the status 300 or an app's own scheme, is sent as a plain answer. */
+/** What the `redirect` action does not take, such as the status 300, is sent as a plain answer. */
 function redirectTo(at: Cursor, draft: Draft): Action {
   const url = draft.template(at.get('location'), at.get('location').textOf(values.headerText));
   const status = at.get('status').number(302, values.status);

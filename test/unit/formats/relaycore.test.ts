@@ -91,8 +91,8 @@ describe('actions', () => {
     ['RequestHeaders', typed('Redirect', { location: '/to', status: 301 }), { outcome: 'redirect', url: `${SITE}/to` }],
     [
       'RequestHeaders',
-      typed('Redirect', { location: 'app://to', status: 302 }),
-      response({ status: 302, headers: [['Location', 'app://to']] }),
+      typed('Redirect', { location: '/to', status: 300 }),
+      response({ status: 300, headers: [['Location', '/to']] }),
     ],
     ['RequestHeaders', typed('SetRequestMethod', { method: 'PUT' }), request({ method: 'PUT' })],
     ['RequestHeaders', typed('SetRequestUrl', { url: 'http://b.test' }), { url: 'http://b.test/' }],
