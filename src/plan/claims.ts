@@ -13,33 +13,60 @@ const MAX_CLAIM_REGEXES = 40;
 /** Characters that a urlFilter cannot take literally become wild on both sides. */
 const spellable = (glob: UrlGlob) => tidy(withExactCase(glob).replace(/[*^|#]/g, WILD)) || WILD;
 
-function sharedLength(a: string, b: string): number {
+const reversed = (text: string) => text.split('').reverse().join('');
+
+function sharedLength(a = '', b = ''): number {
   let length = 0;
   while (length < a.length && a[length] === b[length]) length++;
   return length;
 }
 
-/** At most `limit` globs that cover all the given ones. Those that share the longest start are merged first. */
+/** What all of a sorted group have in common at their start and at their end. */
+function generalised(group: UrlGlob[]): UrlGlob {
+  const [first = ''] = group;
+  if (group.length === 1) return first;
+  const start = sharedLength(first, group.at(-1));
+  let end = first.length - start;
+  for (const glob of group) {
+    let shared = 0;
+    while (shared < end && shared < glob.length - start && glob.at(-1 - shared) === first.at(-1 - shared)) shared++;
+    end = shared;
+  }
+  return tidy(first.slice(0, start) + WILD + first.slice(first.length - end));
+}
+
+/** Merges sorted globs into `limit` groups, by cutting the list where neighbours have least in common. */
+function mergeSorted(sorted: UrlGlob[], limit: number): UrlGlob[] {
+  const shared = sorted.slice(1).map((glob, at) => sharedLength(sorted[at], glob));
+  const weakest = [...shared.keys()].sort((a, b) => (shared[a] as number) - (shared[b] as number)).slice(0, limit - 1);
+  const ends = [...weakest.sort((a, b) => a - b).map((at) => at + 1), sorted.length];
+  return sorted.length === 0 ? [] : ends.map((end, at) => generalised(sorted.slice(ends[at - 1] ?? 0, end)));
+}
+
+/** Sorted, and without those that another covers because it begins them. */
+function distinct(globs: Iterable<UrlGlob>): UrlGlob[] {
+  const kept: UrlGlob[] = [];
+  for (const glob of [...new Set(globs)].sort()) {
+    const last = kept.at(-1);
+    if (!(last?.endsWith(WILD) && glob.startsWith(last.slice(0, -1)))) kept.push(glob);
+  }
+  return kept;
+}
+
+/** At most `limit` globs that cover all the given ones, and as little else as can be found quickly. */
 export function mergeClaims(globs: Iterable<UrlGlob>, limit: number): UrlGlob[] {
-  const sorted: UrlGlob[] = [];
-  for (const glob of [...new Set(Array.from(globs, spellable))].sort()) {
-    const last = sorted.at(-1);
-    if (!(last?.endsWith(WILD) && glob.startsWith(last.slice(0, -1)))) sorted.push(glob);
-  }
-  if (sorted.length <= limit) return sorted;
-  const shared = sorted.slice(1).map((glob, at) => sharedLength(sorted[at] as string, glob));
-  // The weakest links stay cut, one fewer than there may be claims.
-  const cuts = new Set(
-    [...shared.keys()].sort((a, b) => (shared[a] as number) - (shared[b] as number)).slice(0, limit - 1),
-  );
-  const merged: UrlGlob[] = [];
-  let first = 0;
-  for (const [at, glob] of sorted.entries()) {
-    if (at < shared.length && !cuts.has(at)) continue;
-    merged.push(at === first ? glob : glob.slice(0, sharedLength(sorted[first] as string, glob)) + WILD);
-    first = at + 1;
-  }
-  return mergeClaims(merged, Infinity);
+  const forwards = distinct(Array.from(globs, spellable));
+  if (forwards.length <= limit) return forwards;
+  // Paths under one address share their start, and hosts under one domain their end. Each glob joins the side on
+  // which more of it would survive a merge with its neighbours.
+  const span = Math.ceil(forwards.length / limit);
+  const survives = (sorted: UrlGlob[], at: number) => Math.max(sharedLength(sorted[at], sorted[at - span]), sharedLength(sorted[at], sorted[at + span]));
+  const backwards = forwards.flatMap((glob) => (glob.startsWith(WILD) && limit > 1 ? [reversed(glob)] : [])).sort();
+  const atEnd = new Map(backwards.map((glob, at) => [reversed(glob), survives(backwards, at)]));
+  const byEnd = new Set(forwards.filter((glob, at) => (atEnd.get(glob) ?? 0) > survives(forwards, at)));
+  const byStart = forwards.filter((glob) => !byEnd.has(glob));
+  const forEnds = byEnd.size === 0 ? 0 : Math.max(1, Math.floor((limit * byEnd.size) / forwards.length / 2));
+  return distinct([...mergeSorted(byStart, limit - forEnds), ...mergeSorted(Array.from(byEnd, reversed).sort(), forEnds).map(reversed)]);
 }
 
 export const fetchPatternOf = (claim: UrlGlob): string => claim.replace(/[?\\]/g, '\\$&').replaceAll(WILD, '*');

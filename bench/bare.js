@@ -1,0 +1,28 @@
+// The worker of the bare extension: the browser calls that a rule needs, and no logic.
+let mode;
+
+chrome.debugger.onEvent.addListener(async (source, method, event) => {
+  if (method !== 'Fetch.requestPaused') return;
+  const { requestId, responseHeaders = [{ name: 'Content-Type', value: 'application/json' }] } = event;
+  const send = (command, parameters) => chrome.debugger.sendCommand(source, command, { requestId, ...parameters });
+  const { body } = mode === 'roundTrip' ? await send('Fetch.getResponseBody') : { body: btoa('{"mock":true}') };
+  await send('Fetch.fulfillRequest', { responseCode: 200, responseHeaders, body });
+});
+
+globalThis.bare = async ({ rules = [], mock, roundTrip }) => {
+  const dnr = chrome.declarativeNetRequest;
+  await dnr.updateDynamicRules({ removeRuleIds: (await dnr.getDynamicRules()).map(({ id }) => id), addRules: rules });
+  mode = roundTrip ? 'roundTrip' : 'mock';
+  const urlPattern = mock ?? roundTrip;
+  for (const { id: tabId } of await chrome.tabs.query({ url: 'http://127.0.0.1/*' })) {
+    await chrome.debugger.detach({ tabId }).catch(() => {});
+    if (!urlPattern) continue;
+    await chrome.debugger.attach({ tabId }, '1.3');
+    await chrome.debugger.sendCommand({ tabId }, 'Fetch.enable', {
+      patterns: [{ urlPattern, requestStage: mock ? 'Request' : 'Response' }],
+    });
+  }
+};
+
+// So that loading a page wakes it for the next case.
+chrome.webNavigation.onCommitted.addListener(() => {}, { url: [{ pathEquals: '/wake' }] });
