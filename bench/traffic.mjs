@@ -101,7 +101,9 @@ export async function claims(stage) {
     chrome.debugger.onEvent.addListener(noteEvent);
   });
   rows.push(row('an unclaimed request, among them', await compare(stage, '/api', /false/), target));
-  const pauses = await browsers.sluice.inWorker(() => chrome.debugger.onEvent.removeListener(noteEvent) ?? events.length);
+  const pauses = await browsers.sluice.inWorker(
+    () => chrome.debugger.onEvent.removeListener(noteEvent) ?? events.length,
+  );
   rows.push(fact('pauses of the unclaimed request', pauses, '0', pauses === 0));
   await stage.setBare({ roundTrip: `${origin}/patch*` });
   return [...rows, row('a JSON patch, among them', await compare(stage, '/patch', /true/), target)];

@@ -1,6 +1,7 @@
 // Each webRequest listener costs its requests a little, and wakes the worker. So each hears only what it has a use for.
 import { withoutFragment } from '../http/url';
 import { EVERY_REQUEST, matchPatternsOf } from '../plan/match-patterns';
+import { WILD } from '../rules/url-globs';
 import type { WhenReady } from './browser-events';
 import type { InForce } from './enforcement/in-force';
 import { STAND_IN_PATH } from './gate';
@@ -19,17 +20,21 @@ interface RequestEvent<Details> {
 /** The URL patterns that each kind of listener needs now. */
 type Needs = Record<'navigations' | 'results' | 'facts' | 'rawHeaders', string[]>;
 
-function needsOf({ active, byDefault }: InForce, { attachments, tabs, enforcer }: Services): Needs {
-  const profiles = [byDefault, ...tabs.all().map(({ id }) => enforcer.inForce.forTab(id))];
-  const running = active.filter((ruleset) => profiles.some(({ rulesets }) => rulesets.includes(ruleset)));
+function needsOf(inForce: InForce, { attachments, tabs }: Services): Needs {
+  const profiles = [inForce.byDefault, ...tabs.all().map(({ id }) => inForce.forTab(id))];
+  const briefs = inForce.active.flatMap((ruleset) =>
+    profiles.some(({ rulesets }) => rulesets.includes(ruleset)) ? [ruleset.brief] : [],
+  );
   const isRecording = profiles.some(({ recording }) => recording);
-  const claims = running.flatMap(({ brief }) => brief.claims.map(({ glob }) => glob));
-  const claimed = attachments.tabIds().length === 0 ? [] : isRecording ? EVERY_REQUEST : matchPatternsOf(claims);
+  const claims = isRecording ? [WILD] : briefs.flatMap((brief) => brief.claims.map(({ glob }) => glob));
+  const unreported = briefs.flatMap((brief) => brief.unreported);
+  const [claimed, all] = [matchPatternsOf(claims), matchPatternsOf([...claims, ...unreported])];
+  const whileAttached = (isNeeded: boolean) => (isNeeded && attachments.tabIds().length > 0 ? claimed : []);
   return {
-    navigations: running.length > 0 || isRecording ? EVERY_REQUEST : [],
-    results: matchPatternsOf(running.flatMap(({ brief }) => brief.reach)),
-    facts: running.some(({ brief }) => brief.needsFacts) ? claimed : [],
-    rawHeaders: running.some(({ program }) => program.hasStage('response')) ? claimed : [],
+    navigations: briefs.length > 0 || isRecording ? EVERY_REQUEST : [],
+    results: all,
+    facts: whileAttached(briefs.some(({ needsFacts }) => needsFacts)),
+    rawHeaders: whileAttached(briefs.some(({ editsResponses }) => editsResponses)),
   };
 }
 
@@ -47,8 +52,7 @@ export function listenToRequests(whenReady: WhenReady): (services: Services) => 
       const last = current;
       if (last.key === urls.join(' ')) return;
       current = { key: urls.join(' '), listener: urls.length > 0 ? whenReady(handle) : undefined };
-      const filter: chrome.webRequest.RequestFilter =
-        need === 'navigations' ? { urls, types: ['main_frame'] } : { urls };
+      const filter = { urls, types: need === 'navigations' ? ['main_frame' as const] : undefined };
       if (current.listener) event.addListener(current.listener, filter, extra as never[]);
       if (last.listener) event.removeListener(last.listener);
     };

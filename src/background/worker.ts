@@ -1,6 +1,7 @@
 import { listenToDebugger, listenToTabs, type WhenReady } from './browser-events';
 import { createApi } from './commands/api';
 import { listenToPages } from './commands/endpoints';
+import { sessionRules } from './enforcement/dnr-client';
 import { listenToRequests } from './request-events';
 import { Services } from './services';
 import { listenToSockets } from './sockets/frames';
@@ -21,6 +22,13 @@ const ready = Services.start().then((started) => {
   tuneListeners(started);
   services = started;
   return started;
+});
+
+// A worker that cannot start can settle nothing, so the browser must not go on holding requests for it.
+ready.catch(async () => {
+  await sessionRules.replace([]);
+  for (const { tabId } of await chrome.debugger.getTargets())
+    if (tabId) await chrome.debugger.detach({ tabId }).catch(() => {});
 });
 
 const whenReady: WhenReady =

@@ -1,5 +1,5 @@
 import { isInDomain, parseUrl, wireHost } from '../http/url';
-import { isExactNumber, parseJson, printJson } from '../json/value';
+import { parseJson, printJson } from '../json/value';
 import type { Rule, Ruleset, RulesetSettings } from '../rules/ruleset';
 import { urlGlobsOf } from '../rules/url-globs';
 import { STAGES, type Stage, stagesOf } from '../rules/vocabulary';
@@ -18,13 +18,12 @@ export interface PackedProgram extends RulesetSettings {
 
 const EXACT = '!';
 
+/** JSON.stringify writes an exact number as an object, with this key. */
+const EXACT_NUMBER = '"isLosslessNumber":true';
+
 function pack(rule: Rule): string {
-  let hasExactNumbers = false;
-  const text = JSON.stringify(rule, (_, value) => {
-    hasExactNumbers ||= isExactNumber(value);
-    return value;
-  });
-  return hasExactNumbers ? EXACT + printJson(rule) : text;
+  const text = JSON.stringify(rule);
+  return text.includes(EXACT_NUMBER) ? EXACT + printJson(rule) : text;
 }
 
 const inRunningOrder = (rules: readonly Rule[]): Rule[] =>
@@ -73,14 +72,18 @@ export class Program {
 
   /** The same object each time, so that what is compiled for it is kept. */
   rule(position: number): Rule {
-    const rule = this.unpacked.get(position) ?? this.unpack(position);
+    const rule = this.peek(position);
     this.unpacked.set(position, rule);
     return rule;
   }
 
-  /** Every rule, in running order, without keeping them in memory. */
+  /** For a pass over all rules, which should not keep them in memory. */
+  peek(position: number): Rule {
+    return this.unpacked.get(position) ?? this.unpack(position);
+  }
+
   rules(): Rule[] {
-    return Array.from({ length: this.size }, (_, position) => this.unpacked.get(position) ?? this.unpack(position));
+    return Array.from({ length: this.size }, (_, position) => this.peek(position));
   }
 
   hasStage(stage: Stage): boolean {

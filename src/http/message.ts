@@ -34,7 +34,7 @@ export const jsonBody = ({ body, headers }: Message): string | undefined =>
 export function withBody<M extends Message>(message: M, bytes: Uint8Array): M {
   if (message.body.options.locked) throw new Impossible(message.body.options.locked);
   let { headers } = message;
-  // A response body is handed over unpacked. A request body is not, and replacing it unpacks it just the same.
+  // Rules see a body unpacked, and it goes on that way.
   headers = withoutHeader(headers, 'content-encoding');
   if (headerValue(headers, 'content-length')) headers = withHeader(headers, 'Content-Length', String(bytes.length));
   return { ...message, headers, body: Body.of(bytes) };

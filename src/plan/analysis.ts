@@ -1,6 +1,5 @@
 // What can be said of each rule of one ruleset, without regard to the other rulesets or to quotas.
 import type { Program } from '../engine/program';
-import { definitionOf } from '../rules/actions';
 import { comparisonsIn } from '../rules/condition';
 import type { Rule } from '../rules/ruleset';
 import { inLowerCase, type UrlGlob, urlGlobsOf } from '../rules/url-globs';
@@ -21,6 +20,7 @@ export interface Analysis {
   /** The first stage at which it runs. */
   stage: Stage;
   globs: UrlGlob[];
+  /** Empty for a rule that no pass has to compare with others. */
   reaches: Reach[];
   /** Where its redirects may lead. */
   targets: Reach[];
@@ -45,7 +45,6 @@ export interface Analysis {
 }
 
 const ENDINGS = ['block', 'respond', 'replay', 'redirect'];
-const FACTS = /"(resourceType|initiator|initiatorHost)"|\{\{ *(resourceType|initiator)|"type":"script"/;
 
 function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
   const names = rule.do.flatMap((action) => {
@@ -57,28 +56,60 @@ function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
   return [...new Set(names)];
 }
 
+/** Most rules have none of most things, and there may be 50,000 of them. */
+const NONE: never[] = [];
+const shared = <T>(list: T[]): T[] => (list.length > 0 ? list : NONE);
+
+/** The result, or the reason why DNR has no such thing. */
+function attempt<T>(make: () => T): T | Inexact {
+  try {
+    return make();
+  } catch (thrown) {
+    if (thrown instanceof Inexact) return thrown;
+    throw thrown;
+  }
+}
+
+const exact = <T>(result: T | Inexact) => (result instanceof Inexact ? undefined : result);
+
+function dnrFormOf(rule: Rule, stage: Stage, alternatives: Alternative[], edits: DnrHeader[]) {
+  const action =
+    rule.stage === 'either'
+      ? new Inexact('It is tried at two stages.')
+      : attempt(() => dnrActionOf(rule, stage, alternatives));
+  // A rule that stays in the debugger needs DNR conditions only for the edits that may be pinned.
+  if (action instanceof Inexact && edits.length === 0) return { inexact: action.reason };
+  const known = exact(action);
+  const keepGroups = known?.type === 'redirect' && 'regexSubstitution' in known.redirect;
+  const conditions = attempt(() => alternatives.flatMap((alternative) => conditionsOf(alternative, keepGroups)));
+  return {
+    action: known,
+    conditions: exact(conditions),
+    inexact: [action, conditions].find((one) => one instanceof Inexact)?.reason,
+  };
+}
+
+function readsFacts({ when, let: values = {}, do: actions }: Rule): boolean {
+  const isFact = (name = '') => /^(resourceType|initiator)/.test(name);
+  if ([...comparisonsIn(when), ...Object.values(values)].some(({ field }) => isFact(field))) return true;
+  return (
+    actions.some(({ type }) => type === 'script') ||
+    /\{\{ *(resourceType|initiator)/.test(JSON.stringify([values, actions]))
+  );
+}
+
 function analyse(rule: Rule, position: number, sites: string[] | undefined): Analysis {
   const [stage = 'request'] = stagesOf(rule.stage);
   const globs = urlGlobsOf(rule.when);
-  let alternatives: Alternative[] | undefined;
-  let conditions: DnrCondition[] | undefined;
-  let action: DnrAction | undefined;
-  let inexact: string | undefined;
-  try {
-    alternatives = alternativesOf(rule.when, sites);
-    conditions = alternatives.flatMap((alternative) => conditionsOf(alternative));
-    if (rule.stage === 'either') throw new Inexact('It is tried at two stages.');
-    action = dnrActionOf(rule, stage, alternatives);
-    if (action?.type === 'redirect' && 'regexSubstitution' in action.redirect) {
-      conditions = alternatives.flatMap((alternative) => conditionsOf(alternative, true));
-    }
-  } catch (thrown) {
-    if (!(thrown instanceof Inexact)) throw thrown;
-    inexact = thrown.reason;
-  }
+  const [edits, targets] = [shared(headerEditsOf(rule)), shared(targetsOf(rule))];
+  const ends = rule.do.some(({ type }) => ENDINGS.includes(type));
+  const found = attempt(() => alternativesOf(rule.when, sites));
+  const alternatives = exact(found);
+  const { action, conditions, inexact }: Pick<Analysis, 'action' | 'conditions' | 'inexact'> =
+    found instanceof Inexact ? { inexact: found.reason } : dnrFormOf(rule, stage, found, edits);
+  const isCompared = !inexact || edits.length + targets.length > 0 || (rule.stop && !ends);
   const isHandshake = ({ rest }: Alternative) => rest.resourceTypes.every((type) => type === 'websocket');
-  const hasHandshakeUrls = globs.length > 0 && globs.every((glob) => /^wss?:/.test(inLowerCase(glob)));
-  const mayReadFacts = rule.let || rule.do.some((one) => !definitionOf(one).dnr?.(one) || one.type === 'redirect');
+  const hasHandshakeUrls = globs.length > 0 && globs.every((glob) => /^wss?:/.test(inLowerCase(glob.slice(0, 4))));
   return {
     id: rule.id,
     position,
@@ -88,19 +119,17 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     enabled: rule.enabled ?? true,
     stage,
     globs,
-    reaches: alternatives ? alternatives.flatMap(reachesOf) : globs.map(reachOfGlob),
-    targets: targetsOf(rule),
+    reaches: isCompared ? (alternatives?.flatMap(reachesOf) ?? globs.map(reachOfGlob)) : NONE,
+    targets,
     conditions,
     action,
     inexact,
-    edits: headerEditsOf(rule),
-    dnrOnly: dnrOnlyHeaders(rule, stage),
-    ends: rule.do.some(({ type }) => ENDINGS.includes(type)),
+    edits,
+    dnrOnly: shared(dnrOnlyHeaders(rule, stage)),
+    ends,
     handshakeOnly: hasHandshakeUrls || Boolean(alternatives?.length && alternatives.every(isHandshake)),
     throttles: rule.do.some(({ type }) => type === 'throttle'),
-    needsFacts:
-      comparisonsIn(rule.when).some(({ field }) => FACTS.test(`"${field}"`)) ||
-      Boolean(mayReadFacts && FACTS.test(JSON.stringify([rule.let, rule.do]))),
+    needsFacts: readsFacts(rule),
   };
 }
 
@@ -109,7 +138,8 @@ const analysed = new WeakMap<Program, Analysis[]>();
 /** In running order. */
 export function analysisOf(program: Program): Analysis[] {
   const analysis =
-    analysed.get(program) ?? program.rules().map((rule, position) => analyse(rule, position, program.sites));
+    analysed.get(program) ??
+    Array.from({ length: program.size }, (_, at) => analyse(program.peek(at), at, program.sites));
   analysed.set(program, analysis);
   return analysis;
 }

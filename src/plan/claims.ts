@@ -8,12 +8,20 @@ import type { Claim, PlanRequest } from './types';
 
 /** Each pattern slows every request of an attached tab a little, and needs session rules to keep DNR out. */
 const MAX_CLAIMS = 500;
+const MAX_CLAIM_LENGTH = 300;
 const MAX_CLAIM_REGEXES = 40;
 
 /** Characters that a urlFilter cannot take literally become wild on both sides. */
-const spellable = (glob: UrlGlob) => tidy(withExactCase(glob).replace(/[*^|#]/g, WILD)) || WILD;
+function spellable(glob: UrlGlob): UrlGlob {
+  const short = glob.length > MAX_CLAIM_LENGTH ? glob.slice(0, MAX_CLAIM_LENGTH) + WILD : glob;
+  return (/[^\0!-~]|[*^|#]|\0\0/.test(short) ? tidy(withExactCase(short).replace(/[*^|#]/g, WILD)) : short) || WILD;
+}
 
-const reversed = (text: string) => text.split('').reverse().join('');
+function reversed(text: string): string {
+  const codes = new Array<number>(text.length);
+  for (let at = 0; at < text.length; at++) codes[text.length - 1 - at] = text.charCodeAt(at);
+  return String.fromCharCode(...codes);
+}
 
 function sharedLength(a = '', b = ''): number {
   let length = 0;
@@ -60,13 +68,17 @@ export function mergeClaims(globs: Iterable<UrlGlob>, limit: number): UrlGlob[] 
   // Paths under one address share their start, and hosts under one domain their end. Each glob joins the side on
   // which more of it would survive a merge with its neighbours.
   const span = Math.ceil(forwards.length / limit);
-  const survives = (sorted: UrlGlob[], at: number) => Math.max(sharedLength(sorted[at], sorted[at - span]), sharedLength(sorted[at], sorted[at + span]));
+  const survives = (sorted: UrlGlob[], at: number) =>
+    Math.max(sharedLength(sorted[at], sorted[at - span]), sharedLength(sorted[at], sorted[at + span]));
   const backwards = forwards.flatMap((glob) => (glob.startsWith(WILD) && limit > 1 ? [reversed(glob)] : [])).sort();
   const atEnd = new Map(backwards.map((glob, at) => [reversed(glob), survives(backwards, at)]));
   const byEnd = new Set(forwards.filter((glob, at) => (atEnd.get(glob) ?? 0) > survives(forwards, at)));
   const byStart = forwards.filter((glob) => !byEnd.has(glob));
   const forEnds = byEnd.size === 0 ? 0 : Math.max(1, Math.floor((limit * byEnd.size) / forwards.length / 2));
-  return distinct([...mergeSorted(byStart, limit - forEnds), ...mergeSorted(Array.from(byEnd, reversed).sort(), forEnds).map(reversed)]);
+  return distinct([
+    ...mergeSorted(byStart, limit - forEnds),
+    ...mergeSorted(Array.from(byEnd, reversed).sort(), forEnds).map(reversed),
+  ]);
 }
 
 export const fetchPatternOf = (claim: UrlGlob): string => claim.replace(/[?\\]/g, '\\$&').replaceAll(WILD, '*');

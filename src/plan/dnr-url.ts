@@ -10,6 +10,7 @@ import {
   literalText,
   mapSets,
   type Node,
+  type SetNode,
   sequence,
   someNode,
   type Tree,
@@ -55,6 +56,11 @@ export function patternTreeOf(comparison: Comparison): Tree | undefined {
   return op === 'regex' || op === 'glob' ? treeOf(op, textOf(value), caseless, spelling) : undefined;
 }
 
+function within({ ranges, literal }: SetNode, alphabet: Ranges): Ranges {
+  const isWhole = literal && ranges.every(([from, to]) => from === to && includes(alphabet, from));
+  return isWhole ? ranges : intersect(ranges, alphabet);
+}
+
 function nodeOf(comparison: Comparison, alphabet: Ranges): Node | undefined {
   const { op, value = '' } = comparison;
   const { caseless, spelling } = traitsOf(comparison);
@@ -69,7 +75,7 @@ function nodeOf(comparison: Comparison, alphabet: Ranges): Node | undefined {
     : patternTreeOf(comparison)?.root;
   if (!root || !canPrint(root, 're2')) return undefined;
   if (someNode(root, (node) => node.kind === 'anchor' && node.at.startsWith('line'))) return undefined;
-  return mapSets(root, (set) => ({ kind: 'set', ranges: intersect(set.ranges, alphabet) }));
+  return mapSets(root, (set) => ({ kind: 'set', ranges: within(set, alphabet) }));
 }
 
 function withoutGroups(node: Node): Node {

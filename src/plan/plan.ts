@@ -17,6 +17,9 @@ function firstPlace(rule: Analysis, forceDebugger = false): Pick<Placed, 'engine
   return { engine: reason ? 'debugger' : 'dnr', reason };
 }
 
+const isUnreported = ({ engine, rule }: Placed) =>
+  engine === 'dnr' || (engine === 'debugger' && rule.stage === 'request' && !rule.ends);
+
 const RANK: Engine[] = ['off', 'dnr', 'page', 'debugger'];
 
 /** The parts of a rule count as one, under the heaviest back end among them. */
@@ -69,8 +72,8 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
       const ruleset = rulesets[index] as Placed[];
       const brief: Brief = {
         claims: claims[index] as Claim[],
-        reach: mergeClaims(
-          ruleset.flatMap(({ rule, engine }) => (engine === 'dnr' || engine === 'debugger' ? rule.globs : [])),
+        unreported: mergeClaims(
+          ruleset.filter(isUnreported).flatMap(({ rule }) => rule.globs),
           MAX_WATCHED,
         ),
         inDnr: ruleset.map(({ engine }) => Number(engine === 'dnr')).join(''),
@@ -79,6 +82,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
           warnings ? [[rule.id, warnings] as [string, string[]]] : [],
         ),
         needsFacts: ruleset.some(({ rule }) => rule.enabled && rule.needsFacts),
+        editsResponses: program.hasStage('response'),
         throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),
       };
       const dnrRules = ruleset.flatMap((placed) => placed.dnrRules ?? []);

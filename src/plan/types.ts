@@ -25,14 +25,15 @@ export interface Claim {
 /** What the worker needs for handling traffic. It is small, so that a waking worker need not plan again. */
 export interface Brief {
   claims: Claim[];
-  /** A few globs that cover the URLs of all its request and response rules. */
-  reach: UrlGlob[];
+  /** A few globs that cover the requests whose result the debugger will not see, and the log must learn elsewhere. */
+  unreported: UrlGlob[];
   /** For each position in the program, `1` if DNR runs that rule. */
   inDnr: string;
   /** By rule id: the headers that DNR edits for it inside claims too, and what cannot be done. */
   pinned: [id: string, headers: string[]][];
   warnings: [id: string, warnings: string[]][];
   needsFacts: boolean;
+  editsResponses: boolean;
   throttles: boolean;
 }
 

@@ -59,6 +59,29 @@ test('a compressed body is patched with its digits kept, and no stale length or 
   expect([headers['content-encoding'], headers['content-length']]).toEqual([undefined, String(text.length)]);
 });
 
+test('a compressed upload is edited as text, and a body that a 307 sends again is edited once', async ({
+  page,
+  site,
+  load,
+}) => {
+  site.route('/hop', send('', 'text/plain', { location: '/end' }, 307));
+  await load([onRequest('add', under(site.origin), patch({ op: 'add', path: '/-', value: 2 }))]);
+  expect((await fetchIn(page, '/hop', { method: 'POST', body: '[1]' })).json.body).toBe('[1,2]');
+  const upload = (bytes) =>
+    page.evaluate(
+      (bytes) =>
+        fetch('/up', { method: 'POST', body: new Uint8Array(bytes), headers: { 'Content-Encoding': 'gzip' } }).then(
+          () => {},
+        ),
+      [...bytes],
+    );
+  for (const text of ['[1]', 'no JSON']) await upload(gzipSync(text));
+  expect(site.received('/up').map(({ headers, bytes }) => [headers['content-encoding'], bytes])).toEqual([
+    [undefined, Buffer.from('[1,2]')],
+    ['gzip', gzipSync('no JSON')],
+  ]);
+});
+
 test('a file picked from disk is matched by its name, and uploaded whole', async ({ open, site, load, sluice }) => {
   const file = join(mkdtempSync(join(tmpdir(), 'sluice-')), 'photo.bin');
   writeFileSync(file, Buffer.from(Array.from({ length: 70_000 }, (_, at) => at % 251)));

@@ -65,6 +65,8 @@ test('a cached script and stylesheet get the rules, and are back once those are 
   expect(await words(1)).toEqual(['red', 'red']);
   const { id } = await load([onResponse('tan', under(`${site.origin}/app`), replace('red', 'tan'))]);
   expect(await words(2)).toEqual(['tan', 'tan']);
+  await load([onResponse('tan', under(`${site.origin}/app`), replace('red', 'plum'))]);
+  expect(await words('edited')).toEqual(['plum', 'plum']);
   await sluice.setRuleset(id, false);
   expect(await words(3)).toEqual(['red', 'red']);
 });

@@ -38,7 +38,24 @@ export const resourceTypeOf = ({ resourceType }: Protocol.Fetch.RequestPausedEve
 const overLimit = (limitMiB: number) => `the body is over the limit of ${limitMiB} MiB`;
 const untouchable = (reason: string, size?: number) => Body.unreadable(reason, { size, locked: reason });
 
-function requestBody({ hasPostData, postDataEntries = [] }: Protocol.Network.Request, limitMiB: number): Body {
+/** The browser unpacks responses, but shows a request as the page packed it. */
+async function unpack(packed: Uint8Array, encoding: string, limitMiB: number): Promise<Uint8Array> {
+  if (encoding !== 'gzip' && encoding !== 'deflate') throw new Impossible(`the body is packed as ${encoding}`);
+  const reader = new Blob([packed as BlobPart]).stream().pipeThrough(new DecompressionStream(encoding)).getReader();
+  const parts: Uint8Array[] = [];
+  for (let size = 0; size <= limitMiB * 2 ** 20; ) {
+    const { value } = await reader
+      .read()
+      .catch(() => Promise.reject(new Impossible(`the body is not valid ${encoding}`)));
+    if (!value) return joinBytes(parts);
+    parts.push(value);
+    size += value.length;
+  }
+  await reader.cancel();
+  throw new Impossible(overLimit(limitMiB));
+}
+
+function requestBody({ hasPostData, postDataEntries = [], headers }: Protocol.Network.Request, limitMiB: number): Body {
   if (!hasPostData && postDataEntries.length === 0) return Body.NONE;
   if (postDataEntries.length === 0) return untouchable('the browser does not show this request’s body');
   const parts = postDataEntries.map(({ bytes = '' }) => bytes);
@@ -50,6 +67,8 @@ function requestBody({ hasPostData, postDataEntries = [] }: Protocol.Network.Req
   const hasFile = postDataEntries.some(({ bytes }) => bytes === undefined);
   const locked = hasFile ? 'the body holds a file from disk, which an edit would lose' : undefined;
   const read = () => joinBytes(parts.map((part) => decodeBase64(part) ?? new Uint8Array()));
+  const encoding = headerValue(Object.entries(headers), 'content-encoding')?.toLowerCase() ?? 'identity';
+  if (encoding !== 'identity') return Body.lazy(() => unpack(read(), encoding, limitMiB), { locked });
   return size <= EAGER_BYTES ? Body.of(read(), { locked }) : Body.lazy(read, { size, locked });
 }
 

@@ -2,6 +2,7 @@
 import { preflightMethod } from '../../engine/cors';
 import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
 import { possibleRules, runStage } from '../../engine/run';
+import { Body } from '../../http/body';
 import { headerValue } from '../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../http/message';
 import { isWebUrl, parseUrl, withoutFragment } from '../../http/url';
@@ -32,6 +33,8 @@ export class Traffic {
   private readonly flights = new Recent<Flight>(2000);
   /** Those that went on to the server with a log entry, and will not be paused again. */
   private readonly sent = new Recent<number>(500);
+  /** After a 307 the browser sends an edited body again, and the next hop's rules must start from the page's. */
+  private readonly uneditedBodies = new Recent<Body>(8);
   private readonly redirects = new Recent<{ by: string[]; at: number }>(200);
   private readonly flightOf = new WeakMap<PausedRequest, Flight>();
 
@@ -143,6 +146,9 @@ export class Traffic {
   private async atRequest(paused: PausedRequest, flight: Flight): Promise<void> {
     const { exchange, profile } = flight;
     const { request } = exchange;
+    const { requestId, redirectedRequestId = '' } = paused.event;
+    const body = (request.body !== Body.NONE && this.uneditedBodies.take(redirectedRequestId)) || request.body;
+    if (body !== request.body) exchange.request = { ...request, body };
     const host = this.hostOf(paused, flight);
     const asked = preflightMethod(request);
     let isSound = true;
@@ -161,7 +167,10 @@ export class Traffic {
       if (!profile.throttles || rule.stop) break;
     }
     const { settlement, edited } = requestSettlement(request, exchange.request, wantsResponse, delivery);
-    if (wantsResponse) this.flights.set(paused.event.requestId, flight);
+    if (wantsResponse) this.flights.set(requestId, flight);
+    if (exchange.request.body !== request.body && body.loaded && !headerValue(request.headers, 'content-encoding')) {
+      this.uneditedBodies.set(requestId, body.detached());
+    }
     this.conclude(flight, await paused.settle(settlement), edited);
   }
 

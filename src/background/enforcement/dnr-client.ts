@@ -15,6 +15,7 @@ export class DnrRefusal extends Error {
 
 /** One of the browser's two lists of rules. It is always replaced whole, in one step. */
 export class DnrList {
+  updates = 0;
   private installed?: { text: string; ids: number[] };
 
   constructor(
@@ -22,22 +23,21 @@ export class DnrList {
     private readonly update: (options: chrome.declarativeNetRequest.UpdateRuleOptions) => Promise<void>,
   ) {}
 
-  /** Whether anything changed. */
-  async replace(rules: DnrRule[]): Promise<boolean> {
+  async replace(rules: DnrRule[]): Promise<void> {
     const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
     const text = JSON.stringify(addRules);
-    if (text === this.installed?.text) return false;
+    if (text === this.installed?.text) return;
     const removeRuleIds = this.installed?.ids ?? (await this.read()).map(({ id }) => id);
     try {
       if (removeRuleIds.length + addRules.length > 0) {
         await this.update({ removeRuleIds, addRules: addRules as chrome.declarativeNetRequest.Rule[] });
+        this.updates++;
       }
     } catch (error) {
       const [, id, index] = /with id (\d+)|at index (\d+)/.exec(messageOf(error)) ?? [];
       throw new DnrRefusal(messageOf(error), rules[id ? Number(id) - 1 : Number(index)]?.owner);
     }
     this.installed = { text, ids: addRules.map(({ id }) => id) };
-    return true;
   }
 }
 

@@ -4,7 +4,6 @@ import { listed } from '../../engine/program';
 import type { DnrRule } from '../../plan/dnr-rule';
 import { claimRules, limitedToTabs, tabOffRules } from '../../plan/session-rules';
 import type { Claim } from '../../plan/types';
-import type { Rule } from '../../rules/ruleset';
 import type { Attachments } from '../debugger/attachments';
 import type { Gate } from '../gate';
 import type { Catalog, Entry } from '../rulesets/catalog';
@@ -53,8 +52,7 @@ export class Enforcer {
   async placements({ file, program }: Entry): Promise<RulePlacement[]> {
     const planned = (await this.planner.plans(this.wanted())).get(file.id)?.placements;
     if (planned || !program) return planned ?? [];
-    const rules = program.rules();
-    const ids = listed(Array.from(program.packed.fileOrder, (position) => rules[position] as Rule)).map(({ id }) => id);
+    const ids = listed(Array.from(program.packed.fileOrder, (position) => program.peek(position))).map(({ id }) => id);
     return [...new Set(ids)].map((id) => ({ id, engine: 'off', reason: 'Its ruleset is switched off.' }));
   }
 
@@ -115,6 +113,7 @@ export class Enforcer {
     // Lets the requests that have passed DNR reach the debugger, before the next step changes the rules under them.
     const drain = () => (isNew && [last, next].some(({ overlaps }) => overlaps) ? sleep(DRAIN_MS) : undefined);
 
+    const updates = sessionRules.updates + dynamicRules.updates;
     if (isNew) {
       await remember('settled', {});
       const leaving = [...this.perTabRules].flatMap(([id, rules]) => (perTabRules.has(id) ? [] : rules));
@@ -134,9 +133,10 @@ export class Enforcer {
     await drain();
     await this.attachments.narrow(needing, next);
 
-    // What is in a page's memory cache never reaches the rules.
+    // What is in a page's memory cache never reaches the rules. A DNR update clears it, and spares the rationed call.
     const cacheKey = JSON.stringify([dynamicKey, next.active.map(({ on }) => on), this.tabs.signature]);
-    if (cacheKey !== this.cacheKey) await chrome.webRequest.handlerBehaviorChanged();
+    const isCleared = sessionRules.updates + dynamicRules.updates > updates;
+    if (cacheKey !== this.cacheKey && !isCleared) await chrome.webRequest.handlerBehaviorChanged();
     this.cacheKey = cacheKey;
     await remember('settled', { dynamicKey, cacheKey });
   }

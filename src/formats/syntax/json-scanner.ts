@@ -88,18 +88,27 @@ export class JsonScanner {
   skip(): TextRange & { depth: number } {
     const first = this.peek();
     const from = this.at;
-    let [depth, deepest] = [0, 0];
-    if (first !== '{' && first !== '[' && first !== '"' && first !== "'") this.value();
-    else {
-      do {
-        const next = this.peek();
-        if (next === '"' || next === "'") this.skipString(next);
-        else this.at++;
-        if (next === '{' || next === '[') deepest = Math.max(deepest, ++depth);
-        else if (next === '}' || next === ']') depth--;
-      } while (depth > 0 && this.at < this.text.length);
+    if (first === '{' || first === '[' || first === '"' || first === "'") {
+      const depth = this.skipNested();
+      return { from, to: this.at, depth };
     }
-    return { from, to: this.at, depth: deepest };
+    this.value();
+    return { from, to: this.at, depth: 0 };
+  }
+
+  /** Returns how deep the value nests. */
+  private skipNested(): number {
+    const { text } = this;
+    let depth = 0;
+    let deepest = 0;
+    do {
+      const code = text.charCodeAt(this.at);
+      if (code === 0x22 || code === 0x27) this.skipString(code === 0x22 ? '"' : "'");
+      else if (!((code === 0x2f || code === 0x23) && this.take(GAP))) this.at++;
+      if (code === 0x7b || code === 0x5b) deepest = Math.max(deepest, ++depth);
+      else if (code === 0x7d || code === 0x5d) depth--;
+    } while (depth > 0 && this.at < text.length);
+    return deepest;
   }
 
   private skipString(quote: string): void {
