@@ -20,14 +20,23 @@ const replyTo = (work: Promise<unknown>): Promise<Reply> =>
   );
 
 export function listenToPages(sluice: Sluice, ready: Promise<Services>): void {
-  browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender) => {
-    const { command, args, gate, referrer } = Object(message) as Partial<Call & GateCall>;
-    const tabId = sender.tab?.id;
-    if (gate && pageOf(sender) === GATE_URL && sender.frameId === 0 && tabId !== undefined) {
-      return replyTo(ready.then((services) => services.gate.pass(tabId, String(referrer))));
-    }
+  const run = (message: unknown, sender: Runtime.MessageSender) => {
+    const { command, args } = Object(message) as Partial<Call>;
     if (!isTrusted(sender) || !isCommandName(command) || !Array.isArray(args)) return undefined;
     return replyTo((sluice[command] as (...args: unknown[]) => Promise<unknown>)(...args));
+  };
+  browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender) => {
+    const { gate, referrer } = Object(message) as Partial<GateCall>;
+    const tabId = sender.tab?.id;
+    if (!gate || pageOf(sender) !== GATE_URL || sender.frameId !== 0 || tabId === undefined)
+      return run(message, sender);
+    return replyTo(ready.then((services) => services.gate.pass(tabId, String(referrer))));
+  });
+  // An extension message holds 64 MiB at most, so the options page posts larger calls to the worker itself.
+  addEventListener('message', ({ data, ports: [port], source }) => {
+    const running = run(data, { id: browser.runtime.id, url: (source as { url?: string } | null)?.url });
+    if (running) port?.postMessage('accepted');
+    void running?.then((reply) => port?.postMessage(reply));
   });
   browser.runtime.onConnect.addListener((port) => {
     if (port.name === EVENTS_PORT && isTrusted(port.sender)) subscribe(port);
