@@ -1,5 +1,5 @@
 // Scrolls and types in the workbench with 10,000 rules and 5,000 log entries, and reports the longest task of each
-// gesture. Exits with 1 if the median of any is over the limit.
+// gesture. Figures are medians of the rounds; it exits with 1 if one is over the limit.
 import { cpus } from 'node:os';
 import { runnerImport } from 'vite';
 
@@ -7,6 +7,7 @@ const RULES = 10_000;
 const ENTRIES = 5000;
 const ROUNDS = 3;
 const LIMIT_MS = 100;
+const SETTLE_MS = 2000;
 
 const { launch } = (await runnerImport('./test/support/browser.ts')).module;
 const { startSite } = (await runnerImport('./test/support/server.ts')).module;
@@ -19,7 +20,13 @@ const rule = (index) => ({
 
 async function fillLog(tab) {
   for (let from = 0; from < ENTRIES; from += 100) {
-    await tab.evaluate((from) => Promise.all(Array.from({ length: 100 }, (_, at) => fetch(`/hit/${from + at}`).then((response) => response.text()))), from);
+    await tab.evaluate(
+      (from) =>
+        Promise.all(
+          Array.from({ length: 100 }, (_, at) => fetch(`/hit/${from + at}`).then((response) => response.text())),
+        ),
+      from,
+    );
   }
 }
 
@@ -52,13 +59,36 @@ function gesturesIn(ui) {
   return [
     ['scroll the rules', () => list('Rules').waitFor(), scroll(ui.locator('.virtual'))],
     ['search the rules', () => {}, type(field('Search rules'), 'service-42')],
-    ['type in the form', openMiddleRule, type(field('Name'), 'A new name')],
+    ['type in the form', openMiddleRule, type(field('Name').first(), 'A new name')],
     ['type in the source', openSource, type(field('Source'), ', "sites')],
     ['scroll the source', () => {}, scroll(ui.locator('.cm-scroller'))],
     ['scroll the log', () => go('Traffic'), scroll(ui.locator('.virtual'))],
     ['filter the log', () => {}, type(field('Filter'), 'hit/42')],
     ['type in the tester', () => go('Tester'), type(field('URL'), 'a.test/hit/1')],
   ];
+}
+
+/** Traces the page's main thread. On a busy machine the clock also counts the time that other programs took. */
+async function longestTask(ui, session, perform) {
+  const events = [];
+  const collect = ({ value }) => events.push(...value);
+  session.on('Tracing.dataCollected', collect);
+  await session.send('Tracing.start', {
+    traceConfig: { includedCategories: ['disabled-by-default-devtools.timeline', 'blink.user_timing'] },
+  });
+  await ui.evaluate(() => performance.mark('gesture'));
+  await perform();
+  await ui.waitForTimeout(SETTLE_MS);
+  await Promise.all([
+    new Promise((done) => session.once('Tracing.tracingComplete', done)),
+    session.send('Tracing.end'),
+  ]);
+  session.off('Tracing.dataCollected', collect);
+  const { pid, tid } = events.find(({ name }) => name === 'gesture');
+  const tasks = events.filter((event) => event.name === 'RunTask' && event.pid === pid && event.tid === tid);
+  if (tasks.length === 0) throw new Error('The trace holds no task of the page.');
+  const longest = (key) => tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000;
+  return { clock: longest('dur'), processor: longest('tdur') };
 }
 
 const site = await startSite();
@@ -75,27 +105,20 @@ try {
   const ui = await context.newPage();
   ui.setDefaultTimeout(120_000);
   await ui.goto(new URL('/options/index.html', (await worker()).url()).href);
-  await ui.evaluate(() => {
-    globalThis.tasks = [];
-    new PerformanceObserver((list) => globalThis.tasks.push(...list.getEntries().map(({ duration }) => duration))).observe({ type: 'longtask' });
-  });
-  const longestSinceLast = async () => {
-    await ui.waitForTimeout(2500);
-    return ui.evaluate(() => Math.max(0, ...globalThis.tasks.splice(0)));
-  };
+  const session = await context.newCDPSession(ui);
 
-  console.log(`${RULES} rules (${(text.length / 1e6).toFixed(1)} MB), ${logged} log entries; ${cpus().length} × ${cpus()[0].model}\n`);
-  console.log(`| gesture | longest task, median of ${ROUNDS} | worst |\n| --- | --- | --- |`);
-  // The browser reports only tasks of 50 ms or more.
-  const shown = (ms) => (ms === 0 ? 'under 50 ms' : `${Math.round(ms)} ms`);
+  console.log(
+    `${RULES} rules (${(text.length / 1e6).toFixed(1)} MB), ${logged} log entries; ${cpus().length} × ${cpus()[0].model}\n`,
+  );
+  console.log('| gesture | longest task | in processor time |\n| --- | --- | --- |');
   for (const [name, prepare, perform] of gesturesIn(ui)) {
     await prepare();
-    await longestSinceLast();
+    await ui.waitForTimeout(SETTLE_MS);
     const rounds = [];
-    for (let round = 0; round < ROUNDS; round++) rounds.push(await perform().then(longestSinceLast));
-    const median = rounds.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)];
-    console.log(`| ${name} | ${shown(median)} | ${shown(rounds.at(-1))} |`);
-    if (median > LIMIT_MS) process.exitCode = 1;
+    for (let round = 0; round < ROUNDS; round++) rounds.push(await longestTask(ui, session, perform));
+    const median = (key) => Math.round(rounds.map((round) => round[key]).sort((a, b) => a - b)[Math.floor(ROUNDS / 2)]);
+    console.log(`| ${name} | ${median('clock')} ms | ${median('processor')} ms |`);
+    if (median('clock') > LIMIT_MS) process.exitCode = 1;
   }
 } finally {
   await context.close();

@@ -107,8 +107,8 @@ function onKeyDown(event: KeyboardEvent): void {
 export function start(): void {
   addEventListener('unhandledrejection', ({ reason }) => tellFailure(reason));
   addEventListener('keydown', onKeyDown);
-  addEventListener('beforeunload', () => openFile.value?.keepDraft());
-  document.addEventListener('visibilitychange', () => openFile.value?.keepDraft());
+  addEventListener('beforeunload', () => openFile.value?.keepDraft(true));
+  document.addEventListener('visibilitychange', () => openFile.value?.keepDraft(true));
   acceptDropsAndPastes();
   followWorker();
   effect(() => {

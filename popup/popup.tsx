@@ -3,7 +3,6 @@ import { useEffect, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import type { TabStatus } from '../src/commands/results';
 import { OPTIONS_PAGE } from '../src/commands/wire';
-import { parseUrl } from '../src/http/url';
 import { messageOf } from '../src/rules/problem';
 import { Badge, Button, Notice, Switch } from '../src/ui/controls';
 import { FaultNotice } from '../src/ui/fault-notice';
@@ -73,7 +72,7 @@ function Tab({ status }: { status: TabStatus }) {
       )}
       <div class="row part">
         <div class="grow">
-          <h2 class="clip">{parseUrl(status.url)?.host}</h2>
+          <h2 class="clip">{URL.parse(status.url)?.host}</h2>
           <button type="button" class="hits" onClick={() => openWorkbench(`traffic?tab=${tabId}`)}>
             {hits === 1 ? say('1 matched request') : say('{count} matched requests', { count: hits })}
           </button>

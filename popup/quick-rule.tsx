@@ -1,6 +1,5 @@
 import { useState } from 'preact/hooks';
 import type { TabStatus } from '../src/commands/results';
-import { parseUrl } from '../src/http/url';
 import type { Rule } from '../src/rules/ruleset';
 import { addRules, ownRuleset } from '../src/ui/add-rules';
 import { Field, Select } from '../src/ui/controls';
@@ -30,7 +29,7 @@ export function QuickRule({ status, onDone }: { status: TabStatus; onDone(messag
       {recipe && (
         <RecipeForm
           recipe={recipe}
-          initial={{ url: `${parseUrl(status.url)?.origin}/` }}
+          initial={{ url: `${URL.parse(status.url)?.origin}/` }}
           onAdd={add}
           onCancel={onDone}
         />

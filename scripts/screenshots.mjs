@@ -13,7 +13,12 @@ const RULESETS = {
       when: { all: [path('/api/payment'), { field: 'requestJson', key: '/amount', op: 'gt', value: 100 }] },
       do: [{ type: 'respond', status: 503, json: { error: 'Try again later', retry: true } }],
     },
-    { id: 'pro-plan', stage: 'response', when: path('/api/me'), do: [{ type: 'setJson', path: '/plan', value: 'pro' }] },
+    {
+      id: 'pro-plan',
+      stage: 'response',
+      when: path('/api/me'),
+      do: [{ type: 'setJson', path: '/plan', value: 'pro' }],
+    },
     { id: 'slow-cart', when: path('/api/cart'), do: [{ type: 'delay', ms: 800 }] },
     { id: 'check-orders', enabled: false, when: path('/api/orders'), do: [{ type: 'pause' }] },
     { id: 'no-tracking', when: url('/track/'), do: [{ type: 'block' }] },
@@ -24,14 +29,21 @@ const RULESETS = {
 
 const site = await startSite();
 site.route('/api/me', send('{"name":"Test account","plan":"free","seats":1}'));
-const { context, worker, sluice } = await launch('', { viewport: { width: 1240, height: 720 }, deviceScaleFactor: 1.5 });
+const { context, worker, sluice } = await launch('', {
+  viewport: { width: 1240, height: 800 },
+  deviceScaleFactor: 1.5,
+});
 try {
   const tab = await context.newPage();
   await tab.goto(site.origin);
-  const files = Object.entries(RULESETS).map(([name, rules]) => ({ name, text: JSON.stringify({ sluice: 1, rules }, null, 2) }));
+  const files = Object.entries(RULESETS).map(([name, rules]) => ({
+    name,
+    text: JSON.stringify({ sluice: 1, rules }, null, 2),
+  }));
   await sluice.importFiles(files);
   await tab.evaluate(async () => {
-    for (const url of ['/api/me', '/api/cart', '/track/view', '/track/click', '/api/search?q=tea']) await fetch(url).catch(() => {});
+    for (const url of ['/api/me', '/api/cart', '/track/view', '/track/click', '/api/search?q=tea'])
+      await fetch(url).catch(() => {});
     await fetch('/api/payment', { method: 'POST', body: '{"amount":250}' });
   });
 

@@ -1,7 +1,7 @@
 // Inputs for single values. Each shows exactly what is being typed, whatever that becomes in the text.
 import { signal } from '@preact/signals';
 import type { ComponentChildren } from 'preact';
-import { useEffect, useId, useState } from 'preact/hooks';
+import { useEffect, useId, useRef, useState } from 'preact/hooks';
 import { exactNumber, type Json, printJson, textOf } from '../../src/json/value';
 import { Input, TextArea, type Wiring } from '../../src/ui/controls';
 import { looseJson } from '../../src/ui/recipes';
@@ -9,6 +9,7 @@ import { say } from '../../src/ui/say';
 import { readSource } from '../../src/ui/source/read';
 import { spanAt } from '../../src/ui/source/scan';
 import { Code } from '../code/code';
+import { tell } from '../shell/toasts';
 import type { Place } from './place';
 
 /** How many inputs hold something that cannot be written to the text yet. A save would leave it out. */
@@ -79,6 +80,14 @@ export function ValueInput(props: ValueProps & { reads?: keyof typeof READERS; l
   return <Checked problem={place.problem}>{(wiring) => <Control {...rest} {...wiring} {...typed} />}</Checked>;
 }
 
+function offerCopy(text: string | undefined): void {
+  if (text)
+    tell(say('Text that was not valid JSON was left out.'), {
+      label: say('Copy it'),
+      run: () => navigator.clipboard.writeText(text),
+    });
+}
+
 export function JsonInput(props: { place: Place; isOptional?: boolean; label: string; help: string }) {
   const { place, isOptional, label, help } = props;
   const [typed, problem] = useTyped(place.source, (text) => {
@@ -90,6 +99,9 @@ export function JsonInput(props: { place: Place; isOptional?: boolean; label: st
     } else place.write(source);
     return undefined;
   });
+  const left = useRef<string>(undefined);
+  left.current = problem && typed.value;
+  useEffect(() => () => offerCopy(left.current), []);
   return (
     <Checked problem={problem ?? place.problem}>
       {() => (

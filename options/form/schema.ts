@@ -73,7 +73,12 @@ const STARTS: Record<string, Json> = {
   json: {},
   op: 'replace',
   patch: [{ op: 'replace', path: '/id', value: 1 }],
-  source: 'function onRequest(context, flow) {\n  console.log(flow);\n}\n',
+  source: [
+    '// Only the hook of the rule’s stage runs.',
+    'function onRequest(ctx, flow) {\n  console.log(flow.layer.data.request.url);\n}',
+    'function onResponse(ctx, flow) {}',
+    'function onWebSocketMessage(ctx, flow, message) {}',
+  ].join('\n'),
 };
 
 /** A value to begin with. `key` is the property that will hold it. */

@@ -1,4 +1,4 @@
-import { useMemo, useState } from 'preact/hooks';
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Paused } from '../../src/commands/results';
 import { Badge, Button, Field, Form, Input, Notice, TextArea } from '../../src/ui/controls';
 import { say, sayReport } from '../../src/ui/say';
@@ -24,6 +24,12 @@ export function HeldForm({ held }: { held: Paused }) {
   const isBinary = !answer && message.base64 !== undefined;
   const problems = problemsOf(typed, answer ? BLANK_ANSWER : original, isBinary);
   const unreadable = answer ? undefined : (locked ?? message.omitted);
+
+  // Settling one request takes its form, and the focus, away: the keyboard goes on with the next.
+  const buttons = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (document.activeElement === document.body) buttons.current?.querySelector('button')?.focus();
+  }, []);
 
   const change = (key: keyof Held) => (text: string) => {
     const next = { ...typed, [key]: text };
@@ -58,7 +64,7 @@ export function HeldForm({ held }: { held: Paused }) {
           </span>
           <Countdown held={held} />
         </div>
-        <div class="row wrap">
+        <div class="row wrap" ref={buttons}>
           <Button submit kind="primary" icon="play" title="Ctrl+Enter">
             {answer ? say('Send the answer') : say('Resume')}
           </Button>

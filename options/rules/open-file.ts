@@ -173,10 +173,12 @@ export class OpenFile {
     });
   }
 
-  keepDraft(): void {
+  /** `isLeaving` writes it even if it seems to be stored, since another page's save drops a draft. */
+  keepDraft(isLeaving = false): void {
     const base = this.base.value;
     const text = this.isDirty.value ? this.text.value : undefined;
-    if (!base || text === this.draft || !this.summary.value) return;
+    const isStored = text === this.draft && !(text !== undefined && (isLeaving || this.isBehind.value));
+    if (!base || isStored || !this.summary.value) return;
     this.draft = text;
     sluice
       .setDraft(this.id, text === undefined ? null : { text, baseRevision: base.revision })
@@ -219,7 +221,7 @@ export class OpenFile {
   close(): void {
     this.isClosed = true;
     clearTimeout(this.timer);
-    this.keepDraft();
+    this.keepDraft(true);
     for (const stop of this.stops) stop();
     this.checker.stop();
   }

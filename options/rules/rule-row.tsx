@@ -81,7 +81,7 @@ function Line({ file, position, facts, tabIndex, id, name, sentence, enabled, ma
           </Badge>
           {placement && <BackEnd placement={placement} />}
         </span>
-        <span class="clip muted" title={sentence}>
+        <span class={file.selected.value === undefined ? 'clip muted' : 'two-lines muted'} title={sentence}>
           {sentence}
         </span>
       </button>

@@ -13,7 +13,8 @@ import type { OpenFile } from './open-file';
 import { RulePane } from './rule-pane';
 import { type Facts, RuleRow } from './rule-row';
 
-const ROW_HEIGHT = 52;
+/** Beside the form the list is narrow, and a sentence gets a second line. */
+const ROW_HEIGHTS = { wide: 52, narrow: 68 };
 
 function messagesByRule(problems: Problem[]): Map<string, string[]> {
   const messages = new Map<string, string[]>();
@@ -135,7 +136,7 @@ export function RulesView({ file }: { file: OpenFile }) {
           <VirtualList
             label={say('Rules')}
             items={positions}
-            rowHeight={ROW_HEIGHT}
+            rowHeight={selected === undefined ? ROW_HEIGHTS.wide : ROW_HEIGHTS.narrow}
             keyOf={(position) => position}
             selected={selected === undefined ? -1 : positions.indexOf(selected)}
             onSelect={(position) => {

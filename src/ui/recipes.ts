@@ -1,6 +1,5 @@
 // Ready-made rules that ask only for what they need.
 import { isHeaderName } from '../http/headers';
-import { parseUrl } from '../http/url';
 import { isPointer, pointerOf } from '../json/pointer';
 import { type Json, parseJson } from '../json/value';
 import type { Condition } from '../rules/condition';
@@ -39,7 +38,7 @@ export function urlCondition(typed: string): Condition {
     return { field: 'url', op: 'glob', value: glob.replace(/\*+/g, '*') };
   }
   if (!isWhole) return { field: 'url', op: 'contains', value: text };
-  const url = parseUrl(text);
+  const url = URL.parse(text);
   // Without its slash, a bare origin would also match a longer host name.
   return { field: 'url', op: 'prefix', value: url && text.split('/').length === 3 ? url.href : text };
 }
@@ -65,10 +64,10 @@ const pointerFor = (field: string) =>
   field.startsWith('/') ? field : pointerOf(field.replace(/^\$\./, '').match(/[^.[\]]+/g) ?? []);
 
 const withScheme = (address: string, scheme: string) =>
-  parseUrl(/^\w+:\/\//.test(address.trim()) ? address.trim() : `${scheme}://${address.trim()}`);
+  URL.parse(/^\w+:\/\//.test(address.trim()) ? address.trim() : `${scheme}://${address.trim()}`);
 
 /** An origin and a path, with no closing slash. */
-const baseOf = (url: URL | undefined) => (url ? url.origin + url.pathname.replace(/\/$/, '') : '');
+const baseOf = (url: URL | null) => (url ? url.origin + url.pathname.replace(/\/$/, '') : '');
 
 const needed = (answer: string) => (answer.trim() ? undefined : say('Fill this in.'));
 const address = (answer: string) =>

@@ -49,3 +49,26 @@ test('the popup records the tab, and opens its traffic', async ({ popup, page, c
   ]);
   await expect(rows(ui, 'Requests')).toHaveText([/anything/]);
 });
+
+test('after the debugger is cancelled the popup says what is off, and one click resumes', async ({
+  popup,
+  page,
+  load,
+  running,
+  tabId,
+}) => {
+  await load([mock('a', '/a', 'mock')]);
+  // A headless browser has no bar, so this does what its Cancel button does.
+  await (await running.worker()).evaluate(
+    async (tabId) => {
+      await chrome.debugger.detach({ tabId });
+      chrome.debugger.onDetach.dispatch({ tabId }, 'canceled_by_user');
+    },
+    await tabId(page),
+  );
+  await expect(popup.getByText('the rules that need the debugger are off')).toBeVisible();
+  expect((await fetchIn(page, '/a')).json.url).toBe('/a');
+  await button(popup, 'Resume debugging').click();
+  await expect.poll(async () => (await fetchIn(page, '/a')).text).toBe('mock');
+  await expect(button(popup, 'Resume debugging')).toBeHidden();
+});
