@@ -5,7 +5,7 @@ import { possibleRules, runStage } from '../../engine/run';
 import { Body } from '../../http/body';
 import { headerValue } from '../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../http/message';
-import { isWebUrl, parseUrl, withoutFragment } from '../../http/url';
+import { isWebUrl, parseUrl } from '../../http/url';
 import { addNote, type Context, createExchange, type Exchange } from '../../rules/exchange';
 import { messageOf } from '../../rules/problem';
 import type { Host } from '../../rules/scope';
@@ -17,8 +17,7 @@ import type { Services } from '../services';
 import { type Delivery, endingSettlement, requestSettlement, responseSettlement } from './delivery';
 import { requestOf, resourceTypeOf, responseOf } from './messages';
 import type { PausedRequest, Result } from './paused-request';
-
-const REDIRECT_MEMORY_MS = 10_000;
+import { Redirects } from './redirects';
 
 /** One exchange, from its request pause to its response pause. */
 interface Flight extends LogRecord {
@@ -35,7 +34,7 @@ export class Traffic {
   private readonly sent = new Recent<number>(500);
   /** After a 307 the browser sends an edited body again, and the next hop's rules must start from the page's. */
   private readonly uneditedBodies = new Recent<Body>(8);
-  private readonly redirects = new Recent<{ by: string[]; at: number }>(200);
+  private readonly redirects = new Redirects();
   private readonly flightOf = new WeakMap<PausedRequest, Flight>();
 
   constructor(private readonly services: Services) {}
@@ -91,8 +90,7 @@ export class Traffic {
     const isPreflight = preflightMethod(request) !== undefined;
     const tabId = worker ? NO_TAB : paused.session.tabId;
     const context = this.contextOf(paused, request, tabId, worker?.origin);
-    const redirect = isPreflight ? undefined : this.redirects.take(`${tabId} ${request.url}`);
-    if (redirect && Date.now() - redirect.at < REDIRECT_MEMORY_MS) context.redirectedBy = redirect.by;
+    if (!isPreflight) context.redirectedBy = this.redirects.take(paused.event, tabId);
     return {
       exchange: createExchange(crypto.randomUUID(), Date.now(), context, { request }),
       before: { request },
@@ -213,8 +211,10 @@ export class Traffic {
   private async end(paused: PausedRequest, flight: Flight, delivery: Delivery, real?: HttpResponse): Promise<void> {
     const { ending, context } = flight.exchange as Required<Exchange>;
     if (ending.kind === 'redirect') {
-      const by = [...(context.redirectedBy ?? []), ending.by];
-      this.redirects.set(`${flight.tabId} ${withoutFragment(ending.url)}`, { by, at: Date.now() });
+      this.redirects.add(paused.event.requestId, flight.tabId, ending.url, [
+        ...(context.redirectedBy ?? []),
+        ending.by,
+      ]);
     }
     this.conclude(
       flight,
