@@ -4,9 +4,10 @@ import { LIMITS } from '../rules/limits';
 import { Cursor } from './cursor';
 import { isLargerThan, TOO_LARGE } from './decode';
 import { isScriptName } from './names';
-import { type ReadContext, TOO_MANY_RULES, type Translation } from './reader';
+import { hasAny, type ReadContext, TOO_MANY_RULES, type Translation } from './reader';
 import { READERS } from './readers';
-import { definesHook, scriptRules } from './relaycore/script-rules';
+import { relaycore } from './relaycore/reader';
+import { definesHook, scriptRules, scriptStartIn } from './relaycore/script-rules';
 import type { SourceText } from './source-text';
 import { SyntaxProblem } from './syntax/document';
 import { JsonScanner } from './syntax/json-scanner';
@@ -21,9 +22,12 @@ export interface TranslatedFile extends Translation {
 const NO_RULESET =
   'This is no ruleset: it is not in the Sluice format, in a rule language that Sluice reads, or an export that it knows.';
 
-/** A script as the rules that call its hooks. */
-export function translateScript(source: SourceText): TranslatedFile {
-  const rules = scriptRules(source.name, source.text, (severity, message, line) =>
+const FRAGMENT = 'This is no ruleset, though it may be a part of a rule. A file holds whole rules, or a list of them.';
+
+/** A script as the rules that call its hooks. It begins at `start`, and its lines keep their numbers in the file. */
+export function translateScript(source: SourceText, start = 0): TranslatedFile {
+  const code = source.text.slice(0, start).replace(/[^\r\n]/g, '') + source.text.slice(start);
+  const rules = scriptRules(source.name, code, (severity, message, line) =>
     source.reportAt(severity, message, undefined, { line }),
   );
   const entries = rules.length > 0 ? [{ at: new Cursor(undefined, source), rules }] : [];
@@ -45,9 +49,10 @@ export function translateFile(source: SourceText, context: ReadContext): Transla
   const refuse = (message: string, offset?: number) => void source.reportAt('error', message, offset);
   const problem = textProblem(text);
   if (problem) return refuse(problem);
+  const scriptStart = isScriptName(name) ? undefined : scriptStartIn(text);
   let syntaxProblem: SyntaxProblem | undefined;
   try {
-    source.document = parseDocument(text, name);
+    source.document = parseDocument(text.slice(0, scriptStart), name);
   } catch (error) {
     if (!(error instanceof SyntaxProblem)) throw error;
     syntaxProblem = error;
@@ -56,12 +61,16 @@ export function translateFile(source: SourceText, context: ReadContext): Transla
   const reader = source.document && READERS.find(({ detect }) => detect(value));
   if (!reader) {
     source.document = undefined;
-    if (definesHook(text, isScriptName(name))) return translateScript(source);
+    if (!scriptStart && definesHook(text, isScriptName(name))) return translateScript(source);
     if (isScriptName(name)) return refuse('This is no ruleset, and as a script it defines no hook such as onRequest.');
+    const isJsonMember = /^\s*"\w+"\s*:/.test(text) && !/\.ya?ml$/i.test(name);
+    if (isJsonMember || hasAny(value, 'type')) return refuse(FRAGMENT, 0);
     if (syntaxProblem) return refuse(syntaxProblem.message, syntaxProblem.offset);
     return refuse(Array.isArray(value) && value.length === 0 ? 'The list is empty: it holds no rules.' : NO_RULESET, 0);
   }
   const { format } = reader;
+  if (scriptStart && reader !== relaycore)
+    return refuse('Only RelayCore rules can be followed by a script. Give it a .js file of its own.', scriptStart);
   if (format !== 'har' && isLargerThan(text, LIMITS.fileBytes)) return refuse(TOO_LARGE);
   for (const { message, offset } of warnings) source.reportAt('warning', message, offset);
   const lost = format === 'har' ? -1 : text.indexOf('\uFFFD');
@@ -78,5 +87,6 @@ export function translateFile(source: SourceText, context: ReadContext): Transla
       at.report(rules.flatMap(checkRule).map((finding) => ({ ...finding, path: [] })));
     }
   }
-  return { ...translation, format };
+  const script = scriptStart ? translateScript(source, scriptStart).entries : [];
+  return { ...translation, entries: [...translation.entries, ...script], format };
 }

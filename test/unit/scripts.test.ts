@@ -237,6 +237,45 @@ test('the relay functions, and the console’s way of showing values', async () 
   ]);
 });
 
+describe('RelayCore rules with a script', () => {
+  const limiting = JSON.stringify({
+    id: 'quota',
+    filter: { type: 'All' },
+    actions: [
+      { type: 'RateLimit', config: { key: '{{ip}}', limit: 2, window_ms: 60_000 } },
+      { type: 'SetVariable', config: { name: 'counted', value: 'yes' } },
+    ],
+  });
+  const caching = `function onResponse(_, flow) {
+      const { status, headers, body } = flow.layer.data.response;
+      sharedState.set('kept', { status, headers, body });
+    }
+function onRequest(_, flow) {
+      const kept = flow.rule_variables.counted && sharedState.get('kept');
+      if (kept) return { action: 'respond', ...kept };
+    }`;
+
+  test.each([
+    ['in two files', { 'a.json': limiting, 'a.js': `# A heading\n${caching}` }],
+    ['in one file', { 'a.json': `// rules\n${limiting}\n// script\n${caching}` }],
+    ['in one file, as a list', { 'a.txt': `[${limiting}]\n${caching}` }],
+  ])('serve a kept response until the rate limit answers, %s', async (_, files) => {
+    const send = traffic(files);
+    const answers = [];
+    for (const body of ['first', 'second', 'third']) answers.push((await send('/', { response: { body } })).response);
+    expect(answers).toMatchObject([{ text: 'first' }, { text: 'first' }, { status: 429 }]);
+  });
+
+  test('in one file, each error keeps its line', () => {
+    expect(errorsOf(load(`${limiting}\n\nfunction onRequest() {\nconst = 1 }`))).toMatchObject([{ line: 4 }]);
+    expect(errorsOf(load(`[\n${limiting} 1]\n${caching}`))).toMatchObject([{ line: 2 }]);
+  });
+
+  test('rules of another format are not passed over for a script that follows them', () => {
+    expect(errorsOf(load(`[{"id": "a", "do": []}]\n${caching}`))[0].message).toContain('.js file');
+  });
+});
+
 describe('problems at import', () => {
   const broken = 'function onRequest() {\n  const = 1;\n}';
 

@@ -3,7 +3,7 @@ import type { Comparison, Condition } from '../../rules/condition';
 import { regexSchema } from '../../rules/patterns';
 import * as values from '../../rules/values';
 import { RESOURCE_TYPES } from '../../rules/vocabulary';
-import { NEVER, not } from '../build';
+import { allOf, anyOf, NEVER, not } from '../build';
 import type { Cursor } from '../cursor';
 import { pointerFor } from '../dotted-path';
 import { methodIn } from './conditions';
@@ -38,11 +38,30 @@ const KINDS: Record<string, string[]> = {
   other: RESOURCE_TYPES.filter((type) => !Object.values(NAMED).flat().includes(type)),
 };
 
+/** The original trusts these more than the browser's type. */
+const EXTENSIONS: Record<string, string> = {
+  script: 'js|mjs',
+  stylesheet: 'css',
+  image: 'png|jpg|jpeg|gif|svg|webp',
+  font: 'woff|woff2|ttf',
+  media: 'mp4|mp3',
+};
+
+function hasExtensionOf(names: string[]): Condition {
+  const extensions = names.flatMap((name) => EXTENSIONS[name] ?? []).join('|');
+  return extensions ? { field: 'path', op: 'regex', value: `\\.(?:${extensions})$`, ignoreCase: true } : NEVER;
+}
+
 function resourceType(list: Cursor): Condition {
   const names = list.oneOrMore().flatMap((one) => one.choice(Object.keys(KINDS)) ?? []);
   if (names.includes('xhr') !== names.includes('fetch'))
     list.warn('The browser does not tell "xhr" from "fetch", so both match.');
-  return { field: 'resourceType', op: 'in', value: [...new Set(names.flatMap((name) => KINDS[name] ?? []))] };
+  const value = [...new Set(names.flatMap((name) => KINDS[name] ?? []))];
+  const others = Object.keys(EXTENSIONS).filter((name) => !names.includes(name));
+  return anyOf([
+    hasExtensionOf(names),
+    allOf([{ field: 'resourceType', op: 'in', value }, not(hasExtensionOf(others))]),
+  ]);
 }
 
 /** Of gjson's syntax: plain paths, and a final `#` for the length of a list. */

@@ -5,6 +5,7 @@ import { type Comparison, type Condition, isComparison } from '../../rules/condi
 import type { FieldName } from '../../rules/fields';
 import { regexProblem } from '../../rules/patterns';
 import { urlGlobsOf } from '../../rules/url-globs';
+import { method } from '../../rules/values';
 import { RESOURCE_TYPES, type ResourceType } from '../../rules/vocabulary';
 import { ALWAYS, anyOf, compact, NEVER } from '../build';
 import { type Cursor, inAnyCase } from '../cursor';
@@ -52,7 +53,7 @@ const listed = (read: (items: Cursor[]) => Condition) => {
 export const methodsAt = listed((items) =>
   oneOf(
     'method',
-    items.map((item) => item.text().toUpperCase()),
+    items.map((item) => item.check(method, item.text().trim()).toUpperCase()),
   ),
 );
 

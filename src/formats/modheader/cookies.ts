@@ -63,12 +63,16 @@ function attributesAt(row: Cursor): string[] {
   ];
 }
 
+const ADDED_LINE =
+  'Sluice adds this Set-Cookie after the server’s own. It replaces that cookie only if name, domain and path agree.';
+
 /** The browser shows a server's Set-Cookie to no extension. One more line can be added, and the later line wins. */
 export function setCookiePart(row: Cursor, keepsEmpty: boolean): Part {
   const { value, let: named } = valueAt(row.get('value'));
   const needsOld = ['regexEnabled', 'retainExistingCookie'].map((key) => row.get(key)).find((at) => isOnAt(at, false));
   const obstacle = needsOld ?? (value || keepsEmpty ? undefined : row.get('value'));
   obstacle?.error('It edits the server’s own Set-Cookie, which the browser does not let Sluice read.');
+  if (!obstacle && isOnAt(row.get('enabled'), true)) row.warn(ADDED_LINE);
   const line = [`${escapeTemplate(nameAt(row))}=${value}`, ...attributesAt(row).map(escapeTemplate)].join('; ');
   return {
     stage: 'response',

@@ -79,7 +79,9 @@ function isProfile(value: unknown): boolean {
   if (!isObject(value) || hasAny(value, 'rules', 'match', 'action')) return false;
   const hasRows = LISTS.some((list) => Array.isArray(value[list]));
   return (
-    hasRows || (hasAny(value, 'title') && Object.keys(value).some((key) => key === 'shortTitle' || isFilterList(key)))
+    hasRows ||
+    (hasAny(value, 'title') &&
+      (value.version === 2 || Object.keys(value).some((key) => key === 'shortTitle' || isFilterList(key))))
   );
 }
 

@@ -52,25 +52,40 @@ function unwrapped(at: Cursor, text: string): Cursor | undefined {
   }
 }
 
-export function outcomesAt(at: Cursor, subject: Source, isGate = false): Outcomes {
+/** What a rule would give without its `if`, then the same for that `if`, and so on inwards. */
+function chainAt(at: Cursor, subject: Source, isGate: boolean): Outcomes[] {
   const { value } = at;
   if (typeof value === 'string' && (value.trimStart().startsWith('{') || !isGate)) {
     const inner = unwrapped(at, value);
-    return inner ? outcomesAt(inner, subject, true) : constant(true);
+    return inner ? chainAt(inner, subject, true) : [constant(true)];
   }
-  if (typeof value === 'string') return constant(value.toLowerCase() === 'true');
-  if (typeof value === 'number') return constant(Math.trunc(value) !== 0);
-  if (!isObject(value) && !Array.isArray(value)) return constant(value !== false);
-  if (!at.fields('method', 'content', 'min', 'max', 'hit', 'miss', 'if')) return constant(true);
-  const runs = not(outcomesAt(at.get('if'), subject, true).FALSE);
+  if (typeof value === 'string') return [constant(value.toLowerCase() === 'true')];
+  if (typeof value === 'number') return [constant(Math.trunc(value) !== 0)];
+  if (!isObject(value) && !Array.isArray(value)) return [constant(value !== false)];
+  if (!at.fields('method', 'content', 'min', 'max', 'hit', 'miss', 'if')) return [constant(true)];
   const matches = matchAt(at, subject);
   const [hit, miss] = [resultAt(at.get('hit'), 'TRUE'), resultAt(at.get('miss'), 'DEFAULT')];
   const when = (result: keyof Outcomes) =>
-    allOf([
-      runs,
-      hit === result && miss === result
-        ? ALWAYS
-        : anyOf([hit === result ? matches : NEVER, miss === result ? not(matches) : NEVER]),
-    ]);
-  return { TRUE: when('TRUE'), FALSE: when('FALSE') };
+    hit === result && miss === result
+      ? ALWAYS
+      : anyOf([hit === result ? matches : NEVER, miss === result ? not(matches) : NEVER]);
+  return [{ TRUE: when('TRUE'), FALSE: when('FALSE') }, ...chainAt(at.get('if'), subject, true)];
+}
+
+/**
+ * Each FALSE cancels the one outside it, so a rule runs if its chain of `if`s begins with an even number of them.
+ * Listing those cases keeps the condition flat, however deep the chain is.
+ */
+function runsUnder(gates: readonly Outcomes[]): Condition {
+  const refusals = [...gates.map(({ FALSE }) => FALSE), NEVER];
+  const cancellers = (end: number) => refusals.slice(0, end).filter((_, depth) => depth % 2 === 1);
+  return anyOf(
+    refusals.flatMap((refusal, depth) => (depth % 2 === 0 ? allOf([...cancellers(depth), not(refusal)]) : [])),
+  );
+}
+
+export function outcomesAt(at: Cursor, subject: Source): Outcomes {
+  const [own = constant(true), ...gates] = chainAt(at, subject, false);
+  const runs = runsUnder(gates);
+  return { TRUE: allOf([runs, own.TRUE]), FALSE: allOf([runs, own.FALSE]) };
 }

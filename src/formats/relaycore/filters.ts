@@ -95,10 +95,10 @@ export function pinnedHost(filter: Condition): string | undefined {
   const valueOfTest = (field: Source['field'], ...ops: string[]) =>
     tests.find((test) => test.field === field && ops.includes(test.op))?.value;
   const [url, host, port] = [
-    valueOfTest('url', 'prefix', 'equals'),
+    valueOfTest('url', 'prefix', 'equals', 'glob'),
     valueOfTest('host', 'equals'),
     valueOfTest('port', 'equals'),
   ];
-  if (typeof url === 'string' && /^\w+:\/\/[^/]+\//.test(url)) return parseUrl(url)?.host;
+  if (typeof url === 'string' && /^\w+:\/\/[^/*?[]+\//.test(url)) return parseUrl(url)?.host;
   return typeof host === 'string' ? parseUrl(`http://${host}:${port && port !== 443 ? port : 80}`)?.host : undefined;
 }

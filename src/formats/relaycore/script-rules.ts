@@ -3,6 +3,7 @@ import type { Problem } from '../../rules/problem';
 import type { Rule } from '../../rules/ruleset';
 import type { Hook } from '../../scripting/hooks';
 import { outlineOf } from '../../scripting/outline';
+import { JsonScanner } from '../syntax/json-scanner';
 import { PHASES } from './stages';
 
 const PLACES: Record<Hook, Pick<Rule, 'stage' | 'phase'>> = {
@@ -20,17 +21,36 @@ const PLACES: Record<Hook, Pick<Rule, 'stage' | 'phase'>> = {
 
 const hooksIn = (source: string) => Object.entries(PLACES).filter(([hook]) => outlineOf(source).words.has(hook));
 
+const HOOK_LINE = /^\uFEFF?(globalThis\.|(async )?function |const )on[A-Z]/m;
+
 /** Whether a text that is no ruleset is a script. Under another name than `.js` it must plainly look like one. */
 export const definesHook = (source: string, isNamedScript: boolean): boolean =>
-  (isNamedScript || /^\uFEFF?(globalThis\.|(async )?function |const )on[A-Z]/m.test(source)) &&
+  (isNamedScript || HOOK_LINE.test(source)) &&
   (hooksIn(source).length > 0 || outlineOf(source).syntaxError !== undefined);
+
+/** RelayCore's guide prints rules and their script as one text. This is where the JSON of such a text ends. */
+export function scriptStartIn(text: string): number | undefined {
+  if (!HOOK_LINE.test(text)) return undefined;
+  const scanner = new JsonScanner(text);
+  let end: number | undefined;
+  while (/[[{]/.test(scanner.peek() ?? '')) {
+    end = scanner.skip().to;
+    if (scanner.peek() === ',') end = ++scanner.at;
+  }
+  return end !== undefined && HOOK_LINE.test(text.slice(end)) ? end : undefined;
+}
+
+/** The guide heads a script with a "#" comment, which JavaScript lacks. */
+const withoutHeading = (source: string) =>
+  source.replace(/^\s*#[ \t].*(?:[\r\n]+#[ \t].*)*/, (lines) => lines.replaceAll('#', '//'));
 
 /** The rules have the script's file name as their id. */
 export function scriptRules(
   name: string,
-  source: string,
+  text: string,
   report: (severity: Problem['severity'], message: string, line?: number) => void,
 ): Rule[] {
+  const source = withoutHeading(text);
   const { syntaxError, words } = outlineOf(source);
   const hooks = hooksIn(source);
   if (syntaxError) report('error', `Syntax error: ${syntaxError.message}.`, syntaxError.line);

@@ -16,6 +16,9 @@ import { type Document, exactDigits, isObject, type Path, SyntaxProblem, type Te
 const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
 /** A container with fewer events than this is walked again when it is asked for. */
 const WORTH_KEEPING = 256;
+const PADDING = '    ';
+/** How many characters may be parsed again in all, to move brackets. */
+const REPARSE_BUDGET = 2 ** 24;
 
 /** Finds nodes in the parser's flat list of events. A node is the position of its first event. */
 class Outline {
@@ -96,27 +99,44 @@ function checkExtent(root: unknown, textLength: number): void {
   visit(root, 0);
 }
 
-function parse(text: string): { outline: Outline; values: unknown[] } {
-  try {
-    const events = parseEvents(text, { maxDepth: 4 * LIMITS.nesting });
-    return {
-      outline: new Outline(text, events),
-      values: constructFromEvents(events, { source: text, schema: SCHEMA, json: true }),
-    };
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    const hint = text.includes('\u00A0') ? ' The file holds no-break spaces, which YAML does not take for spaces.' : '';
-    throw new SyntaxProblem(
-      /maxDepth/.test(error.reason) ? TOO_DEEP : `Not valid YAML: ${error.reason}.${hint}`,
-      error.mark?.position ?? 0,
-    );
+interface Parsed {
+  outline: Outline;
+  values: unknown[];
+  /** From an offset in the text that was parsed to one in the file. */
+  offsetOf(offset: number): number;
+}
+
+/** Strict YAML refuses a "]" or "}" that stands under its key. Most tools take it, so such a bracket is moved right. */
+function parse(given: string): Parsed {
+  const padded: number[] = [];
+  const offsetOf = (offset: number) => offset - PADDING.length * padded.filter((at) => at < offset).length;
+  for (let text = given; ; ) {
+    try {
+      const events = parseEvents(text, { maxDepth: 4 * LIMITS.nesting });
+      const values = constructFromEvents(events, { source: text, schema: SCHEMA, json: true });
+      return { outline: new Outline(text, events), values, offsetOf };
+    } catch (error) {
+      if (!(error instanceof YAMLException)) throw error;
+      const at = error.mark?.position ?? 0;
+      const isBracket = error.reason === 'deficient indentation' && /^\n *[\]}]$/.test(lineUpTo(text, at));
+      if (!isBracket || padded.length * text.length > REPARSE_BUDGET) throw problemOf(error, text, offsetOf(at));
+      padded.push(at);
+      text = text.slice(0, at) + PADDING + text.slice(at);
+    }
   }
+}
+
+const lineUpTo = (text: string, at: number) => text.slice(Math.max(0, text.lastIndexOf('\n', at)), at + 1);
+
+function problemOf({ reason }: YAMLException, text: string, offset: number): SyntaxProblem {
+  const hint = text.includes('\u00A0') ? ' The file holds no-break spaces, which YAML does not take for spaces.' : '';
+  return new SyntaxProblem(/maxDepth/.test(reason) ? TOO_DEEP : `Not valid YAML: ${reason}.${hint}`, offset);
 }
 
 /** Throws a SyntaxProblem. */
 export function parseYamlDocument(text: string): Document {
   // A line break in place of the byte-order mark keeps every offset.
-  const { outline, values: all } = parse(text.replace(/^\uFEFF/, '\n'));
+  const { outline, values: all, offsetOf } = parse(text.replace(/^\uFEFF/, '\n'));
   const values = all.filter((one) => one !== null);
   const roots = outline.documents.filter((_, at) => all[at] !== null);
   const value = values.length > 1 ? values : values[0];
@@ -141,11 +161,13 @@ export function parseYamlDocument(text: string): Document {
     path.reduce<unknown>((inner, key) => (inner as Record<PropertyKey, unknown> | undefined)?.[key], value);
   return {
     value,
-    rangeOf: (path) =>
-      nodesOn(path).reduceRight<TextRange | undefined>((found, node) => found ?? outline.rangeOf(node), undefined) ?? {
-        from: 0,
-        to: text.length,
-      },
+    rangeOf(path) {
+      const range = nodesOn(path).reduceRight<TextRange | undefined>(
+        (found, node) => found ?? outline.rangeOf(node),
+        undefined,
+      );
+      return range ? { from: offsetOf(range.from), to: offsetOf(range.to) } : { from: 0, to: text.length };
+    },
     exactAt: (path) => withDigits(valueAt(path), nodesOn(path).at(-1)) as Json,
     warnings: [],
   };

@@ -4,44 +4,12 @@ import { describe, expect, test } from 'vitest';
 import { convertRuleset } from '../../../src/formats';
 import { EXAMPLES, redirected } from '../../support/exports';
 import { errorsOf, load, loadValid, SITE, tester } from '../../support/formats';
+import { JUNK, loadSettled, mutated } from '../../support/mutation';
 import { question } from '../formats/arbitraries';
 import { EXPORTS } from './arbitraries';
 
-const JUNK = [
-  undefined,
-  null,
-  '',
-  ' ',
-  -1,
-  0.5,
-  1e21,
-  true,
-  [],
-  {},
-  [[]],
-  [null],
-  '(',
-  '*',
-  '#',
-  '__proto__',
-  '{{',
-  '\n',
-  '\ud800',
-  { toString: 1 },
-];
 /** The lists that hold a file's rules. Only a fault in one of these may refuse the file. */
 const FRAME = /^(redirects|data|rules|request|sendHeader|receiveHeader|receiveBody|v|log|log\/entries)$/;
-
-const pathsIn = (value) =>
-  typeof value === 'object' && value !== null
-    ? Object.keys(value).flatMap((key) => [[key], ...pathsIn(value[key]).map((path) => [key, ...path])])
-    : [];
-
-function changed(source, path, replacement) {
-  const copy = JSON.parse(JSON.stringify(source));
-  path.slice(0, -1).reduce((holder, key) => holder[key], copy)[path.at(-1)] = replacement;
-  return copy;
-}
 
 describe.each(Object.keys(EXPORTS))('%s', (format) => {
   const example = JSON.parse(readFileSync(EXAMPLES[format], 'utf8'));
@@ -73,13 +41,9 @@ describe.each(Object.keys(EXPORTS))('%s', (format) => {
     const sources = fc.oneof(fc.constant(example), EXPORTS[format]);
     fc.assert(
       fc.property(sources, fc.nat(), fc.constantFrom(...JUNK), (source, position, junk) => {
-        const paths = pathsIn(source);
-        const path = paths[position % paths.length];
-        const loaded = load(changed(source, path, junk));
-        const errors = errorsOf(loaded).map(({ message }) => message);
-        expect(errors.join()).not.toContain('could not be read');
-        if (loaded.format === format && !FRAME.test(path.join('/'))) expect(errors).toEqual([]);
-        if (loaded.ruleset) expect(errorsOf(load(convertRuleset('a', loaded).text))).toEqual([]);
+        const { value, path } = mutated(source, position, junk);
+        const loaded = loadSettled(value);
+        if (loaded.format === format && !FRAME.test(path.join('/'))) expect(errorsOf(loaded)).toEqual([]);
       }),
       { seed: 8, numRuns: 300 },
     );

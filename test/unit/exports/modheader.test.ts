@@ -97,6 +97,9 @@ test('a Set-Cookie row adds a line with its attributes, and policy rows make one
   const cspHeaders = [row('img-src', "'self'"), row('font-src', '*', { enabled: false }), row('sandbox')];
   const source = [profile({ setCookieHeaders, cspHeaders })];
   expect(await received(source, 'set-cookie')).toBe('a=1; Path=/; Max-Age=60; Secure');
+  expect(loadValid(source).problems).toMatchObject([
+    { rule: '1.setCookieHeaders.1', message: expect.stringContaining('path agree') },
+  ]);
   expect(await received(source, 'content-security-policy')).toBe("img-src 'self'; sandbox");
   expect(loadValid(source).ruleset.rules.at(-1)).toMatchObject({ id: '1.cspHeaders.2', enabled: false });
 });
@@ -142,4 +145,8 @@ test.each([
   const source = [profile({ [list]: [one] })];
   expectSwitchedOff(source, `1.${list}.1`, reason);
   expect(await sent(source, 'x-a')).toBe('1');
+});
+
+test('a profile whose lists were all left out is an empty ruleset', () => {
+  expect(loadValid([{ title: 'New', version: 2 }])).toMatchObject({ format: 'modheader', ruleset: { rules: [] } });
 });

@@ -292,3 +292,14 @@ describe('the later config format', () => {
     expect([loaded.ruleset.rules[0].enabled, warningsOf(loaded)[0].rule]).toEqual([false, 'r']);
   });
 });
+
+test.each([
+  ['image', '/a.PNG?v=1', 'xmlhttprequest', 'respond'],
+  ['image', '/a', 'image', 'respond'],
+  ['image', '/a.js', 'image', 'pass'],
+  ['document', '/a.css', 'main_frame', 'pass'],
+])('in the later config, the type %s on %s, sent as %s, gives %s', async (type, path, resourceType, outcome) => {
+  const match = { allOf: [{ type: 'resourceType', values: [type] }] };
+  const source = { id: 'a', enabled: true, stage: 'request', match, actions: [{ type: 'block' }] };
+  expect((await run(source, path, { resourceType })).outcome).toBe(outcome);
+});

@@ -46,6 +46,8 @@ test.each(
     [' // nothing\n', /empty/],
     ['[]', /no rules/],
     ['{"name": "a package", "version": "1.0"}', /no ruleset/],
+    ['{"type": "url", "mode": "prefix", "pattern": "a"}', /part of a rule/],
+    ['"match": {\n"allOf": []\n}', /part of a rule/],
     ['just words', /no ruleset/],
     ['{"rules": [1 2]}', /Expected "," or "]"/],
     ['{"rules": "open}', /closing quote/],
@@ -72,6 +74,13 @@ test('YAML may use aliases and several documents, but not to blow up', () => {
   expect([origins.map(({ line }) => line), ruleset.rules[1].when.any[1].value]).toEqual([[2, 8], 'EXACT']);
   const levels = Array.from({ length: 40 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`);
   expect(errorsOf(load(`a0: &a0 x\n${levels.join('\n')}`))[0].message).toContain('aliases');
+});
+
+test('a YAML bracket may close under its key, and places stay true', () => {
+  const text =
+    'sluice: 1\nrules:\n- id: a\n  do: [\n    {type: block}, # why\n  ]\n- do: [\n   ]\n  tags: [\n]\n  id: b\n';
+  expect(loadValid(text).ruleset.rules.map(({ id }) => id)).toEqual(['a', 'b']);
+  expect(load(`${text}  wen: 1\n# end`).problems).toMatchObject([{ pointer: '/rules/1/wen', line: 12, column: 8 }]);
 });
 
 test('text that has lost characters gets a warning', () => {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { convertRuleset } from '../../../src/formats';
 import { errorsOf, load, loadValid, tester } from '../../support/formats';
 
 const contains = (content, more = {}) => ({ method: 'CONTAINS', content, ...more });
@@ -78,4 +79,16 @@ test.each([
   [{ subject: 'body', rules: [] }, '/subject'],
 ])('%j is an error at %s', (source, pointer) => {
   expect(errorsOf(load(source)).map((problem) => problem.pointer)).toEqual([pointer]);
+});
+
+test.each([1, 2, 3, 4, 60])('%i nested ifs each cancel the one outside, also once converted', async (depth) => {
+  let gate: unknown;
+  for (let level = depth; level > 0; level--) gate = contains(`-${level}-`, { hit: 'FALSE', if: gate });
+  const original = loadValid([contains('shop', { if: gate })]);
+  for (const ask of [original, loadValid(convertRuleset('a.json', original).text)].map((one) => tester(one))) {
+    for (let hits = 0; hits <= depth; hits++) {
+      const path = `/-${Array.from({ length: hits }, (_, at) => at + 1).join('-')}-`;
+      expect((await ask(path)).outcome).toBe(hits % 2 === 0 ? 'fail' : 'pass');
+    }
+  }
 });

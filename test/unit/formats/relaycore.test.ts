@@ -157,6 +157,8 @@ describe('actions', () => {
     [typed('Host', is('Exact', 'A.test')), 'a.test'],
     [typed('And', [typed('Host', is('Exact', 'a.test')), typed('DstPort', 81)]), 'a.test:81'],
     [typed('Url', is('Prefix', 'http://a.test:81/x')), 'a.test:81'],
+    [typed('Url', is('Glob', 'http://a.test:81/*')), 'a.test:81'],
+    [typed('Url', is('Glob', 'http://*.test/*')), '{{requestHeader.Host}}'],
     [typed('Url', is('Prefix', 'http://a.test')), '{{requestHeader.Host}}'],
   ])('under %j the kept Host is %s', (filter, value) => {
     const source = rule('RequestHeaders', typed('MapRemote', { url: 'http://b.test', preserve_host: true }), {
