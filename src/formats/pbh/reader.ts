@@ -64,6 +64,8 @@ function listsIn(root: Cursor): List[] {
 }
 
 function isRule(rule: unknown): boolean {
+  if (hasAny(rule, 'content') && Object.keys(Object(rule)).every((key) => /^(content|hit|miss|if)$/.test(key)))
+    return true;
   if (typeof rule === 'string') return /^\s*\{.*\bmethod["']?\s*:/s.test(rule);
   return (
     isObject(rule) &&

@@ -12,7 +12,7 @@ const isRule = (rule: unknown) =>
 
 export const relaycore: Reader = {
   format: 'relaycore',
-  detect: (root) => someRule(root, isRule),
+  detect: (root) => someRule(root, isRule) || (hasAny(root, 'active') && hasAny(root, 'rules')),
   translate(root, context) {
     const inactive = new Set<unknown>();
     let settings: Translation['settings'];

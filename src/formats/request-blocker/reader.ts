@@ -72,7 +72,7 @@ export const requestBlocker: Reader = {
   format: 'request-blocker',
   detect: (root) =>
     hasAny(root, PLUGIN, 'rejected_msg', 'reject_msg') ||
-    someRule(root, (rule) => hasAny(rule, 'exec_expr', 'success_expr', 'fetch_vars')) ||
+    someRule(root, (rule) => hasAny(rule, 'exec_expr', 'success_expr', 'fetch_vars', 'reject', 'max_body_size')) ||
     (isObject(root) &&
       Array.isArray(root.excludes) &&
       Object.keys(root).every((key) => key === 'rules' || key === 'excludes')),

@@ -8,11 +8,19 @@ import { entryAt } from './rule';
 
 const ROOT_FIELDS = ['version', 'meta', 'rules', 'disableById', 'disableByTag', 'policies', 'duplicatePolicy'];
 
+/** Any two of its four required texts will do, so that a rule which lacks the others is told so. */
+function isRule(rule: unknown): boolean {
+  if (!isObject(rule) || 'mode' in rule) return false;
+  const texts = ['target', 'pattern', 'match', 'action'].filter((key) => rule[key] && !isObject(rule[key]));
+  return texts.length >= 2 || (hasAny(rule, 'target', 'pattern') && hasAny(rule, 'match', 'action'));
+}
+
 function isDocument(root: unknown): boolean {
   if (!isObject(root)) return false;
   if (hasAny(root, 'disableById', 'disableByTag') || hasAny(root.meta, 'extends', 'duplicatePolicy')) return true;
-  // With no rule to go by: cdpnetool's version is text.
   const isEmpty = Array.isArray(root.rules) && root.rules.length === 0;
+  if (isEmpty && hasAny(root, 'meta', 'policies')) return true;
+  // With no rule to go by: cdpnetool's version is text.
   return isEmpty && typeof root.version !== 'string' && Object.keys(root).every((key) => ROOT_FIELDS.includes(key));
 }
 
@@ -37,11 +45,7 @@ function headAt(document: Cursor): Omit<Translation, 'entries'> {
 
 export const waf: Reader = {
   format: 'waf',
-  detect: (root) =>
-    someRule(
-      root,
-      (rule) => hasAny(rule, 'target', 'pattern') && hasAny(rule, 'match', 'action') && !hasAny(rule, 'mode'),
-    ) || isDocument(root),
+  detect: (root) => someRule(root, isRule) || isDocument(root),
   translate(root, { name }) {
     let head: Omit<Translation, 'entries'> | undefined;
     const onDocument = (document: Cursor) => {

@@ -38,6 +38,7 @@ function specAt(at: Cursor, file: string) {
     .oneOrMore()
     .map((one) => (one.value === '' ? (one.error('The pattern is empty.') ?? '') : comparandAt(one, op)));
   if (patterns.length === 0) pattern.error('"pattern" needs text, or a list of at least one.');
+  const action = at.get('action').choice(['DENY', 'LOG', 'BYPASS']) ?? 'LOG';
   return {
     id,
     file,
@@ -53,8 +54,8 @@ function specAt(at: Cursor, file: string) {
     headerName: header.isBlank ? undefined : header.textOf(values.headerName),
     caseless: at.get('caseless').flag(false),
     negate: at.get('negate').flag(false),
-    action: at.get('action').choice(['DENY', 'LOG', 'BYPASS']) ?? 'LOG',
-    score: at.get('score').number(10, z.number().min(0)),
+    action,
+    score: action === 'BYPASS' ? 0 : at.get('score').number(10, z.number().min(0)),
     priority: at.get('priority').number(0),
   };
 }

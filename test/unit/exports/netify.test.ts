@@ -18,6 +18,7 @@ test.each([
   [{ url: '/a.*' }, ['/a.js?b'], ['/b/a.js']],
   [{ url: '/a' }, ['/a', { pageUrl: `${SITE}/page` }], ['/a', { pageUrl: `${SITE}:8443/` }]],
   [{ methods: ['PUT'] }, ['/', { method: 'PUT' }], ['/']],
+  [{ methods: [' put '] }, ['/', { method: 'PUT' }], ['/']],
   [{ resourceTypes: ['Document'] }, ['/', { resourceType: 'sub_frame' }], ['/']],
   [{ resourceTypes: ['XHR', 'Fetch'] }, ['/'], ['/', { resourceType: 'image' }]],
 ])('the filter %j', async (filter, hit, miss) => {

@@ -68,6 +68,21 @@ test.each(
   ]);
 });
 
+test.each([
+  [{ rules: [{ id: 1, target: 'URI', pattern: 'a', action: 'LOG' }] }, 'waf', ['/rules/0/match']],
+  [{ id: 1, target: 'URI', pattern: 'a' }, 'waf', ['/action', '/match']],
+  [{ id: 1, match: 'REGEX', action: 'DENY' }, 'waf', ['/pattern', '/target']],
+  [{ id: 1, target: 'URI', match: 'EXACT', pattern: '/', action: 'BYPASS', score: -1 }, 'waf', []],
+  [{ meta: { name: 'a' }, extraRules: [], rules: [] }, 'waf', []],
+  [{ id: 'group', active: true, rules: [] }, 'relaycore', []],
+  [{ rules: [{ name: 'a', reject: true }] }, 'request-blocker', ['/rules/0/success_expr']],
+  [[{ content: 'a', hit: 'FALSE' }], 'pbh', ['/0/method']],
+])('%j is known as %s, with errors at %j', (source, format, pointers) => {
+  const loaded = load(source);
+  const found = errorsOf(loaded).map(({ pointer }) => pointer);
+  expect([loaded.format, found.sort()]).toEqual([format, pointers]);
+});
+
 test('YAML may use aliases and several documents, but not to blow up', () => {
   const rule = 'target: URI\nmatch: &m EXACT\npattern: [a, *m]\n<<: {action: LOG}';
   const { origins, ruleset } = loadValid(`---\nid: 1\n${rule}\n---\nid: 2\n${rule}\n---\n`);
