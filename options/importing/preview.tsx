@@ -80,6 +80,7 @@ export function Preview({ files, close }: { files: GivenFile[]; close(): void })
   if (!preview) return <p role="status">{say('Reading the rules…')}</p>;
   const problems = refusal ?? preview.problems;
   const accepted = preview.files.length;
+  const scripted = preview.files.filter(({ hasScript }) => hasScript).map(({ name }) => name);
   const hasHar = preview.files.some(({ format }) => format === 'har');
 
   async function submit() {
@@ -109,12 +110,15 @@ export function Preview({ files, close }: { files: GivenFile[]; close(): void })
             : say('Nothing was imported. Your rules are as they were.')}
         </Notice>
       )}
+      <ProblemList problems={problems} />
+      {accepted > 2 && scripted.length > 0 && (
+        <Notice tone="warning">{say('Scripts are run by {names}.', { names: scripted.join(', ') })}</Notice>
+      )}
+      {hasHar && <UnrecordedField value={unrecorded} onChange={setUnrecorded} />}
       {shown.map((file) => (
         <FileCard key={file.name} file={file} problems={problems.filter((problem) => problem.file === file.name)} />
       ))}
       {more}
-      <ProblemList problems={problems} />
-      {hasHar && <UnrecordedField value={unrecorded} onChange={setUnrecorded} />}
       <div class="row closing">
         {accepted > 0 && <Checkbox label={say('Switch on after importing')} on={isOn} onChange={setOn} />}
         <span class="grow" />

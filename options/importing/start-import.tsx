@@ -21,7 +21,9 @@ async function startImport(picked: PickedFile[]): Promise<void> {
     throw new Error(
       say('{name} is over the limit of {limit} MiB.', { name: huge.name, limit: LIMITS.harBytes / 2 ** 20 }),
     );
-  const files = await Promise.all(picked.map(async ({ name, file }) => ({ name, base64: await base64Of(file) })));
+  // A folder lists its files in no particular order, and this becomes their running order.
+  const sorted = picked.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
+  const files = await Promise.all(sorted.map(async ({ name, file }) => ({ name, base64: await base64Of(file) })));
   await showDialog(say('Import'), (close) => <Preview files={files} close={close} />, true);
 }
 

@@ -39,15 +39,14 @@ function Frame({
           <p class="grow lead">{sentence}</p>
           <IconButton icon="close" label={say('Close')} onClick={close} />
         </div>
-        <p class="help">
-          {placement ? (
-            <>
-              <BackEnd placement={placement} /> {whyEngine(placement)}
-            </>
-          ) : (
-            say('It is not in force until it is saved.')
-          )}
-        </p>
+        {placement ? (
+          <p class="help">
+            <BackEnd placement={placement} /> {whyEngine(placement)}{' '}
+            {!facts.hits.get(id) && <a href="#/tester">{say('Not firing? Test a request.')}</a>}
+          </p>
+        ) : (
+          file.isDirty.value && <p class="help">{say('It is not in force until it is saved.')}</p>
+        )}
         {warningsOf(facts, id).map((warning) => (
           <Notice key={warning} tone="warning">
             {warning}

@@ -4,6 +4,9 @@ import { Icon } from '../../src/ui/icon';
 import { say, sayReport } from '../../src/ui/say';
 import { Menu } from '../shell/menu';
 import { reorderable } from '../shell/reorder';
+import { addressOf, go } from '../shell/route';
+import { storedFiles } from '../shell/state';
+import { tell } from '../shell/toasts';
 import { BackEnd } from './back-end';
 import type { Listed } from './check';
 import { offerConversion } from './file-commands';
@@ -76,9 +79,11 @@ function Line({ file, position, facts, tabIndex, id, name, sentence, enabled, ma
               {say('Warning')}
             </Badge>
           )}
-          <Badge tone={hits > 0 ? 'accent' : 'plain'}>
-            {hits === 1 ? say('1 hit') : say('{count} hits', { count: hits })}
-          </Badge>
+          {placement && (
+            <Badge tone={hits > 0 ? 'accent' : 'plain'}>
+              {hits === 1 ? say('1 hit') : say('{count} hits', { count: hits })}
+            </Badge>
+          )}
           {placement && <BackEnd placement={placement} />}
         </span>
         <span class={file.selected.value === undefined ? 'clip muted' : 'two-lines muted'} title={sentence}>
@@ -134,10 +139,17 @@ function ListedRow(props: Props) {
   const { ruleset } = file;
   if (!check || !listed || !ruleset) return null;
   const { id, file: source } = listed;
-  const onSwitch = (on: boolean) =>
-    !on && check.isJson && check.inherited.some((origin) => origin.id === id && !origin.dropped)
-      ? apply(file, (text) => switchInherited(text, 'disableById', id, false))
-      : offerConversion(ruleset, id);
+  const isInherited = check.inherited.some((origin) => origin.id === id && !origin.dropped);
+  const home = storedFiles().find(({ name }) => name === source && name !== file.name);
+  function onSwitch(on: boolean) {
+    if (isInherited && check?.isJson && !on) {
+      const run = () => go(addressOf(file.id, 'inheritance'));
+      tell(say('This ruleset now leaves out {id}.', { id }), { label: say('Inheritance'), run });
+      return apply(file, (text) => switchInherited(text, 'disableById', id, false));
+    }
+    // Anything else is changed where it is written.
+    return home ? go(addressOf(home.id, 'rules', { rule: id })) : ruleset && offerConversion(ruleset, id);
+  }
   const marks = [source !== undefined && source !== file.name && say('from {file}', { file: source })];
   return (
     <div class="rule listed">

@@ -25,13 +25,31 @@ async function moveRuleset(from: number, to: number): Promise<void> {
   requestAnimationFrame(() => focused?.focus());
 }
 
+/** Where the name does not fit, its folders give way first. */
+function FileName({ name }: { name: string }) {
+  const at = name.lastIndexOf('/') + 1;
+  return (
+    <span class="file-name">
+      {at > 0 && <span class="clip muted folder">{name.slice(0, at)}</span>}
+      <span class="clip">{name.slice(at)}</span>
+    </span>
+  );
+}
+
 function RulesetRow({ ruleset, index, isCurrent }: { ruleset: RulesetSummary; index: number; isCurrent: boolean }) {
   const { id, name, on, onInTabs, format, damaged } = ruleset;
   return (
     <li class={isCurrent ? 'selected' : undefined} {...reorderable('rulesets', index, moveRuleset)}>
       <Switch label={say('Ruleset {name}', { name })} on={on} onChange={(next) => sluice.setRuleset(id, next)} />
-      <a class="grow" href={addressOf(id)} aria-current={isCurrent ? 'page' : undefined} draggable={false} title={name}>
-        <span class="clip">{name}</span>
+      <a
+        class="grow"
+        href={addressOf(id)}
+        aria-current={isCurrent ? 'page' : undefined}
+        draggable={false}
+        title={name}
+        aria-label={name}
+      >
+        <FileName name={name} />
         <span class="help clip">
           {damaged ? <Badge tone="error">{say('damaged')}</Badge> : ruleCount(ruleset.ruleCount)}
           {format !== 'sluice' && ` · ${FORMAT_NAMES[format]}`}
@@ -87,8 +105,9 @@ function Sidebar({ currentId }: { currentId?: string }) {
                 href={addressOf(id, 'source')}
                 aria-current={id === currentId ? 'page' : undefined}
                 title={name}
+                aria-label={name}
               >
-                <span class="clip">{name}</span>
+                <FileName name={name} />
                 <span class="help">{sizeText(size)}</span>
               </a>
             </li>

@@ -30,22 +30,29 @@ function patternOf(phrase: string): RegExp {
   return new RegExp(`^${escaped.replace(SLOT, (slot) => `(?<${slot.slice(1, -1)}>.+?)`)}$`, 's');
 }
 
-/** Translates finished English text from the worker or the loader, if a known sentence fits it. */
-export function sayReport(text: string): string {
-  const whole = catalogue.get(text);
-  if (whole !== undefined || text.length > LONGEST_REPORT) return whole ?? text;
-  const fixedLength = (phrase: string) => phrase.replace(SLOT, '').length;
+const fixedLength = (phrase: string) => phrase.replace(SLOT, '').length;
+
+function translated(text: string, isWhole: boolean): string {
+  const known = catalogue.get(text);
+  if (known !== undefined || text.length > LONGEST_REPORT) return known ?? text;
   patterns ??= [...catalogue.keys()]
-    .filter((phrase) => /\.|: \{\w+\}$/.test(phrase) && phrase.match(SLOT) && fixedLength(phrase) > 8)
+    .filter((phrase) => phrase.match(SLOT))
     .sort((a, b) => fixedLength(b) - fixedLength(a))
     .map((phrase) => [patternOf(phrase), phrase]);
   for (const [pattern, phrase] of patterns) {
-    const slots = pattern.exec(text)?.groups;
-    if (!slots) continue;
-    return say(
-      phrase,
-      Object.fromEntries(Object.entries(slots).map(([name, part]) => [name, catalogue.get(part) ?? part])),
-    );
+    // A short phrase such as "{a} and {b}" would fit many a text that is not it.
+    const isTelling =
+      /^[A-Z"].*(\.|[:.] \{\w+\})$/.test(phrase) ||
+      (!isWhole && (phrase.includes('{key}') || fixedLength(phrase) > 24));
+    const slots = isTelling && pattern.exec(text)?.groups;
+    if (slots)
+      return say(
+        phrase,
+        Object.fromEntries(Object.entries(slots).map(([name, part]) => [name, translated(part, false)])),
+      );
   }
   return text;
 }
+
+/** Translates finished English text from the worker or the loader, if a known sentence fits it. */
+export const sayReport = (text: string): string => translated(text, true);

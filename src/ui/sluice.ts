@@ -4,12 +4,41 @@ import browser from 'webextension-polyfill';
 import type { Topic } from '../commands/results';
 import type { CommandName, Sluice } from '../commands/table';
 import { type Call, EVENTS_PORT, type Reply } from '../commands/wire';
+import { messageOf } from '../rules/problem';
 import { say } from './say';
+
+const awaited = new Set<(reply: undefined) => void>();
+
+/** The service worker's own channel has no limit of size, but gives no word if the worker dies. */
+async function postToWorker(message: Call): Promise<Reply | undefined> {
+  const { port1, port2 } = new MessageChannel();
+  (await navigator.serviceWorker.ready).active?.postMessage(message, [port2]);
+  return new Promise((resolve) => {
+    awaited.add(resolve);
+    port1.onmessage = ({ data }) => {
+      if (typeof data !== 'object') return;
+      awaited.delete(resolve);
+      resolve(data);
+    };
+  });
+}
+
+/** An extension message holds 64 MiB at most. No command that changes anything has a result of that size. */
+const isTooLarge = (text: string) => /maximum allowed (length|size)/i.test(text);
+
+async function send(message: Call): Promise<Reply | undefined> {
+  try {
+    return await browser.runtime.sendMessage<Call, Reply | undefined>(message);
+  } catch (error) {
+    if (isTooLarge(messageOf(error))) return postToWorker(message);
+    throw error;
+  }
+}
 
 async function call(command: CommandName, args: unknown[]): Promise<unknown> {
   // In a message, an argument that is left undefined would become null.
   const given = args.slice(0, args.findLastIndex((argument) => argument !== undefined) + 1);
-  const reply = await browser.runtime.sendMessage<Call, Reply | undefined>({ command, args: given });
+  const reply = await send({ command, args: given });
   if (!reply) throw new Error(say('Sluice did not answer. Try again.'));
   if ('error' in reply) throw new Error(reply.error);
   return reply.result;
@@ -36,12 +65,14 @@ function connect(): void {
   port.onMessage.addListener((topic) => {
     for (const { topics, wake } of watchers) if (topics.includes(topic as Topic)) wake();
   });
-  port.onDisconnect.addListener(() =>
+  port.onDisconnect.addListener(() => {
+    for (const resolve of awaited) resolve(undefined);
+    awaited.clear();
     setTimeout(() => {
       connect();
       for (const { wake } of watchers) wake();
-    }, 500),
-  );
+    }, 500);
+  });
 }
 
 const REST_MS = 80;

@@ -35,12 +35,13 @@ test('the browser can load the files: keys differ in more than case, and "$" is 
 test('a rule reads as a Chinese sentence', () => {
   speak(catalogue);
   const rule = { id: 'a', when: { field: 'path', op: 'prefix', value: '/api' }, do: [{ type: 'block' }] };
-  expect(describeRule(rule, say)).toBe('对请求，当路径 开头是 /api 时：拦截。');
+  expect(describeRule(rule, say)).toBe('当请求满足“路径 开头是 /api”时：拦截。');
 });
 
 test('finished English from the worker is translated if a sentence fits it, and else kept', () => {
   speak(catalogue);
   expect(sayReport('Expected a number, found "x".')).toBe('应为数字，实际为 "x"。');
   expect(sayReport('A file named a(1).json exists already.')).toBe('名为 a(1).json 的文件已存在。');
-  expect(sayReport('Something quite new happened.')).toBe('Something quite new happened.');
+  expect(sayReport('The browser’s rules cannot test cookie a in this way.')).toContain('检查“Cookie a”');
+  expect(sayReport('This is new and unknown.')).toBe('This is new and unknown.');
 });
