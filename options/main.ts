@@ -1,4 +1,5 @@
 import './styles/shell.css';
+import './styles/overlays.css';
 import './styles/rules.css';
 import './styles/form.css';
 import './styles/code.css';

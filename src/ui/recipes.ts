@@ -1,12 +1,12 @@
 // Ready-made rules that ask only for what they need.
 import { isHeaderName } from '../http/headers';
-import { isPointer, pointerOf } from '../json/pointer';
-import { type Json, parseJson } from '../json/value';
+import { isPointer } from '../json/pointer';
 import type { Condition } from '../rules/condition';
 import type { Rule } from '../rules/ruleset';
 import type { Choice } from './controls';
 import type { IconName } from './icon';
 import { say } from './say';
+import { baseOf, jsonOf, looseJson, pointerFor, urlCondition, withMethod, withScheme } from './typed-values';
 
 export interface Ask {
   label: string;
@@ -28,46 +28,6 @@ export interface Recipe {
   asks: Record<string, Ask>;
   rules(answers: Answers): Omit<Rule, 'id'>[];
 }
-
-/** Reads a URL as people type it: whole, as a path, as any part, or with `*` for anything. */
-export function urlCondition(typed: string): Condition {
-  const text = typed.trim().replace(/#.*/, '');
-  const isWhole = /^(https?|wss?):\/\//i.test(text);
-  if (text.includes('*')) {
-    const glob = `${isWhole ? '' : '*'}${text.replace(/[?[\\]/g, '\\$&')}*`;
-    return { field: 'url', op: 'glob', value: glob.replace(/\*+/g, '*') };
-  }
-  if (!isWhole) return { field: 'url', op: 'contains', value: text };
-  const url = URL.parse(text);
-  // Without its slash, a bare origin would also match a longer host name.
-  return { field: 'url', op: 'prefix', value: url && text.split('/').length === 3 ? url.href : text };
-}
-
-export const withMethod = (condition: Condition, method = ''): Condition =>
-  method ? { all: [condition, { field: 'method', op: 'equals', value: method }] } : condition;
-
-function jsonOf(text: string): Json | undefined {
-  try {
-    return parseJson(text);
-  } catch {
-    return undefined;
-  }
-}
-
-/** What is typed is JSON if it can be, and else text. */
-export function looseJson(text: string): Json {
-  const json = jsonOf(text);
-  return json === undefined ? text : json;
-}
-
-const pointerFor = (field: string) =>
-  field.startsWith('/') ? field : pointerOf(field.replace(/^\$\./, '').match(/[^.[\]]+/g) ?? []);
-
-const withScheme = (address: string, scheme: string) =>
-  URL.parse(/^\w+:\/\//.test(address.trim()) ? address.trim() : `${scheme}://${address.trim()}`);
-
-/** An origin and a path, with no closing slash. */
-const baseOf = (url: URL | null) => (url ? url.origin + url.pathname.replace(/\/$/, '') : '');
 
 const needed = (answer: string) => (answer.trim() ? undefined : say('Fill this in.'));
 const address = (answer: string) =>
