@@ -58,6 +58,7 @@ for (const colorScheme of ['light', 'dark']) {
     await ui.setViewportSize({ width: 800, height: 900 });
     for (const shown of [ui, popup]) await shown.emulateMedia({ colorScheme });
     const check = async (name, sign, shown = ui) => {
+      await shown.bringToFront();
       await expect(sign.first()).toBeVisible();
       await expectAccessible(shown, name);
     };

@@ -3,6 +3,7 @@ import { button, expect, fetchIn, field, mock, onPath, rows, test, toggle } from
 test('the popup switches a ruleset here, this tab, and everything', async ({ popup, page, open, load }) => {
   await load([mock('a', '/a', 'mock')]);
   const other = await open('/');
+  await popup.bringToFront();
   const mocked = () => Promise.all([page, other].map(async (tab) => (await fetchIn(tab, '/a')).text === 'mock'));
   expect(await mocked()).toEqual([true, true]);
   await expect(button(popup, '1 matched request')).toBeVisible();
