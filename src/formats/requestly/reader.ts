@@ -1,6 +1,6 @@
 import { ALWAYS, allOf } from '../build';
 import type { Cursor } from '../cursor';
-import { type Carried, carry, labelAt, type Part, withoutIdleStops } from '../exports/carry';
+import { attempt, type Carried, carry, labelAt, type Part, withoutIdleStops } from '../exports/carry';
 import { hasAny, type Reader } from '../reader';
 import { PAIRS } from './pairs';
 import { sourceAt } from './source';
@@ -11,7 +11,7 @@ const RULE_TYPES = Object.keys(PAIRS) as RuleType[];
 const SOURCELESS: RuleType[] = ['Replace', 'Headers'];
 
 const isGroup = (at: Cursor) => at.get('objectType').value === 'group';
-const isActive = (at: Cursor) => /^active$/i.test(labelAt(at.get('status')) ?? 'Active');
+const isActive = (at: Cursor) => at.get('status').choice(['Active', 'Inactive'], 'Active') === 'Active';
 
 /** Each pair with each of its sources. The oldest rules are their own only pair, and list several values. */
 function pairsOf(rule: Cursor, type: RuleType) {
@@ -60,13 +60,15 @@ export const requestly: Reader = {
       .map((at, position) => {
         const group = groups.get(labelAt(at.get('groupId')) ?? '');
         const tag = group && labelAt(group.get('name'));
-        return carry(at, labelAt(at.get('id')) ?? `#${position + 1}`, (rule) => ({
+        const groupSwitch = group ? attempt(group, isActive) : { value: true, obstacles: [] };
+        const read = (rule: Cursor) => ({
           name: labelAt(rule.get('name')),
           description: labelAt(rule.get('description')),
           tags: tag ? [tag] : undefined,
-          enabled: isActive(rule) && (!group || isActive(group)),
+          enabled: isActive(rule) && groupSwitch.value,
           ...ruleOf(rule, position),
-        }));
+        });
+        return carry(at, labelAt(at.get('id')) ?? `#${position + 1}`, read, groupSwitch.obstacles);
       });
     return { entries: withoutIdleStops(entries) };
   },

@@ -226,3 +226,10 @@ test.each([
   [rule('Delay', { delay: 'long' }), /a number/],
   [rule('Teleport', {}), /Teleport/],
 ])('%j is switched off', (one, reason) => expectSwitchedOff([one], 'r', reason));
+
+test('a status that is neither Active nor Inactive is a reason, on a rule or on its group', () => {
+  const cancel = { id: 'c', ruleType: 'Cancel', groupId: 'g', pairs: [{ source: { value: '' } }] };
+  expectSwitchedOff([{ ...cancel, status: 'On' }], 'c', /Active, Inactive/);
+  expectSwitchedOff([cancel, { id: 'g', objectType: 'group', status: 'On' }], 'c', /Active, Inactive/);
+  expect(loadValid([{ ...cancel, status: ' active' }]).ruleset.rules[0].enabled).toBeUndefined();
+});
