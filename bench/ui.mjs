@@ -56,15 +56,25 @@ function gesturesIn(ui) {
     await field('Source').press('Control+End');
     for (const key of ['ArrowUp', 'ArrowUp', 'End']) await ui.keyboard.press(key);
   };
+  const openTester = async () => {
+    await go('Tester');
+    await field('URL').fill('a.test/hit/');
+    await list('Verdicts').waitFor();
+  };
   return [
     ['scroll the rules', () => list('Rules').waitFor(), scroll(ui.locator('.virtual'))],
     ['search the rules', () => {}, type(field('Search rules'), 'service-42')],
     ['type in the form', openMiddleRule, type(field('Name').first(), 'A new name')],
+    ['type in the properties', () => go('Properties'), type(field('Description'), 'Many rules')],
     ['type in the source', openSource, type(field('Source'), ', "sites')],
     ['scroll the source', () => {}, scroll(ui.locator('.cm-scroller'))],
     ['scroll the log', () => go('Traffic'), scroll(ui.locator('.virtual'))],
     ['filter the log', () => {}, type(field('Filter'), 'hit/42')],
-    ['type in the tester', () => go('Tester'), type(field('URL'), 'a.test/hit/1')],
+    [
+      'type in the tester',
+      openTester,
+      () => type(field('URL'), '12345')().then(() => ui.getByText(/goes to .*hit\/\s*$/).waitFor()),
+    ],
   ];
 }
 

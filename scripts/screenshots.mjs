@@ -30,7 +30,7 @@ const RULESETS = {
 const site = await startSite();
 site.route('/api/me', send('{"name":"Test account","plan":"free","seats":1}'));
 const { context, worker, sluice } = await launch('', {
-  viewport: { width: 1240, height: 800 },
+  viewport: { width: 1240, height: 790 },
   deviceScaleFactor: 1.5,
 });
 try {

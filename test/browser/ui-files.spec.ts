@@ -98,7 +98,7 @@ test('files are imported by drop and by paste, on or off', async ({ ui, page }) 
   await expect.poll(answerOf(page)).toBe('pasted');
 });
 
-test('a folder keeps its paths, and its data files can be edited', async ({ ui, page }, info) => {
+test('a folder keeps its paths, picked or dropped, and its data files can be edited', async ({ ui, page }, info) => {
   const folder = info.outputPath('team');
   await mkdir(`${folder}/mocks`, { recursive: true });
   await writeFile(`${folder}/mocks/a.txt`, 'from disk');
@@ -113,6 +113,14 @@ test('a folder keeps its paths, and its data files can be edited', async ({ ui, 
   await field(ui, 'Source').fill('edited');
   await save(ui);
   expect(await answerOf(page)()).toBe('edited');
+
+  const session = await ui.context().newCDPSession(ui);
+  const data = { items: [], files: [folder], dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop'])
+    await session.send('Input.dispatchDragEvent', { type, x: 600, y: 300, data });
+  await expect(region(ui.getByRole('dialog'), 'team/mocks/a.txt')).toContainText('replaces the stored file');
+  await button(ui.getByRole('dialog'), 'Import').click();
+  await expect.poll(answerOf(page)).toBe('from disk');
 });
 
 test('an earlier version is restored from the history', async ({ ui, page, load }) => {

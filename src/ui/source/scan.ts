@@ -60,8 +60,19 @@ export function commaAfter(text: string, { end }: Span): number | undefined {
   return text[at] === ',' ? at : undefined;
 }
 
+const LONG_SCAN = 100_000;
+/** A form asks for the root's members many times for each keystroke, and they span the whole file. */
+let lastLong: { text: string; parent: number; children: Child[] } | undefined;
+
 /** The members or elements of the value that begins at `parent`. */
 export function childrenAt(text: string, parent: number): Child[] {
+  if (lastLong?.parent === parent && lastLong.text === text) return lastLong.children;
+  const children = scanChildren(text, parent);
+  if (text[parent] === '{' && (children.at(-1)?.end ?? 0) - parent > LONG_SCAN) lastLong = { text, parent, children };
+  return children;
+}
+
+function scanChildren(text: string, parent: number): Child[] {
   const children: Child[] = [];
   const isObject = text[parent] === '{';
   if (!isObject && text[parent] !== '[') return children;
