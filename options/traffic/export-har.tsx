@@ -7,7 +7,7 @@ import { sluice } from '../../src/ui/sluice';
 import { DialogButtons, showDialog } from '../shell/dialog';
 import { download } from '../shell/files';
 import { tell } from '../shell/toasts';
-import { harOf } from './har';
+import { fitsHar, harOf } from './har';
 
 /** One message from the worker holds 64 MiB at most. */
 const BATCH = 20;
@@ -20,7 +20,7 @@ function HarForm({ count, close }: { count: number; close(keepsCredentials?: boo
       <Checkbox label={say('Include credentials')} on={keeps} onChange={setKeeps} />
       <p class="help">
         {say(
-          'Otherwise cookies and authorization headers are left out, and passwords, keys and tokens in URLs and bodies are replaced. A request that sent one will then not match on replay.',
+          'Otherwise cookies and authorization headers are left out, and passwords, keys and tokens in URLs and bodies are replaced. Requests with such a URL or body will then not match on replay.',
         )}
       </p>
       <DialogButtons verb={say('Export')} onCancel={close} />
@@ -28,7 +28,8 @@ function HarForm({ count, close }: { count: number; close(keepsCredentials?: boo
   );
 }
 
-export async function exportHar(entries: LogEntry[]): Promise<void> {
+export async function exportHar(shown: LogEntry[]): Promise<void> {
+  const entries = shown.filter(fitsHar);
   const keepsCredentials = await showDialog<boolean>(say('Export as HAR'), (close) => (
     <HarForm count={entries.length} close={close} />
   ));

@@ -1,6 +1,6 @@
 // The log as a HAR 1.2 file: each request as the page made it, and each response as the page got it.
 import type { Entry, Har } from 'har-format';
-import type { LogDetail } from '../../src/commands/results';
+import type { LogDetail, LogEntry } from '../../src/commands/results';
 import type { Snapshot } from '../../src/engine/snapshot';
 import { headerValue } from '../../src/http/headers';
 import { parseUrl } from '../../src/http/url';
@@ -75,9 +75,9 @@ function entryOf(detail: LogDetail, keepsCredentials: boolean): Entry {
 }
 
 /** WebSocket messages and requests that have not ended have no place in it. */
+export const fitsHar = ({ engine, outcome }: LogEntry): boolean => engine !== 'page' && outcome !== 'pending';
+
 export function harOf(details: LogDetail[], version: string, keepsCredentials = false): Har {
-  const entries = details
-    .filter(({ engine, outcome }) => engine !== 'page' && outcome !== 'pending')
-    .map((detail) => entryOf(detail, keepsCredentials));
+  const entries = details.filter(fitsHar).map((detail) => entryOf(detail, keepsCredentials));
   return { log: { version: '1.2', creator: { name: 'Sluice', version }, entries } };
 }
