@@ -3,6 +3,7 @@ import type { Protocol } from 'devtools-protocol';
 import { isWebUrl } from '../http/url';
 import { PausedRequest } from './debugger/paused-request';
 import { ignore, letRun, type Session } from './debugger/session';
+import { sessionRules } from './enforcement/dnr-client';
 import { announce } from './events';
 import { GATE_URL } from './gate';
 import type { Services } from './services';
@@ -23,6 +24,16 @@ async function tryAgain(services: Services, tabId: number): Promise<void> {
   if (services.faults.forget(tabId)) await resync(services);
 }
 
+async function adjustToPage(services: Services, tabId: number): Promise<void> {
+  const { tabs, gate, attachments } = services;
+  const tab = tabs.get(tabId);
+  // Tabs of one site can share a memory cache. While their rules differ, the next page must not find this one's copies.
+  const mustClearCache = tabs.all().some(hasSwitches);
+  if (mustClearCache) sessionRules.expire();
+  if (tab && !attachments.has(tabId)) tab.isolatesPopups = undefined;
+  if ((tab && attachments.has(tabId) && (await gate.inspect(tab))) || mustClearCache) await resync(services);
+}
+
 function releaseIn({ watchdog, throttles }: Services, tabId: number): void {
   for (const paused of watchdog.open) if (paused.session.tabId === tabId) void paused.release();
   throttles.liftAll(tabId);
@@ -32,6 +43,7 @@ export function listenToTabs(whenReady: WhenReady): void {
   chrome.tabs.onCreated.addListener(
     whenReady((services, created: chrome.tabs.Tab) => {
       if (created.id !== undefined && !services.tabs.get(created.id)?.url) services.tabs.update(created);
+      if (created.id !== undefined) services.tabs.ensure(created.id).createdAt = Date.now();
       return isIdle(services) || resync(services);
     }),
   );
@@ -71,12 +83,14 @@ export function listenToTabs(whenReady: WhenReady): void {
       const { tabs, watchdog, attachments, faults } = services;
       if (frameId !== 0) return;
       const leftAt = (isWebUrl(url) && tabs.get(tabId)?.leftAt) || Date.now();
-      for (const paused of watchdog.waiting) {
-        const isOfOldPage =
-          paused.session.tabId === tabId && paused.since < leftAt && !attachments.workerOf(paused.session);
-        if (isOfOldPage) void paused.release();
-      }
-      if (url !== GATE_URL && faults.of(tabId)?.kind === 'blocked') return tryAgain(services, tabId);
+      void watchdog.abandon(
+        ({ session, since }) => session.tabId === tabId && since < leftAt && !attachments.workerOf(session),
+      );
+      if (url === GATE_URL || isIdle(services)) return;
+      return Promise.all([
+        adjustToPage(services, tabId),
+        faults.of(tabId)?.kind === 'blocked' && tryAgain(services, tabId),
+      ]);
     }),
   );
   chrome.tabs.onReplaced.addListener(

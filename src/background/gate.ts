@@ -3,14 +3,15 @@
 // The destination comes from the browser's own record of that redirect, never from the page: there is nothing to forge.
 import { encodeBase64 } from '../http/base64';
 import { utf8Bytes } from '../http/charset';
-import { isWebUrl, parseUrl } from '../http/url';
+import { isWebUrl, parseUrl, withoutFragment } from '../http/url';
 import { type DnrRule, PRIORITY } from '../plan/dnr-rule';
 import type { PausedRequest } from './debugger/paused-request';
 import { ignore, send } from './debugger/session';
 import { type InForce, NO_TAB } from './enforcement/in-force';
 import type { Services } from './services';
 import { recall, remember } from './session-memory';
-import { hasSwitches, type Tab } from './tabs';
+import { hasSwitches, hostOf, type Tab } from './tabs';
+import { atMost } from './timing';
 
 const GATE_PATH = '/src/gate/wait.html';
 export const GATE_URL = chrome.runtime.getURL(GATE_PATH);
@@ -47,11 +48,19 @@ export class Gate {
     // A tab that could not be attached even at the gate must not be sent there again.
     const isHopeless = ({ id, url }: Tab) =>
       faults.cancelled || (faults.of(id) && (this.passages.has(id) || url === GATE_URL));
-    const isReady = (tab: Tab) => attachments.has(tab.id) || isHopeless(tab);
+    // A discarded tab would lose its scroll position and form values on the way.
+    const isReady = (tab: Tab) => attachments.has(tab.id) || tab.discarded || isHopeless(tab);
+    const isolated = [...new Set(tabs.flatMap(({ url, isolatesPopups }) => (isolatesPopups && hostOf(url)) || []))];
     const gate = (condition: Partial<DnrRule['condition']>): DnrRule => ({
       priority: PRIORITY.gate,
       action: { type: 'redirect', redirect: { extensionPath: GATE_PATH } },
-      condition: { resourceTypes: ['main_frame'], requestMethods: ['get'], urlFilter: '|http', ...condition },
+      condition: {
+        resourceTypes: ['main_frame'],
+        requestMethods: ['get'],
+        urlFilter: '|http',
+        ...(isolated.length > 0 && { excludedInitiatorDomains: isolated }),
+        ...condition,
+      },
     });
     const rules: DnrRule[] = [];
     const idsOf = (some: Tab[]) => some.map(({ id }) => id);
@@ -77,6 +86,22 @@ export class Gate {
       rules.push({ priority: PRIORITY.standIn, action: { type: 'allow' }, condition });
     }
     return rules;
+  }
+
+  /**
+   * A page with a Cross-Origin-Opener-Policy would lose its hold on a pop-up that passed through the gate, so its
+   * pop-ups go straight. True if that has just been found out, or no longer holds.
+   */
+  async inspect(tab: Tab): Promise<boolean> {
+    const was = Boolean(tab.isolatesPopups);
+    tab.isolatesPopups = false;
+    const ask = async () => {
+      const frameId = (await chrome.debugger.getTargets()).find(({ tabId }) => tabId === tab.id)?.id;
+      const { status } = await send({ tabId: tab.id }, 'Network.getSecurityIsolationStatus', { frameId });
+      tab.isolatesPopups = (status.coop?.value ?? 'UnsafeNone') !== 'UnsafeNone';
+    };
+    await atMost(500, ask().catch(ignore));
+    return was !== tab.isolatesPopups;
   }
 
   noteOpener(tabId: number, url: string): void {
@@ -150,9 +175,13 @@ export class Gate {
     // It takes effect at once, but is answered only after the navigation.
     void send(paused.session, 'Network.setBypassServiceWorker', { bypass: false }).catch(ignore);
     const { url, initiator, referrer, openerUrl } = passage;
-    const from = [openerUrl, referrer, `${initiator}/`].find((one) => one?.startsWith(`${initiator}/`));
+    const opener = withoutFragment(
+      [openerUrl, referrer].find((one) => one?.startsWith(`${initiator}/`)) ?? `${initiator}/`,
+    );
+    // From its very own address, the destination would be a mere jump to a fragment.
+    const from = opener === withoutFragment(url) ? opener + (opener.includes('?') ? '&' : '?') : opener;
     const literal = (text = '') => JSON.stringify(text).replaceAll('<', '\\u003c');
-    const html = `<!doctype html><link rel=icon href=data:,><script>history.replaceState(null,'',${literal(from === url ? `${initiator}/?` : from)});location.replace(${literal(url)})</script>`;
+    const html = `<!doctype html><link rel=icon href=data:,><script>history.replaceState(null,'',${literal(from)});location.replace(${literal(url)})</script>`;
     const responseHeaders = [{ name: 'Content-Type', value: 'text/html; charset=utf-8' }];
     if (!referrer) responseHeaders.push({ name: 'Referrer-Policy', value: 'no-referrer' });
     await paused.settle([

@@ -11,7 +11,7 @@ export interface Carrier {
   /** Fires when the exchange has been let go, or is gone. */
   signal(): AbortSignal;
   /** Told of each wait for a timer or the user. */
-  wait<T>(until: Promise<T>): Promise<T>;
+  wait<T>(until: Promise<T>, kind: 'delay' | 'pause'): Promise<T>;
   throttle: Host['throttle'];
   socket?: SocketFacts;
 }
@@ -32,6 +32,6 @@ export const hostFor = ({ counters, pauses }: Pick<Services, 'counters' | 'pause
   counters,
   runScript: (script, scope) => sandbox.run(script, scope, carrier.socket),
   throttle: carrier.throttle,
-  delay: (ms) => carrier.wait(delay(ms, carrier.signal())),
-  pause: (scope, timeoutMs) => carrier.wait(pauses.hold(scope, timeoutMs, carrier)),
+  delay: (ms) => carrier.wait(delay(ms, carrier.signal()), 'delay'),
+  pause: (scope, timeoutMs) => carrier.wait(pauses.hold(scope, timeoutMs, carrier), 'pause'),
 });

@@ -6,6 +6,7 @@ import { possibleRules, runStage } from '../engine/run';
 import { Body } from '../http/body';
 import { utf8Bytes } from '../http/charset';
 import { withoutFragment } from '../http/url';
+import { FIRM } from '../plan/types';
 import { addNote, type Context, createExchange } from '../rules/exchange';
 import type { ResourceType, Stage } from '../rules/vocabulary';
 import { NO_TAB, type Profile } from './enforcement/in-force';
@@ -16,6 +17,7 @@ import type { Services } from './services';
 import { world } from './world';
 
 export interface Seen {
+  requestId: string;
   url: string;
   method: string;
   tabId: number;
@@ -37,6 +39,9 @@ export class Observer {
   private readonly facts = new Recent<{ type: ResourceType; initiator?: string }>(1000);
   private readonly rawHeaders = new Recent<Map<string, Uint8Array[]>>(100);
 
+  /** A request can still fail after its response has begun. */
+  private readonly answered = new Recent<true>(2000);
+
   constructor(private readonly services: Services) {}
 
   noteRequest(seen: Seen): void {
@@ -49,6 +54,7 @@ export class Observer {
   }
 
   noteHeaders({ url, responseHeaders = [] }: Seen): void {
+    this.rawHeaders.delete(withoutFragment(url));
     if (!responseHeaders.some(({ binaryValue }) => binaryValue)) return;
     const raw = new Map<string, Uint8Array[]>();
     for (const { name, value = '', binaryValue } of responseHeaders) {
@@ -59,7 +65,7 @@ export class Observer {
   }
 
   rawHeadersOf(url: string): Map<string, Uint8Array[]> | undefined {
-    return this.rawHeaders.take(url);
+    return this.rawHeaders.get(url);
   }
 
   /** Logs a request that has had its answer, unless the debugger has seen to it. */
@@ -75,9 +81,12 @@ export class Observer {
     const isCandidate = (program: Program) =>
       program.candidates('request', url).length + program.candidates('response', url).length > 0;
     if (!profile.programs.some(isCandidate)) return;
+    if (this.answered.take(seen.requestId)) return;
+    if (!seen.error && !seen.redirectUrl) this.answered.set(seen.requestId, true);
     const isWatched = seen.type !== 'websocket' && (worker !== undefined || attachments.has(tabId));
     const wasBlocked = seen.error === 'net::ERR_BLOCKED_BY_CLIENT';
-    if (isWatched && profile.claims(url)) {
+    const isClaimed = isWatched && profile.claims(url);
+    if (isClaimed && !wasBlocked) {
       if (statusCode) traffic.noteStatus(tabId, url, statusCode);
       return;
     }
@@ -100,7 +109,10 @@ export class Observer {
       outcome: 'pass',
     };
     const host = dryHost(world);
-    const isInDnr = (program: Program, position: number) => profile.briefOf(program.id)?.inDnr[position] === '1';
+    const isInDnr = (program: Program, position: number) => {
+      const mark = profile.briefOf(program.id)?.inDnr[position];
+      return mark === FIRM || (mark === '1' && !isClaimed);
+    };
     const candidates = (program: Program, stage: Stage) =>
       program.candidates(stage, url).filter((at) => isInDnr(program, at));
     await runStage(profile.programs, 'request', exchange, host, { candidates });
@@ -123,7 +135,7 @@ export class Observer {
         : seen.error
           ? 'cancelled'
           : 'pass';
-    if (!ending && !wasBlocked) this.noteMisses(record, profile, seen);
+    if (!ending && !seen.error) this.noteMisses(record, profile, seen);
     log.write(record);
   }
 
@@ -141,7 +153,7 @@ export class Observer {
       for (const { rule, sure, program, position } of possibleRules(profile.programs, stage, exchange, dryHost(world), [
         'target',
       ])) {
-        const isMissed = sure && !rule.quiet && profile.briefOf(program.id)?.inDnr[position] !== '1';
+        const isMissed = sure && !rule.quiet && profile.briefOf(program.id)?.inDnr[position] === '0';
         if (isMissed) addNote(exchange, `Rule ${rule.id} did not run, because ${cause}.`);
       }
     }

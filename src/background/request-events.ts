@@ -83,8 +83,7 @@ export function listenToRequests(whenReady: WhenReady): (services: Services) => 
   }
   listen(onErrorOccurred, 'results', [], ({ observer, watchdog }, seen: Seen) => {
     if (watchdog.waiting.size > 0) void watchdog.sweep(withoutFragment(seen.url));
-    // A request that is given up after its response has begun has been logged already.
-    return seen.error === 'net::ERR_ABORTED' || observer.logResult(seen);
+    return observer.logResult(seen);
   });
 
   return (services) => {

@@ -56,10 +56,10 @@ export class Services {
     const services = new Services(new Catalog(new Store(await openDatabase())));
     const { catalog, tabs, counters, faults, hits, log, attachments, gate, enforcer, watchdog } = services;
     await Promise.all([catalog, tabs, counters, faults, hits, log, attachments, gate].map((part) => part.restore()));
+    void watchdog.recover(attachments.tabIds());
     services.hasSlept = await enforcer.restore();
     if (services.hasSlept) attachments.resume(enforcer.inForce);
     else await enforcer.sync().catch(console.error);
-    void watchdog.recover();
     return services;
   }
 }

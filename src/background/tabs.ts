@@ -14,6 +14,9 @@ export interface Tab {
   title: string;
   discarded: boolean;
   isLoading?: boolean;
+  createdAt?: number;
+  /** Unknown until the debugger has been attached. */
+  isolatesPopups?: boolean;
   /** Where it is going, from the start of a navigation. */
   nextUrl?: string;
   leftAt?: number;

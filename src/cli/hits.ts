@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LogEntry, Paused } from '../commands/results';
 import type { Sluice } from '../commands/table';
+import { describeOutput } from '../rules/describe';
 import type { Exchange } from '../rules/exchange';
 import type { Print, Style } from './terminal';
 
@@ -34,7 +35,7 @@ function printPause({ since, method, url, rule, id }: Paused, print: Print): voi
 const remarksOf = ({ notes, alerts, output }: Remarks): string[] => [
   ...notes.map((note) => `note: ${note}`),
   ...alerts.map(({ level, event, message }) => `alert ${level} ${event}: ${message}`),
-  ...output.map(({ level, line, text }) => `script ${level}${line ? ` (line ${line})` : ''}: ${text}`),
+  ...output.map(describeOutput),
 ];
 
 export function printRemarks(entry: Remarks, print: Print): void {

@@ -33,8 +33,12 @@ export function withCors(mock: HttpResponse, request: HttpRequest): HttpResponse
   if (!origin || origin === parseUrl(request.url)?.origin) return mock;
   const names = [...new Set(mock.headers.map(([name]) => name))].join(', ');
   const wanted: HeaderList = names ? [...allowing(origin), ['Access-Control-Expose-Headers', names]] : allowing(origin);
+  // A wildcard does not count for a call with credentials.
+  const isWildcard = ([name, value]: HeaderList[number]) =>
+    value === '*' && /^access-control-(allow-origin|expose-headers)$/i.test(name);
+  const given = mock.headers.filter((header) => !isWildcard(header));
   return {
     ...mock,
-    headers: [...mock.headers, ...wanted.filter(([name]) => headerValue(mock.headers, name) === undefined)],
+    headers: [...given, ...wanted.filter(([name]) => headerValue(given, name) === undefined)],
   };
 }

@@ -2,6 +2,7 @@
 // the request's place. It does follow the request's route, and gets header edits, as it would in DNR.
 import { textOf } from '../json/value';
 import { definitionOf } from '../rules/actions';
+import { HTTP } from '../rules/actions/definition';
 import { type Condition, childrenOf, isComparison } from '../rules/condition';
 import { createExchange, type Exchange } from '../rules/exchange';
 import type { Host } from '../rules/scope';
@@ -34,7 +35,7 @@ export async function runPreflight(
 
   const real = createExchange(exchange.id, exchange.startedAt, exchange.context, { request: { ...asked, method } });
   const mayBeMocked = () =>
-    [...possibleRules(programs, 'request', real, host, ['target'])].some(({ rule }) =>
+    HTTP.flatMap((stage) => [...possibleRules(programs, stage, real, host, ['target'])]).some(({ rule }) =>
       rule.do.some((action) => definitionOf(action).mocks?.(action)),
     );
   let isMocked = mayBeMocked();

@@ -1,7 +1,9 @@
 // Writes each rule's DNR rules, for as long as the browser's quotas last.
 import { ruleKey } from '../rules/exchange';
+import type { Analysis } from './analysis';
 import { headerAction } from './dnr-action';
 import { type DnrRule, PRIORITY, QUOTA, type Quota } from './dnr-rule';
+import { canBeSentEmpty, isPolicy } from './header-support';
 import { cutsOff } from './order';
 import { leaveToDebugger, type Placed, warn } from './placed';
 import { ReachIndex } from './reach';
@@ -40,29 +42,45 @@ export class Allowance {
 const rulesFor = ({ rule, rulesetId }: Placed, action: DnrRule['action'], priority: number): DnrRule[] =>
   rule.conditions?.map((condition) => ({ priority, condition, action, owner: ruleKey(rulesetId, rule.id) })) ?? [];
 
-/** Gives DNR the edits that only it can make. Other edits of those headers go with them, to keep their order. */
+/** Gives DNR the edits that only it can make well. Other edits of those headers go with them, to keep their order. */
 export function pinEdits(rulesets: Placed[][], allowance: Allowance): void {
   const running = (placed: Placed) => placed.engine === 'dnr' || placed.engine === 'debugger';
-  const special = new Set(
-    rulesets
-      .flat()
-      .flatMap((placed) => (running(placed) ? placed.rule.dnrOnly.map((name) => placed.rule.stage + name) : [])),
+  const wantsDnr = ({ stage, dnrOnly, edits }: Analysis) =>
+    [...dnrOnly, ...edits.map(({ header }) => header).filter((name) => stage === 'response' && isPolicy(name))].map(
+      (name) => stage + name,
+    );
+  const special = new Set(rulesets.flat().flatMap((placed) => (running(placed) ? wantsDnr(placed.rule) : [])));
+  if (special.size === 0) return;
+  const writers = new ReachIndex(
+    rulesets.flat().filter(({ engine, rule }) => engine === 'debugger' && rule.writesIdentity),
   );
-  for (const ruleset of special.size > 0 ? rulesets : []) {
+  const isUnpinned = ({ rule }: Placed) => !rule.conditions || !rule.edits.some(({ header }) => canBeSentEmpty(header));
+  for (const ruleset of rulesets) {
     const stopping = new ReachIndex(ruleset.filter((placed) => running(placed) && placed.rule.stop));
     for (const placed of ruleset.filter((one) => running(one) && !one.rule.ends)) {
       const { stage, edits, conditions, dnrOnly } = placed.rule;
-      const own = edits.filter(({ header, operation }) => special.has(stage + header) && operation !== 'append');
-      const rules = own.length > 0 ? rulesFor(placed, headerAction(stage, own), PRIORITY.pinned(placed.ordinal)) : [];
+      const wanted = edits.filter(({ header, operation }) => special.has(stage + header) && operation !== 'append');
+      if (wanted.length + dnrOnly.length === 0) continue;
+      // A pinned edit has the last word. Where it must not, the debugger's empty header is the lesser evil.
+      const mayBeStopped = stopping.meets(placed.reaches, (other) => cutsOff(other, placed));
+      const mustYield =
+        mayBeStopped || writers.meets(placed.reaches, (other) => other.ordinal > placed.ordinal && isUnpinned(other));
+      const own = wanted.filter(
+        ({ header }) => !(mustYield && canBeSentEmpty(header)) && !(mayBeStopped && isPolicy(header)),
+      );
+      const rules = rulesFor(placed, headerAction(stage, own), PRIORITY.pinned(placed.ordinal));
       if (conditions && own.length > 0 && !allowance.grant(placed, rules))
         placed.pinned = own.map(({ header }) => header);
       for (const header of dnrOnly.filter((name) => !placed.pinned?.includes(name))) {
+        const outcome = canBeSentEmpty(header)
+          ? 'is sent empty rather than removed'
+          : 'stays as the browser or server made it';
         warn(
           placed,
-          `Only the browser’s own rules can fully make this edit to ${header}, and they cannot take this rule’s condition or value.`,
+          `In the debugger, the ${header} header ${outcome}. Only the browser’s own rules can make this edit, and they cannot take this rule.`,
         );
       }
-      if (placed.pinned && stopping.meets(placed.reaches, (other) => cutsOff(other, placed))) {
+      if (placed.pinned && mayBeStopped) {
         warn(
           placed,
           `The browser makes its edit to ${placed.pinned.join(', ')} even where an earlier rule stops the ruleset.`,

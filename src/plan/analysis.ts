@@ -1,5 +1,6 @@
 // What can be said of each rule of one ruleset, without regard to the other rulesets or to quotas.
 import type { Program } from '../engine/program';
+import { definitionOf } from '../rules/actions';
 import { comparisonsIn } from '../rules/condition';
 import type { Rule } from '../rules/ruleset';
 import { inLowerCase, type UrlGlob, urlGlobsOf } from '../rules/url-globs';
@@ -7,7 +8,7 @@ import { type Stage, stagesOf } from '../rules/vocabulary';
 import { dnrActionOf, headerEditsOf, targetsOf } from './dnr-action';
 import { type Alternative, alternativesOf, conditionsOf, Inexact } from './dnr-condition';
 import type { DnrAction, DnrCondition, DnrHeader } from './dnr-rule';
-import { onlyDnrCan } from './header-support';
+import { canBeSentEmpty, onlyDnrCan } from './header-support';
 import { type Reach, reachesOf, reachOfGlob } from './reach';
 
 export interface Analysis {
@@ -34,6 +35,10 @@ export interface Analysis {
   edits: DnrHeader[];
   /** The headers that it edits in a way that only DNR can. */
   dnrOnly: string[];
+  /** It may set the Cookie or User-Agent header. */
+  writesIdentity: boolean;
+  /** It may answer in the server's place, and so must see the preflight. */
+  mocks: boolean;
   /** It always ends the exchange. */
   ends: boolean;
   /** It can match nothing but WebSocket handshakes, which the debugger never sees. */
@@ -107,7 +112,12 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
   const alternatives = exact(found);
   const { action, conditions, inexact }: Pick<Analysis, 'action' | 'conditions' | 'inexact'> =
     found instanceof Inexact ? { inexact: found.reason } : dnrFormOf(rule, stage, found, edits);
-  const isCompared = !inexact || edits.length + targets.length > 0 || (rule.stop && !ends);
+  const writesIdentity = rule.do.some(
+    (one) =>
+      one.type === 'setCookie' ||
+      ((one.type === 'setHeader' || one.type === 'addHeader') && canBeSentEmpty(one.name.toLowerCase())),
+  );
+  const isCompared = !inexact || writesIdentity || edits.length + targets.length > 0 || (rule.stop && !ends);
   const isHandshake = ({ rest }: Alternative) => rest.resourceTypes.every((type) => type === 'websocket');
   const hasHandshakeUrls = globs.length > 0 && globs.every((glob) => /^wss?:/.test(inLowerCase(glob.slice(0, 4))));
   return {
@@ -126,6 +136,8 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     inexact,
     edits,
     dnrOnly: shared(dnrOnlyHeaders(rule, stage)),
+    writesIdentity,
+    mocks: rule.do.some((one) => definitionOf(one).mocks?.(one)),
     ends,
     handshakeOnly: hasHandshakeUrls || Boolean(alternatives?.length && alternatives.every(isHandshake)),
     throttles: rule.do.some(({ type }) => type === 'throttle'),

@@ -98,11 +98,11 @@ function claimFiltersOf(claim: UrlGlob): UrlFilter[] {
 
 /** The claims of each ruleset. Small rulesets keep theirs exact, and large ones share what room is left. */
 export function claimsOf(rulesets: Placed[][], request: PlanRequest): Claim[][] {
-  const inDnr = new ReachIndex(rulesets.flat().filter(({ engine }) => engine === 'dnr'));
+  const inDnr = new ReachIndex(rulesets.flat().filter(({ engine, isFirm }) => engine === 'dnr' && !isFirm));
   const wanted = rulesets.map((ruleset) => {
     const claiming = ruleset.filter(({ engine }) => engine === 'debugger');
     // Inside a claim DNR is kept out, so its request rules need the request pause.
-    const isEarly = ({ rule }: Placed) => rule.stage === 'request' || rule.throttles;
+    const isEarly = ({ rule }: Placed) => rule.stage === 'request' || rule.throttles || rule.mocks;
     return [claiming.filter(isEarly), claiming.filter((placed) => !isEarly(placed))].map(
       (group) => new Set(group.flatMap(({ rule }) => rule.globs)),
     );

@@ -50,6 +50,8 @@ export const PRIORITY = {
   claim: 2 * BAND + 1,
   /** Edits that only the browser can make, inside claims too. */
   pinned: (ordinal: number) => 2 * BAND + 2 + ordinal,
+  /** A block that no other rule can come before. It holds inside claims too, even for what the debugger misses. */
+  firmBlock: 4 * BAND - 1,
   tabOff: 4 * BAND,
   gate: 4 * BAND + 1,
   standIn: 4 * BAND + 2,

@@ -1,25 +1,31 @@
 // Which header edits each back end can make, as measured in Chromium.
-import type { Stage } from '../rules/vocabulary';
+import type { ResourceType, Stage } from '../rules/vocabulary';
 import type { DnrHeader } from './dnr-rule';
 
 /** `Fetch.continueRequest` refuses these, or the network stack overwrites them. */
 const NOT_SETTABLE =
-  /^(host|connection|content-length|upgrade|te|trailer|transfer-encoding|keep-alive|cookie2|set-cookie|sec-fetch-site|proxy-.*)$/;
+  /^(host|connection|content-length|upgrade|te|trailer|transfer-encoding|keep-alive|cookie2|set-cookie|sec-fetch-(?!mode).*|proxy-.*)$/;
 /** The network stack adds these after the debugger's pause, so leaving them out does nothing. */
 const ADDED_LATER =
   /^(cookie|user-agent|accept-encoding|accept-language|priority|if-none-match|if-modified-since|sec-fetch-.*)$/;
 const APPENDABLE =
   /^(accept|accept-encoding|accept-language|access-control-request-headers|cache-control|connection|content-language|cookie|forwarded|if-match|if-none-match|keep-alive|range|te|trailer|transfer-encoding|upgrade|user-agent|via|want-digest|x-forwarded-for)$/;
 /** The browser acts on these before the debugger's response pause, unless the response is made anew. */
-const READ_EARLY = /^(set-cookie|location|content-type)$/;
+const READ_EARLY = /^(set-cookie|location)$/;
 const READ_EARLY_FOR_DOCUMENTS =
   /^(content-security-policy(-report-only)?|x-frame-options|cross-origin-(opener|embedder)-policy|origin-agent-cluster|permissions-policy)$/;
 
 /** All names are in lower case. */
 export const debuggerCanSet = (name: string): boolean => !NOT_SETTABLE.test(name);
+/** The debugger can edit these only by making the document anew, which costs it its access to localhost. */
+export const isPolicy = (name: string): boolean => READ_EARLY_FOR_DOCUMENTS.test(name);
 export const debuggerCanRemove = (name: string): boolean => debuggerCanSet(name) && !ADDED_LATER.test(name);
-export const needsNewResponse = (name: string, isDocument: boolean): boolean =>
-  READ_EARLY.test(name) || (isDocument && READ_EARLY_FOR_DOCUMENTS.test(name));
+/** Where these cannot be removed, an empty one is nearly as good. */
+export const canBeSentEmpty = (name: string): boolean => name === 'cookie' || name === 'user-agent';
+export const needsNewResponse = (name: string, resourceType: ResourceType): boolean =>
+  READ_EARLY.test(name) ||
+  (name === 'content-type' && resourceType !== 'xmlhttprequest') ||
+  (isPolicy(name) && resourceType.endsWith('_frame'));
 
 /** The debugger never sees the server's Set-Cookie, so it can add to that header but not replace it. */
 export function onlyDnrCan(stage: Stage, { header, operation }: DnrHeader): boolean {

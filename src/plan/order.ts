@@ -1,6 +1,8 @@
 // Moves out of DNR the rules whose result depends on an order that DNR does not keep.
+
+import { mergeClaims } from './claims';
 import { leaveToDebugger, type Placed } from './placed';
-import { ReachIndex } from './reach';
+import { ReachIndex, reachOfGlob } from './reach';
 
 /** DNR ignores a lower rule's set or removal under an append, and orders appends the other way round. */
 export function settleAppends(all: Placed[]): void {
@@ -30,6 +32,30 @@ export function settleLoops(all: Placed[]): void {
     if (placed.engine === 'dnr' && sources.meets(placed.rule.targets) && targets.meets(placed.reaches)) {
       leaveToDebugger(placed, 'Its target may match the rule again, and only the debugger can stop that loop.');
     }
+  }
+}
+
+/** Finds the blocks that hold whatever else a request meets: no earlier rule can answer it, move it or stop the ruleset. */
+export function settleBlocks(all: Placed[]): void {
+  const isBlock = ({ engine, rule }: Placed) => engine === 'dnr' && rule.action?.type === 'block';
+  const lastBlock = all.findLast(isBlock)?.ordinal ?? 0;
+  const rivals = all.filter(({ engine, rule, ordinal }) => {
+    return (
+      ordinal < lastBlock &&
+      rule.stage === 'request' &&
+      (engine === 'debugger' || (engine === 'dnr' && rule.targets.length > 0))
+    );
+  });
+  const index = new ReachIndex([
+    {
+      reaches: mergeClaims(
+        rivals.flatMap(({ rule }) => rule.globs),
+        200,
+      ).map(reachOfGlob),
+    },
+  ]);
+  for (const placed of all.filter(isBlock)) {
+    placed.isFirm = placed.ordinal < (rivals[0]?.ordinal ?? Infinity) || !index.meets(placed.reaches);
   }
 }
 

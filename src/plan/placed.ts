@@ -12,6 +12,7 @@ export interface Placed {
   engine: Engine;
   reason?: string;
   warnings?: string[];
+  isFirm?: boolean;
   pinned?: string[];
   dnrRules?: DnrRule[];
 }

@@ -4,10 +4,11 @@ import { listed, type Program } from '../engine/program';
 import { Allowance, pinEdits, placeInDnr } from './allowance';
 import { type Analysis, analysisOf } from './analysis';
 import { claimsOf, mergeClaims } from './claims';
+import { PRIORITY } from './dnr-rule';
 import { MAX_WATCHED } from './match-patterns';
-import { settleAppends, settleLoops, settleStops } from './order';
+import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
 import { type Placed, warn } from './placed';
-import type { Brief, Claim, PlanRequest, RulesetPlan } from './types';
+import { type Brief, type Claim, FIRM, type PlanRequest, type RulesetPlan } from './types';
 
 function firstPlace(rule: Analysis, forceDebugger = false): Pick<Placed, 'engine' | 'reason'> {
   if (!rule.enabled) return { engine: 'off', reason: 'It is switched off.' };
@@ -62,6 +63,9 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
   // Handshakes have no other back end, so they come first when quota is short.
   for (const isFirst of [true, false])
     for (const placed of all) if (placed.rule.handshakeOnly === isFirst) placeInDnr(placed, allowance);
+  settleBlocks(all);
+  for (const { isFirm, dnrRules = [] } of all)
+    if (isFirm) for (const rule of dnrRules) rule.priority = PRIORITY.firmBlock;
   for (const placed of all.filter(({ engine, rule }) => engine === 'debugger' && rule.handshakeOnly)) {
     placed.engine = 'off';
     warn(placed, `It cannot run: only the browser’s own rules reach a WebSocket handshake. ${placed.reason}`);
@@ -76,7 +80,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
           ruleset.filter(isUnreported).flatMap(({ rule }) => rule.globs),
           MAX_WATCHED,
         ),
-        inDnr: ruleset.map(({ engine }) => Number(engine === 'dnr')).join(''),
+        inDnr: ruleset.map(({ engine, isFirm }) => (isFirm ? FIRM : Number(engine === 'dnr'))).join(''),
         pinned: ruleset.flatMap(({ rule, pinned }) => (pinned ? [[rule.id, pinned] as [string, string[]]] : [])),
         warnings: ruleset.flatMap(({ rule, warnings }) =>
           warnings ? [[rule.id, warnings] as [string, string[]]] : [],

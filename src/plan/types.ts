@@ -22,12 +22,14 @@ export interface Claim {
   allow: UrlFilter[];
 }
 
+export const FIRM = '2';
+
 /** What the worker needs for handling traffic. It is small, so that a waking worker need not plan again. */
 export interface Brief {
   claims: Claim[];
   /** A few globs that cover the requests whose result the debugger will not see, and the log must learn elsewhere. */
   unreported: UrlGlob[];
-  /** For each position in the program, `1` if DNR runs that rule. */
+  /** For each position in the program, `1` if DNR runs that rule, FIRM if it does so inside claims too, else `0`. */
   inDnr: string;
   /** By rule id: the headers that DNR edits for it inside claims too, and what cannot be done. */
   pinned: [id: string, headers: string[]][];

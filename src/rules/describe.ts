@@ -3,6 +3,7 @@ import { type Json, textOf } from '../json/value';
 import { type Action, definitionOf } from './actions';
 import { brief } from './actions/definition';
 import { type Comparison, type Condition, childrenOf, isComparison, type Source } from './condition';
+import type { Output } from './exchange';
 import { FIELDS, type Field } from './fields';
 import { OPERATORS } from './operators';
 import type { Rule } from './ruleset';
@@ -39,6 +40,9 @@ export function describeCondition(condition: Condition, say: Say = english, isNe
   );
   return isNested && parts.length > 1 ? `(${text})` : text;
 }
+
+export const describeOutput = ({ level, line, text }: Output): string =>
+  `script ${level}${line ? ` (line ${line})` : ''}: ${text}`;
 
 export const describeAction = (action: Action, say: Say = english): string =>
   definitionOf(action).describe(action, say);

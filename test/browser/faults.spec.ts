@@ -1,4 +1,5 @@
 import { atPath, block, is, mock, onRequest, onResponse, patch, pause, setHeader, under } from '../support/rules';
+import { send } from '../support/server';
 import { expect, fetchIn, test } from './fixtures';
 
 const heldCount = async (sluice) => (await sluice.paused()).length;
@@ -106,6 +107,20 @@ test('each request sees one whole version while the rules change under load', as
     seen.filter(([sent, got, body]) => sent === undefined || got !== sent || body !== (sent % 2 ? sent : null)),
   ).toEqual([]);
   expect(new Set(seen.map(([sent]) => sent)).size).toBeGreaterThan(2);
+});
+
+test('a response keeps the version under which its request went out', async ({ page, site, load }) => {
+  let answer;
+  site.route('/slow', (request, response) => {
+    answer = () => send('{}')(request, response);
+  });
+  const late = (value) => onResponse('late', atPath('/slow'), patch({ op: 'add', path: '/version', value }));
+  await load([late(1)]);
+  const call = fetchIn(page, '/slow');
+  await expect.poll(() => answer).toBeDefined();
+  await load([onRequest('early', atPath('/slow'), setHeader('X-Version', '2')), late(2)]);
+  answer();
+  expect((await call).json).toEqual({ version: 1 });
 });
 
 test('rules that DNR refuses, or has no quota for, run in the debugger and say so', async ({ page, site, load }) => {

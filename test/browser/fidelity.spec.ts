@@ -59,6 +59,37 @@ test('a compressed body is patched with its digits kept, and no stale length or 
   expect([headers['content-encoding'], headers['content-length']]).toEqual([undefined, String(text.length)]);
 });
 
+test('a body that the server cuts short still fails', async ({ page, site, load }) => {
+  site.route('/cut', (_, response) =>
+    response.writeHead(200, { 'content-length': 99 }).write('old', () => response.destroy()),
+  );
+  await load([onResponse('edit', atPath('/cut'), replace('old', 'new'))]);
+  expect((await fetchIn(page, '/cut')).status).toBe('failed');
+});
+
+test('an edited Content-Type counts for a document', async ({ page, site, load }) => {
+  site.route('/plain', send('<title>page</title>', 'text/plain'));
+  await load([onResponse('type', debuggerOnly(atPath('/plain')), setHeader('Content-Type', 'text/html'))]);
+  await page.goto(`${site.origin}/plain`);
+  expect(await page.title()).toBe('page');
+});
+
+test('a later cookie outlasts an earlier removal, and a mock’s wildcard allows credentials', async ({
+  page,
+  site,
+  load,
+}) => {
+  await page.evaluate(() => cookieStore.set('old', '1'));
+  await load([
+    onRequest('clear', under(`${site.origin}/c`), removeHeader('Cookie')),
+    onRequest('set', atPath('/c/set'), { type: 'setCookie', name: 'new', value: '2' }),
+    onResponse('late', under(`${site.other}/late`), mock('hi', { headers: { 'Access-Control-Allow-Origin': '*' } })),
+  ]);
+  const cookieAt = async (path) => (await fetchIn(page, path)).json.headers.cookie;
+  expect([await cookieAt('/c/set'), await cookieAt('/c/else')]).toEqual(['new=2', undefined]);
+  expect((await fetchIn(page, `${site.other}/late`, { method: 'PUT', credentials: 'include' })).text).toBe('hi');
+});
+
 test('a compressed upload is edited as text, and a body that a 307 sends again is edited once', async ({
   page,
   site,
@@ -284,6 +315,19 @@ test('Set-Cookie and a document’s CSP can be added and removed', async ({ page
   expect([await ranAt('/strict'), await ranAt('/lax')]).toEqual([true, undefined]);
   expect((await context.cookies()).map(({ name }) => name)).toEqual(['rule']);
   expect(await notesOf(sluice, '/lax')).toContain('local network permission');
+});
+
+test('a document whose CSP DNR can remove is not made anew inside a claim', async ({ page, site, load, sluice }) => {
+  site.route(
+    '/strict',
+    send('<script>ran = true</script>', 'text/html', { 'content-security-policy': "script-src 'none'" }),
+  );
+  await load([
+    onResponse('relax', atPath('/strict'), removeHeader('Content-Security-Policy')),
+    onResponse('all', undefined, replace('absent', 'x')),
+  ]);
+  await page.goto(`${site.origin}/strict`);
+  expect([await page.evaluate('ran'), await notesOf(sluice, '/strict')]).toEqual([true, '']);
 });
 
 test('a rewrite to another site sends that site’s cookies, not the page’s', async ({ page, site, load }) => {

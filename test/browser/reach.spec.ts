@@ -245,6 +245,24 @@ test.describe('a new tab', () => {
     expect(site.received('/to').map(({ headers }) => headers.cookie)).toEqual([undefined, undefined]);
   });
 
+  test('loads another route of its opener’s own page', async ({ open, site, context, load }) => {
+    await load(MOCK_API);
+    const tab = await follow({ open, site, context }, site.origin, `${site.origin}/links?secret=1#/other`);
+    await expect(tab.getByText('go')).toBeVisible();
+  });
+
+  test('keeps an opener that has a Cross-Origin-Opener-Policy', async ({ page, site, context, load }) => {
+    site.route('/isolated', send('<title>here</title>', 'text/html', { 'cross-origin-opener-policy': 'same-origin' }));
+    await page.goto(`${site.origin}/isolated`);
+    await load(MOCK_API);
+    const [tab] = await Promise.all([
+      context.waitForEvent('page'),
+      page.evaluate(() => void window.open('/isolated?child')),
+    ]);
+    await expect(tab).toHaveTitle('here');
+    expect(await tab.evaluate(() => opener !== null)).toBe(true);
+  });
+
   test('keeps a POST a POST', async ({ open, site, context, load }) => {
     site.route(
       '/form',

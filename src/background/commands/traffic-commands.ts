@@ -1,9 +1,17 @@
+import type { LogEntry } from '../../commands/results';
 import type { Sluice } from '../../commands/table';
 import { explain } from '../../engine/explain';
 import { isWebUrl } from '../../http/url';
+import { describeOutput } from '../../rules/describe';
 import { isOnIn } from '../enforcement/in-force';
 import type { Services } from '../services';
 import { world } from '../world';
+
+/** A program that reads only `notes` should still see what a script printed. */
+const withOutputInNotes = (entry: LogEntry): LogEntry => ({
+  ...entry,
+  notes: [...entry.notes, ...entry.output.map(describeOutput)],
+});
 
 export function trafficCommands({ catalog, tabs, counters, log, hits, pauses, icon }: Services) {
   return {
@@ -22,7 +30,7 @@ export function trafficCommands({ catalog, tabs, counters, log, hits, pauses, ic
         { ...world, counters, clientAddress, off },
       );
     },
-    log: async () => (await log.changes()).entries,
+    log: async () => (await log.changes()).entries.map(withOutputInNotes),
     logChanges: (version) => log.changes(version),
     logDetails: (ids) => log.details(ids),
     async clearLog() {

@@ -139,16 +139,27 @@ export class Attachments {
     return hadWorker;
   }
 
-  /** Releases whatever an earlier life of the worker left held: requests, and frames that wait to start. */
+  /** Releases the requests that an earlier life of the worker left held in a tab. */
   async flush(tabId: number): Promise<void> {
+    const sessions = this.intercepting().filter((session) => session.tabId === tabId);
+    await Promise.all(sessions.map((session) => session.flush()));
+  }
+
+  /** The same, and also starts the frames and workers whose announcement was lost. */
+  async renew(tabId: number): Promise<void> {
     const main = this.members.get(String(tabId))?.session;
     if (main) await Promise.all([main.flush(), autoAttach(main, false), autoAttach(main)]);
   }
 
-  async refresh(): Promise<void> {
+  private intercepting(): FetchSession[] {
     const holders = this.holders();
-    const intercepting = [...this.members.values()].filter((member) => !member.worker || holders.includes(member));
-    await atMost(PATIENCE_MS, Promise.all(intercepting.map(({ session }) => this.intercept(session))));
+    return [...this.members.values()].flatMap((member) =>
+      !member.worker || holders.includes(member) ? [member.session] : [],
+    );
+  }
+
+  async refresh(): Promise<void> {
+    await atMost(PATIENCE_MS, Promise.all(this.intercepting().map((session) => this.intercept(session))));
   }
 
   save(): Promise<void> {
@@ -201,8 +212,9 @@ export class Attachments {
     }
     const session = new FetchSession(tabId);
     // If another extension's frame is loading just now, this session will be refused every command, even to detach,
-    // and a request that it paused would hang. So in a page that is still loading it must first prove itself.
-    if (tab.isLoading && isWebUrl(tab.url)) {
+    // and a request that it paused would hang. So in a page that is still loading it must first prove itself,
+    // unless the tab is too young to have such a frame.
+    if (tab.isLoading && isWebUrl(tab.url) && Date.now() - (tab.createdAt ?? 0) > PROBATION_MS) {
       await sleep(PROBATION_MS);
       const refusal = await send(session, 'Fetch.disable').then(ignore, messageOf);
       if (refusal) return this.faults.block(tabId, refusal);

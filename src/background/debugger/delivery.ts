@@ -15,13 +15,14 @@ import { type HttpRequest, type HttpResponse, withBody } from '../../http/messag
 import { hasNoBody, isRedirect, phraseOf } from '../../http/status';
 import { debuggerCanRemove, debuggerCanSet, needsNewResponse } from '../../plan/header-support';
 import type { Ending } from '../../rules/exchange';
+import type { ResourceType } from '../../rules/vocabulary';
 import type { Settlement } from './paused-request';
 
 export interface Delivery {
   note(text: string): void;
   /** The request headers that DNR edits for this exchange anyway. */
   pinned: string[];
-  isDocument: boolean;
+  resourceType: ResourceType;
   /** The true bytes of response headers that are not UTF-8, which the debugger garbles. By lower-case name. */
   rawHeaders?: Map<string, Uint8Array[]>;
 }
@@ -81,7 +82,7 @@ function headOf(response: HttpResponse, { rawHeaders }: Delivery, untouched: Hea
 }
 
 function fulfilment(response: HttpResponse, method: string, delivery: Delivery, untouched?: HeaderList): Settlement {
-  if (delivery.isDocument && !isRedirect(response)) {
+  if (delivery.resourceType.endsWith('_frame') && !isRedirect(response)) {
     delivery.note(
       'Sluice made this document, so the browser no longer counts it as local: its calls to localhost or a private network need the local network permission.',
     );
@@ -143,7 +144,7 @@ export async function responseSettlement(
   const isSameStatus = after.status === before.status && (after.statusText ?? before.statusText) === before.statusText;
   if (changed.length === 0 && isSameStatus) return done(['Fetch.continueRequest', {}], false);
 
-  const early = changed.filter((name) => needsNewResponse(name, delivery.isDocument));
+  const early = changed.filter((name) => needsNewResponse(name, delivery.resourceType));
   const dropsBody = isRedirect(before) || isRedirect(after) || hasNoBody(after.status, method);
   if (dropsBody) return done(fulfilment({ ...after, body: Body.NONE }, method, delivery, before.headers));
   if (early.length > 0) {

@@ -113,6 +113,10 @@ export function responseOf(paused: PausedRequest, method: string, limitMiB: numb
     );
     paused.wasRead = true;
     const bytes = (base64Encoded ? decodeBase64(body) : utf8Bytes(body)) ?? new Uint8Array();
+    if (size !== undefined && bytes.length < size) {
+      options.locked = 'the server cut the body short';
+      throw new Impossible(options.locked);
+    }
     if (bytes.length <= limit) return bytes;
     Object.assign(options, { size: bytes.length, locked: overLimit(limitMiB) });
     throw new Impossible(overLimit(limitMiB));

@@ -54,19 +54,32 @@ export class PausedRequest {
   }
 
   /** Lets it go on unchanged, whatever the rules were about to do. */
-  async release(): Promise<void> {
-    const settled = this.settle(['Fetch.continueRequest', this.isResponse ? {} : { interceptResponse: false }]);
-    this.controller?.abort(new Error('it was let go'));
-    await settled;
+  release(): Promise<void> {
+    return this.interrupt(['Fetch.continueRequest', this.isResponse ? {} : { interceptResponse: false }]);
   }
 
-  /**
-   * Fetch says nothing when the page gives a request up, but asking for the body tells. Undefined for a response
-   * that has not been read: there the question would swallow a stream.
-   */
-  async isAbandoned(): Promise<boolean | undefined> {
-    if (this.isResponse && !this.wasRead) return undefined;
-    return send(this.session, 'Fetch.getResponseBody', { requestId: this.event.requestId }).then(() => false, isGone);
+  /** The same for a request whose page has gone, which must go no further. */
+  drop(): Promise<void> {
+    return this.interrupt(['Fetch.failRequest', { errorReason: 'Aborted' }]);
+  }
+
+  /** Not for a response that has not been read: there the question would swallow a stream. */
+  get canBeAsked(): boolean {
+    return !this.isResponse || this.wasRead;
+  }
+
+  /** Fetch says nothing when the page gives a request up, but asking for the body tells. */
+  async isAbandoned(): Promise<boolean> {
+    return (
+      this.canBeAsked &&
+      send(this.session, 'Fetch.getResponseBody', { requestId: this.event.requestId }).then(() => false, isGone)
+    );
+  }
+
+  private async interrupt(settlement: Settlement): Promise<void> {
+    const settled = this.settle(settlement);
+    this.controller?.abort(new Error('it was let go'));
+    await settled;
   }
 }
 

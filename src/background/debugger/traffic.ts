@@ -4,28 +4,20 @@ import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
 import { possibleRules, runStage } from '../../engine/run';
 import { Body } from '../../http/body';
 import { headerValue } from '../../http/headers';
-import type { HttpRequest, HttpResponse } from '../../http/message';
-import { isWebUrl, parseUrl } from '../../http/url';
-import { addNote, type Context, createExchange, type Exchange } from '../../rules/exchange';
+import type { HttpResponse } from '../../http/message';
+import { isWebUrl } from '../../http/url';
+import { addNote, createExchange, type Exchange } from '../../rules/exchange';
 import { messageOf } from '../../rules/problem';
 import type { Host } from '../../rules/scope';
 import { NO_TAB, type Profile } from '../enforcement/in-force';
 import { hostFor } from '../host';
-import type { LogRecord } from '../log/log';
 import { Recent } from '../recent';
 import type { Services } from '../services';
 import { type Delivery, endingSettlement, requestSettlement, responseSettlement } from './delivery';
-import { requestOf, resourceTypeOf, responseOf } from './messages';
-import type { PausedRequest, Result } from './paused-request';
+import { conclude, contextOf, deliveryOf, type Flight } from './flight';
+import { requestOf, responseOf } from './messages';
+import type { PausedRequest } from './paused-request';
 import { Redirects } from './redirects';
-
-/** One exchange, from its request pause to its response pause. */
-interface Flight extends LogRecord {
-  profile: Profile;
-  isPreflight: boolean;
-  /** A preflight that was answered for a mock is not worth a log entry. */
-  isOwnAnswer?: boolean;
-}
 
 export class Traffic {
   /** Those that await their response. Fetch does not say when a page gives one up. */
@@ -51,7 +43,7 @@ export class Traffic {
       await (paused.isResponse ? this.atResponse(paused, flight) : this.atRequest(paused, flight));
     } catch (error) {
       await paused.release();
-      if (flight) this.conclude(flight, { refused: messageOf(error) }, false);
+      if (flight) conclude(flight, { refused: messageOf(error) }, false);
     } finally {
       watchdog.leave(paused);
     }
@@ -75,7 +67,7 @@ export class Traffic {
   /** Lets go of the paused requests whose rules no longer run where they are. */
   async releaseOrphans(): Promise<void> {
     const { watchdog, attachments, enforcer } = this.services;
-    const orphans = [...watchdog.waiting].filter((paused) => {
+    const orphans = [...watchdog.waiting.keys()].filter((paused) => {
       const holder = this.flightOf.get(paused)?.exchange.hits.at(-1)?.rulesetId;
       const { programs } = attachments.profileOf(paused.session, enforcer.inForce);
       return !programs.some(({ id }) => holder === undefined || id === holder);
@@ -84,12 +76,12 @@ export class Traffic {
   }
 
   private begin(paused: PausedRequest): Flight {
-    const { attachments, enforcer, catalog } = this.services;
+    const { attachments, catalog } = this.services;
     const worker = attachments.workerOf(paused.session);
     const request = requestOf(paused.event, catalog.settings.bodyLimitMiB);
     const isPreflight = preflightMethod(request) !== undefined;
     const tabId = worker ? NO_TAB : paused.session.tabId;
-    const context = this.contextOf(paused, request, tabId, worker?.origin);
+    const context = contextOf(this.services, paused, request, tabId, worker?.origin);
     if (!isPreflight) context.redirectedBy = this.redirects.take(paused.event, tabId);
     return {
       exchange: createExchange(crypto.randomUUID(), Date.now(), context, { request }),
@@ -98,33 +90,18 @@ export class Traffic {
       shownIn: worker?.tabIds,
       engine: 'debugger',
       outcome: 'pending',
-      profile: attachments.profileOf(paused.session, enforcer.inForce),
+      profile: this.profileOf(paused),
       isPreflight,
     };
   }
 
-  private contextOf(
-    { event, session }: PausedRequest,
-    request: HttpRequest,
-    tabId: number,
-    workerOrigin?: string,
-  ): Context {
-    const { tabs, observer, catalog } = this.services;
-    const facts = observer.factsOf(tabId, request.method, request.url);
-    const referrer = headerValue(request.headers, 'origin') ?? headerValue(request.headers, 'referer');
-    const initiator = facts ? facts.initiator : (workerOrigin ?? (referrer && parseUrl(referrer)?.origin));
-    const type = facts?.type ?? resourceTypeOf(event);
-    return {
-      resourceType: type,
-      initiator,
-      pageUrl:
-        type === 'main_frame'
-          ? request.url
-          : workerOrigin
-            ? `${workerOrigin}/`
-            : tabs.pageUrl(session.tabId, initiator),
-      clientAddress: catalog.settings.clientAddress,
-    };
+  /** A response that would have been paused at its request under the present rules began under earlier ones. */
+  private profileOf({ session, event, isResponse }: PausedRequest): Profile {
+    const { attachments, enforcer } = this.services;
+    const present = attachments.profileOf(session, enforcer.inForce);
+    if (!isResponse || enforcer.earlier.length === 0) return present;
+    const profiles = [present, ...enforcer.earlier.map((version) => attachments.profileOf(session, version))];
+    return profiles.find((profile) => !profile.claims(event.request.url, 'request')) ?? present;
   }
 
   private hostOf(paused: PausedRequest, flight: Flight): Host {
@@ -133,9 +110,9 @@ export class Traffic {
       tabId: flight.tabId,
       shownIn: flight.shownIn,
       signal: () => paused.signal,
-      wait(until) {
+      wait(until, kind) {
         log.write(flight);
-        return watchdog.wait(paused, until);
+        return watchdog.wait(paused, until, kind);
       },
       throttle: (bytesPerSecond) => throttles.limit(paused, flight.exchange.request.url, bytesPerSecond),
     });
@@ -153,7 +130,7 @@ export class Traffic {
     if (asked) flight.isOwnAnswer = await runPreflight(profile.programs, asked, exchange, host);
     else isSound = await runStage(profile.programs, 'request', exchange, host);
     if (profile.recording) await request.body.load();
-    const delivery = this.deliveryOf(paused, flight);
+    const delivery = deliveryOf(this.services, paused, flight);
     if (exchange.ending) return this.end(paused, flight, delivery);
 
     let wantsResponse = profile.recording;
@@ -169,7 +146,7 @@ export class Traffic {
     if (exchange.request.body !== request.body && body.loaded && !headerValue(request.headers, 'content-encoding')) {
       this.uneditedBodies.set(requestId, body.detached());
     }
-    this.conclude(flight, await paused.settle(settlement), edited);
+    conclude(flight, await paused.settle(settlement), edited);
   }
 
   private async atResponse(paused: PausedRequest, flight: Flight): Promise<void> {
@@ -178,7 +155,7 @@ export class Traffic {
     if (paused.event.responseErrorReason) {
       await paused.release();
       flight.error = paused.event.responseErrorReason;
-      return this.conclude(flight, 'accepted', false);
+      return conclude(flight, 'accepted', false);
     }
     const response = responseOf(paused, exchange.request.method, catalog.settings.bodyLimitMiB, () => {
       addNote(
@@ -197,7 +174,7 @@ export class Traffic {
       isPreflight ? PREFLIGHT_RUN : undefined,
     );
     if (profile.recording) await Promise.all([response.body.load(), flight.before.request.body.load()]);
-    const delivery = this.deliveryOf(paused, flight);
+    const delivery = deliveryOf(this.services, paused, flight);
     if (exchange.ending) return this.end(paused, flight, delivery, response);
     const { settlement, edited } = await responseSettlement(
       response,
@@ -205,7 +182,7 @@ export class Traffic {
       exchange.request.method,
       delivery,
     );
-    this.conclude(flight, await paused.settle(settlement), edited);
+    conclude(flight, await paused.settle(settlement), edited);
   }
 
   private async end(paused: PausedRequest, flight: Flight, delivery: Delivery, real?: HttpResponse): Promise<void> {
@@ -216,42 +193,6 @@ export class Traffic {
         ending.by,
       ]);
     }
-    this.conclude(
-      flight,
-      await paused.settle(await endingSettlement(ending, flight.before.request, real, delivery)),
-      true,
-    );
-  }
-
-  private deliveryOf(paused: PausedRequest, { exchange, profile, before }: Flight): Delivery {
-    const pinned: string[] = [];
-    for (const { rulesetId, id } of exchange.hits) {
-      const brief = profile.briefOf(rulesetId);
-      pinned.push(...(brief?.pinned.filter(([rule]) => rule === id).flatMap(([, headers]) => headers) ?? []));
-      for (const [rule, warnings] of brief?.warnings ?? [])
-        if (rule === id) addNote(exchange, `Rule ${id}: ${warnings.join(' ')}`);
-    }
-    return {
-      note: (text) => addNote(exchange, text),
-      pinned,
-      isDocument: paused.event.resourceType === 'Document',
-      rawHeaders: paused.isResponse ? this.services.observer.rawHeadersOf(before.request.url) : undefined,
-    };
-  }
-
-  /** An edit counts as made only now that the browser has answered. */
-  private conclude(flight: Flight, result: Result, edited: boolean): void {
-    const { exchange } = flight;
-    if (result === 'accepted') {
-      const { ending } = exchange;
-      if (ending) flight.outcome = ending.kind === 'reply' ? 'respond' : ending.kind;
-      else flight.outcome = edited || flight.outcome === 'edited' ? 'edited' : 'pass';
-      return;
-    }
-    const { request, response } = flight.before;
-    Object.assign(exchange, response ? { response } : { request }, { ending: undefined });
-    flight.outcome = result === 'gone' ? 'cancelled' : 'pass';
-    if (result !== 'gone')
-      addNote(exchange, `The change could not be made (${result.refused}), so it went on unchanged.`);
+    conclude(flight, await paused.settle(await endingSettlement(ending, flight.before.request, real, delivery)), true);
   }
 }

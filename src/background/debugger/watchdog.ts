@@ -1,4 +1,5 @@
 // The browser keeps holding requests for a worker that has been stopped. This sees to it that none stays held.
+import { Recent } from '../recent';
 import { recall, remember } from '../session-memory';
 import { batched, sleep } from '../timing';
 import type { Attachments } from './attachments';
@@ -8,6 +9,7 @@ import { ignore, type Session, send } from './session';
 const ALARM = 'revive';
 const TICK_MS = 250;
 const QUIET_MS = 1000;
+const STUCK_MS = 5000;
 
 interface Saved {
   /** Whether requests were passing through. */
@@ -18,13 +20,15 @@ interface Saved {
 export class Watchdog {
   /** Every request that is paused, and those of them that wait for a timer or the user. */
   readonly open = new Set<PausedRequest>();
-  readonly waiting = new Set<PausedRequest>();
-  private lastActive = 0;
+  readonly waiting = new Map<PausedRequest, 'delay' | 'pause'>();
+  /** How many requests to a URL have failed while responses from it were waiting that cannot be asked. */
+  private readonly failures = new Recent<number>(100);
+  private readonly lastActive = new Map<number, number>();
   private timer?: ReturnType<typeof setInterval>;
   private hasAlarm?: boolean;
 
   private readonly save = batched(0, () => {
-    const waiting = [...this.waiting].map(({ session: { tabId, sessionId }, event }) => ({
+    const waiting = [...this.waiting.keys()].map(({ session: { tabId, sessionId }, event }) => ({
       tabId,
       sessionId,
       requestId: event.requestId,
@@ -34,23 +38,23 @@ export class Watchdog {
 
   constructor(private readonly attachments: Attachments) {}
 
-  /** Lets go of what the worker's last life held. */
-  async recover(): Promise<void> {
+  /** Lets go of what the worker's last life held in the tabs that were attached. */
+  async recover(tabIds: number[]): Promise<void> {
     const saved = await recall<Saved>('held');
     for (const { requestId, ...session } of saved?.waiting ?? [])
       void send(session, 'Fetch.continueRequest', { requestId }).catch(ignore);
-    // Requests that were paused for only a moment are not on record, and only a flush frees them. A flush lets
-    // a few requests past the rules, so it waits for a lull, or if some are likely to be stuck, for a gap.
-    const suspects = new Set(this.attachments.tabIds());
+    // Requests that were paused for only a moment are not on record, and only a flush frees them. A flush can let
+    // a request past the rules, so it waits for a lull in the tab; for a while only, if some are likely to be stuck.
+    const suspects = new Set(tabIds);
+    const urgent = new Set(saved?.busy ? tabIds : []);
     const began = Date.now();
     const timer = setInterval(() => {
       for (const tabId of suspects) {
         const isIn = (request: PausedRequest) => request.session.tabId === tabId;
-        const isLull = Date.now() - Math.max(began, this.lastActive) > QUIET_MS;
-        const isGap = ![...this.open].some(isIn) || Date.now() - began > 2 * QUIET_MS;
-        if ([...this.waiting].some(isIn) || !(saved?.busy ? isGap : isLull && isGap)) continue;
-        suspects.delete(tabId);
-        void this.attachments.flush(tabId);
+        if ([...this.waiting.keys()].some(isIn)) continue;
+        const isLull = Date.now() - (this.lastActive.get(tabId) ?? began) > QUIET_MS && ![...this.open].some(isIn);
+        if (isLull && suspects.delete(tabId)) void this.attachments.renew(tabId);
+        else if (Date.now() - began > STUCK_MS && urgent.delete(tabId)) void this.attachments.flush(tabId);
       }
       if (suspects.size === 0) clearInterval(timer);
     }, TICK_MS);
@@ -64,7 +68,7 @@ export class Watchdog {
 
   enter(request: PausedRequest): void {
     this.open.add(request);
-    this.lastActive = Date.now();
+    this.lastActive.set(request.session.tabId, Date.now());
     if (this.timer) return;
     this.timer = setInterval(() => this.relax(), QUIET_MS);
     this.setAlarm(true);
@@ -75,8 +79,8 @@ export class Watchdog {
     this.open.delete(request);
   }
 
-  async wait<T>(request: PausedRequest, until: Promise<T>): Promise<T> {
-    this.waiting.add(request);
+  async wait<T>(request: PausedRequest, until: Promise<T>, kind: 'delay' | 'pause'): Promise<T> {
+    this.waiting.set(request, kind);
     this.save();
     try {
       return await until;
@@ -85,21 +89,30 @@ export class Watchdog {
     }
   }
 
-  /** Releases the waiting requests to a URL that has just failed, if their page has given them up. */
+  /** Drops the waiting requests to a URL that has just failed, if their page has given them up. */
   async sweep(url: string): Promise<void> {
+    const toUrl = () => [...this.waiting.keys()].filter(({ event }) => event.request.url === url);
+    const mute = toUrl().filter(({ canBeAsked }) => !canBeAsked);
+    const failures = (this.failures.take(url) ?? 0) + 1;
+    if (failures < mute.length) this.failures.set(url, failures);
+    else for (const request of mute) void request.release();
     // The news of the failure can come a moment before the debugger has let go of the request.
     for (const ms of [0, 100, 1000]) {
       await sleep(ms);
-      const requests = [...this.waiting].filter(({ event }) => event.request.url === url);
-      if (requests.length === 0) return;
-      for (const request of requests) {
-        if ((await request.isAbandoned()) ?? (ms === 0 && requests.length === 1)) await request.release();
-      }
+      for (const request of toUrl()) if (await request.isAbandoned()) await request.drop();
+    }
+  }
+
+  /** A page has gone. What it held for the user must not reach the server now, but a delayed beacon outlives its page. */
+  async abandon(isItsOwn: (request: PausedRequest) => boolean): Promise<void> {
+    for (const [request, kind] of [...this.waiting].filter(([one]) => isItsOwn(one))) {
+      if (kind === 'pause' || !request.canBeAsked || (await request.isAbandoned())) void request.drop();
     }
   }
 
   private relax(): void {
-    if (this.open.size > 0 || Date.now() - this.lastActive < QUIET_MS) return;
+    if (this.open.size > 0 || Date.now() - Math.max(...this.lastActive.values()) < QUIET_MS) return;
+    this.lastActive.clear();
     clearInterval(this.timer);
     this.timer = undefined;
     this.setAlarm(this.attachments.tabIds().length > 0);

@@ -23,6 +23,11 @@ export class DnrList {
     private readonly update: (options: chrome.declarativeNetRequest.UpdateRuleOptions) => Promise<void>,
   ) {}
 
+  /** Has the next `replace` go to the browser even if nothing changed, which clears its memory cache. */
+  expire(): void {
+    if (this.installed) this.installed.text = '';
+  }
+
   async replace(rules: DnrRule[]): Promise<void> {
     const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
     const text = JSON.stringify(addRules);

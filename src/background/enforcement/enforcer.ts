@@ -16,10 +16,13 @@ import { Planner, type Wanted } from './planner';
 
 const SESSION_QUOTA = 5000;
 const DRAIN_MS = 30;
+const EARLIER = { count: 3, ms: 60_000 };
 const openTabs = (tabs: Tab[]) => tabs.map(({ id, url }) => ({ id, host: hostOf(url) }));
 
 export class Enforcer {
   inForce = new InForce();
+  /** What was in force until lately, newest first. */
+  earlier: InForce[] = [];
   /** Resolves once the present state is in force in every open tab. */
   readonly sync = coalesced(() => this.reconcile());
   /** Each is called when new rules take over, and is waited for. */
@@ -108,6 +111,8 @@ export class Enforcer {
     const needing = tabs.filter((tab) => next.forTab(tab.id).needsDebugger(tab.url, tab.nextUrl));
     const isNew = dynamicKey !== this.dynamicKey;
     await this.attachments.cover(needing, [last, next], isNew);
+    const unknown = needing.filter((tab) => tab.isolatesPopups === undefined && this.attachments.has(tab.id));
+    await Promise.all(unknown.map((tab) => this.gate.inspect(tab)));
     const own = () => [...[...perTabRules.values()].flat(), ...this.tabRules(next, tabs, needing)];
 
     // Lets the requests that have passed DNR reach the debugger, before the next step changes the rules under them.
@@ -124,6 +129,10 @@ export class Enforcer {
       await dynamicRules.replace(everywhere.flatMap(({ program }) => plans.get(program.id)?.dnrRules ?? []));
       this.dynamicKey = dynamicKey;
       await drain();
+      this.earlier = [last, ...this.earlier].slice(0, EARLIER.count);
+      setTimeout(() => {
+        this.earlier = this.earlier.filter((version) => version !== last);
+      }, EARLIER.ms);
       this.inForce = next;
     }
     await sessionRules.replace(own());

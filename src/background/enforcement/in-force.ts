@@ -41,8 +41,9 @@ export class Profile {
     );
   }
 
-  claims(url: string): boolean {
-    return this.recording || this.rulesets.some(({ brief }) => brief.claims.some(({ glob }) => globMatches(glob, url)));
+  claims(url: string, stage?: Claim['stage']): boolean {
+    const covers = (claim: Claim) => (stage ?? claim.stage) === claim.stage && globMatches(claim.glob, url);
+    return this.recording || this.rulesets.some(({ brief }) => brief.claims.some(covers));
   }
 
   /** A ruleset that is limited to sites claims nothing in a tab that is elsewhere. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Impossible } from '../../http/body';
+import { Body, Impossible } from '../../http/body';
 import { isHeaderName } from '../../http/headers';
 import { expand } from '../template';
 import * as values from '../values';
@@ -14,6 +14,8 @@ export const setMethod = defineAction({
   apply(action, scope) {
     const method = expand(action.method, scope).toUpperCase();
     if (!isHeaderName(method)) throw new Impossible(`"${method}" is not an HTTP method`);
-    scope.exchange.request = { ...scope.exchange.request, method };
+    const { request } = scope.exchange;
+    const losesBody = (method === 'GET' || method === 'HEAD') && !request.body.options.locked;
+    scope.exchange.request = { ...request, method, body: losesBody ? Body.NONE : request.body };
   },
 });

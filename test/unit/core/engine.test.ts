@@ -18,6 +18,7 @@ describe('conditions', () => {
   test.each([
     [is('url', 'prefix', 'https://例.test/中'), { url: 'https://例.test/中文' }, { url: 'https://例.test/' }],
     [is('url', 'regex', '/中$'), { url: 'https://a.test/中#x' }, { url: 'https://a.test/#/中' }],
+    [is('path', 'regex', '^/[中文]$'), { url: 'https://a.test/文' }, { url: 'https://a.test/字' }],
     [is('host', 'domain', 'A.test'), { url: 'https://x.a.test/' }, { url: 'https://ba.test/' }],
     [is('port', 'between', [80, 443]), {}, { url: 'https://a.test:444/' }],
     [keyed('query', 'q', 'equals', 'a b'), { url: 'https://a.test/?q=1&q=a+b' }, { url: 'https://a.test/?p=a+b' }],

@@ -70,9 +70,19 @@ test('redirects that could go round in a loop are left to the debugger, and a pl
   ]);
 });
 
+test('a block holds inside claims unless an earlier rule could answer first', () => {
+  const isFirm = (...rules) => planOf(rules).dnrRules[0].priority > PRIORITY.claim;
+  const [shut, near, far] = [
+    onRequest('shut', under(`${A}/ads`), block),
+    onRequest('near', under(A), mock()),
+    onRequest('far', under(`${A}/api`), mock()),
+  ];
+  expect([isFirm(shut, near), isFirm(far, shut), isFirm(near, shut)]).toEqual([true, true, false]);
+});
+
 test('the last header edit and the first ending outrank the others, within 24 bits', () => {
   const [first, second, third, fourth] = planOf(
-    ['a', 'b', 'c', 'd'].map((id, at) => onRequest(id, under(A), at < 2 ? mark : block)),
+    ['a', 'b', 'c', 'd'].map((id, at) => onRequest(id, under(A), at < 2 ? mark : redirect('https://b.test/'))),
   ).dnrRules;
   expect([second.priority > first.priority, third.priority > fourth.priority]).toEqual([true, true]);
   expect(PRIORITY.standIn).toBeLessThan(2 ** 24);
