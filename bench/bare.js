@@ -9,7 +9,11 @@ chrome.debugger.onEvent.addListener(async (source, method, event) => {
   await send('Fetch.fulfillRequest', { responseCode: 200, responseHeaders, body });
 });
 
-globalThis.bare = async ({ rules = [], mock, roundTrip }) => {
+const listener = () => {};
+
+globalThis.bare = async ({ rules = [], mock, roundTrip, listen }) => {
+  for (const name of ['onResponseStarted', 'onHeadersReceived']) chrome.webRequest[name].removeListener(listener);
+  if (listen) chrome.webRequest[listen.event].addListener(listener, { urls: [listen.url] }, listen.extra ?? []);
   const dnr = chrome.declarativeNetRequest;
   await dnr.updateDynamicRules({ removeRuleIds: (await dnr.getDynamicRules()).map(({ id }) => id), addRules: rules });
   mode = roundTrip ? 'roundTrip' : 'mock';

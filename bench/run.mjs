@@ -29,7 +29,7 @@ const manifest = {
 writeFileSync(join(bareFolder, 'manifest.json'), JSON.stringify(manifest));
 copyFileSync(pathOf('bench/bare.js'), join(bareFolder, 'bare.js'));
 
-const { origin, close } = await startSite();
+const { origin, close, bodies: served } = await startSite();
 console.log(
   `${executable.name}, on ${cpus().length} cores of ${cpus()[0].model.trim()} with ${Math.round(totalmem() / 2 ** 30)} GiB.\n\n${HEADER}`,
 );
@@ -43,7 +43,7 @@ for (const name of names) {
       if (!(await browsers.bare.isAwake())) await (await browsers.bare.open(`${origin}/wake`)).close();
       await browsers.bare.inWorker((setup) => bare(setup), setup);
     };
-    console.log((await CASES[name]({ browsers, pages, origin, setBare })).join('\n'));
+    console.log((await CASES[name]({ browsers, pages, origin, served, setBare })).join('\n'));
   } finally {
     await Promise.all(Object.values(browsers).map((browser) => browser.close()));
   }

@@ -65,7 +65,7 @@ export async function choosing({ pages }) {
   ];
 }
 
-export async function importing({ origin }) {
+export async function importing({ origin, served }) {
   const peaks = [];
   const timing = (count) => async () => {
     // A browser of its own each time, so that one import's garbage is not the next one's peak.
@@ -73,14 +73,14 @@ export async function importing({ origin }) {
     try {
       await browser.open(`${origin}/`);
       const rules = mixedMocks(count).map((rule, at) => (at % 8 === 0 ? { ...rule, do: [{ type: 'block' }] } : rule));
-      const [ms, imported] = await browser.inWorker(
-        async (text) => {
-          const start = performance.now();
-          const { rulesets } = await sluice.importFiles([{ name: 'large.json', text }]);
-          return [performance.now() - start, rulesets[0].rules.length];
-        },
-        JSON.stringify({ sluice: 1, rules }),
-      );
+      // Sent through the debugging protocol, the text alone would take 80 MB.
+      served['/rules'] = JSON.stringify({ sluice: 1, rules });
+      const [ms, imported] = await browser.inWorker(async (url) => {
+        const text = await (await fetch(url)).text();
+        const start = performance.now();
+        const { rulesets } = await sluice.importFiles([{ name: 'large.json', text }]);
+        return [performance.now() - start, rulesets[0].rules.length];
+      }, `${origin}/rules`);
       assert.equal(imported, count);
       if (count === 50_000) peaks.push((await browser.memory()).peak);
       return ms;

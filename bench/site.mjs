@@ -9,7 +9,7 @@ const jsonOf = (bytes) => {
 
 /** A loopback site with small and large JSON, a page of 200 scripts, and an echoing WebSocket. */
 export async function startSite() {
-  const large = { '/json/1': jsonOf(1e6), '/json/10': jsonOf(1e7) };
+  const bodies = { '/json/1': jsonOf(1e6), '/json/10': jsonOf(1e7) };
   const scripts = Array.from({ length: 200 }, (_, at) => `<script defer src="/part/${at}.js"></script>`).join('');
   const http = createServer((request, response) => {
     const [path] = request.url.split('?');
@@ -24,11 +24,11 @@ export async function startSite() {
     if (['/', '/wake', '/page'].includes(path))
       send('text/html', `<!doctype html><link rel=icon href=data:,>${path === '/page' ? scripts : ''}`);
     else if (path.startsWith('/part/')) send('text/javascript', 'window.parts = (window.parts ?? 0) + 1');
-    else send('application/json', large[path] ?? JSON.stringify({ flag: false, mark: request.headers['x-mark'] }));
+    else send('application/json', bodies[path] ?? JSON.stringify({ flag: false, mark: request.headers['x-mark'] }));
   });
   new WebSocketServer({ server: http }).on('connection', (socket) =>
     socket.on('message', (data) => socket.send(String(data))),
   );
   await new Promise((listening) => http.listen(0, '127.0.0.1', listening));
-  return { origin: `http://127.0.0.1:${http.address().port}`, close: () => http.close().closeAllConnections() };
+  return { bodies, origin: `http://127.0.0.1:${http.address().port}`, close: () => http.close().closeAllConnections() };
 }

@@ -6,6 +6,11 @@ import { load, MOCK, many, mixedMocks, PATCH, prefix } from './rules.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 21);
 const BARE = 'the bare extension';
+const SET_HEADER = { type: 'setHeader', name: 'X-Mark', value: 'set' };
+const MODIFY_HEADERS = {
+  type: 'modifyHeaders',
+  requestHeaders: [{ header: 'X-Mark', operation: 'set', value: 'set' }],
+};
 
 /** Runs in the page: the time of one of `count` fetches in a row, and the end of the last body. */
 async function fetchMany([path, count]) {
@@ -32,21 +37,25 @@ const compare = ({ pages }, path, expected, count = 100, rounds = ROUNDS) =>
 
 export async function idle(stage) {
   const { browsers, origin } = stage;
-  const rows = [
-    row('installed, no rule', await compare(stage, '/api', /false/), {
-      against: 'the idle bare extension',
-      most: 1.05,
-    }),
+  const { sluice } = browsers.sluice;
+  const target = { against: 'the idle bare extension', most: 1.05 };
+  const rows = [row('installed, no rule', await compare(stage, '/api', /false/), target)];
+  await load(browsers.sluice, [
+    { id: 'block', when: prefix(`${origin}/api?1`), do: [{ type: 'block' }] },
+    { id: 'mock', when: prefix(`${origin}/api`), do: [MOCK] },
+  ]);
+  const { tabId } = (await sluice.tabs()).find(({ url }) => url.startsWith(origin));
+  await sluice.setTab(tabId, false);
+  assert.equal((await sluice.tabStatus(tabId)).debugged, false);
+  rows.push(row('the tab off, with block and mock rules on in others', await compare(stage, '/api', /false/), target));
+
+  await load(browsers.sluice, [{ id: 'header', when: prefix(origin), do: [SET_HEADER] }], 'header.json');
+  rows.push(row('the tab off, with a header rule on in others too', await compare(stage, '/api', /false}/), target));
+  await stage.setBare({ rules: [{ id: 1, condition: { urlFilter: '|https://elsewhere/' }, action: MODIFY_HEADERS }] });
+  return [
+    ...rows,
+    row('the same', await compare(stage, '/api', /false}/), { against: 'bare with a header rule that never matches' }),
   ];
-  await load(browsers.sluice, [{ id: 'mock', when: prefix(`${origin}/api`), do: [MOCK] }]);
-  const tabs = await browsers.sluice.sluice.tabs();
-  for (const { tabId } of tabs.filter(({ url }) => url.startsWith(origin)))
-    await browsers.sluice.sluice.setTab(tabId, false);
-  assert.ok((await browsers.sluice.sluice.tabs()).every(({ on, debugged }) => on || !debugged));
-  rows.push(
-    row('the tab off', await compare(stage, '/api', /false/), { against: 'the idle bare extension', most: 1.05 }),
-  );
-  return rows;
 }
 
 export async function sleeping({ browsers, pages }) {
@@ -64,24 +73,24 @@ export async function dnr(stage) {
   const rules = many(5000, (at) => ({
     id: `r${at}`,
     when: prefix(`${origin}/n/${at}/`),
-    do: [blocks(at) ? { type: 'block' } : { type: 'setHeader', name: 'X-Mark', value: 'set' }],
+    do: [blocks(at) ? { type: 'block' } : SET_HEADER],
   }));
   const direct = many(5000, (at) => ({
     id: at + 1,
     condition: { urlFilter: `|${origin}/n/${at}/` },
-    action: blocks(at)
-      ? { type: 'block' }
-      : { type: 'modifyHeaders', requestHeaders: [{ header: 'X-Mark', operation: 'set', value: 'set' }] },
+    action: blocks(at) ? { type: 'block' } : MODIFY_HEADERS,
   }));
   await load(browsers.sluice, rules);
   await stage.setBare({ rules: direct });
-  const against = 'the same put straight into DNR';
+  const target = { against: 'the same put straight into DNR', most: 1.1 };
+  const rows = [
+    row('5,000 header and block rules, a request that none matches', await compare(stage, '/api', /false/), target),
+    row('a request that one of them matches', await compare(stage, '/n/2500/', /"set"/), target),
+  ];
+  await stage.setBare({ rules: direct, listen: { event: 'onResponseStarted', url: `${origin}/n/*` } });
   return [
-    row('5,000 header and block rules, a request that one matches', await compare(stage, '/n/2500/', /"set"/), {
-      against,
-      most: 1.1,
-    }),
-    row('the same, a request that none matches', await compare(stage, '/api', /false/), { against, most: 1.1 }),
+    ...rows,
+    row('the same', await compare(stage, '/n/2500/', /"set"/), { against: 'that, with the log’s listener' }),
   ];
 }
 
@@ -106,7 +115,13 @@ export async function claims(stage) {
   );
   rows.push(fact('pauses of the unclaimed request', pauses, '0', pauses === 0));
   await stage.setBare({ roundTrip: `${origin}/patch*` });
-  return [...rows, row('a JSON patch, among them', await compare(stage, '/patch', /true/), target)];
+  rows.push(row('a JSON patch, among them', await compare(stage, '/patch', /true/), target));
+  const listen = { event: 'onHeadersReceived', url: `${origin}/patch*`, extra: ['responseHeaders', 'extraHeaders'] };
+  await stage.setBare({ roundTrip: `${origin}/patch*`, listen });
+  return [
+    ...rows,
+    row('the same', await compare(stage, '/patch', /true/), { against: 'that, with the listener for header bytes' }),
+  ];
 }
 
 export async function bodies(stage) {

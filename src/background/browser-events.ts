@@ -73,6 +73,7 @@ export function listenToTabs(whenReady: WhenReady): void {
       icon.reset(tabId);
       announce('tabs');
       if (change.status === 'complete' && tab.url !== GATE_URL) tab.nextUrl = undefined;
+      if (change.status === 'complete' && !isIdle(services)) void services.siteWorkers.look();
       const hasMoved = hostOf(old) !== hostOf(tab.url) || (!isWebUrl(old) && old !== tab.url) || 'discarded' in change;
       if (hasMoved && !isIdle(services)) return resync(services);
       return tabs.save();

@@ -26,7 +26,7 @@ export function lookOf({ enabled, on, reachable, recording, fault, paused, hits,
 export class Icon {
   private readonly shown = new Map<number, Look>();
   private readonly stale = new Set<number>();
-  private readonly drawSoon = batched(200, () => this.draw());
+  private readonly drawSoon = batched(400, () => this.draw());
 
   constructor(private readonly services: Services) {}
 

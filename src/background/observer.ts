@@ -11,7 +11,7 @@ import { addNote, type Context, createExchange } from '../rules/exchange';
 import type { ResourceType, Stage } from '../rules/vocabulary';
 import { NO_TAB, type Profile } from './enforcement/in-force';
 import { GATE_URL, STAND_IN_PATH } from './gate';
-import type { LogRecord } from './log/log';
+import type { LogRecord } from './log/entry';
 import { Recent } from './recent';
 import type { Services } from './services';
 import { world } from './world';
@@ -123,7 +123,8 @@ export class Observer {
       const headers = (seen.responseHeaders ?? []).map(({ name, value = '' }) => [name, value] as const);
       const response = { status: statusCode, headers, body: UNSEEN };
       exchange.response = response;
-      await runStage(profile.programs, 'response', exchange, host, { candidates });
+      const editing = profile.programs.filter((program) => program.hasStage('response'));
+      await runStage(editing, 'response', exchange, host, { candidates });
       // These headers are what the page got, edits included.
       exchange.response = response;
     }
@@ -135,7 +136,8 @@ export class Observer {
         : seen.error
           ? 'cancelled'
           : 'pass';
-    if (!ending && !seen.error) this.noteMisses(record, profile, seen);
+    const hasDebuggerRules = profile.patterns.length > 0 || seen.type === 'websocket';
+    if (!ending && !seen.error && hasDebuggerRules) this.noteMisses(record, profile, seen);
     log.write(record);
   }
 

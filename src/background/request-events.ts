@@ -1,64 +1,38 @@
-// Each webRequest listener costs its requests a little, and wakes the worker. So each hears only what it has a use for.
 import { withoutFragment } from '../http/url';
-import { EVERY_REQUEST, matchPatternsOf } from '../plan/match-patterns';
-import { WILD } from '../rules/url-globs';
 import type { WhenReady } from './browser-events';
-import type { InForce } from './enforcement/in-force';
 import { STAND_IN_PATH } from './gate';
 import type { Seen } from './observer';
+import { AT_START, type Filter, type Filters, filtersOf } from './request-filters';
 import type { Services } from './services';
 
 interface RequestEvent<Details> {
-  addListener(
-    listener: (details: Details) => undefined,
-    filter: chrome.webRequest.RequestFilter,
-    extra?: never[],
-  ): void;
+  addListener(listener: (details: Details) => undefined, filter: Filter, extra?: never[]): void;
   removeListener(listener: (details: Details) => undefined): void;
-}
-
-/** The URL patterns that each kind of listener needs now. */
-type Needs = Record<'navigations' | 'results' | 'facts' | 'rawHeaders', string[]>;
-
-function needsOf(inForce: InForce, { attachments, tabs }: Services): Needs {
-  const profiles = [inForce.byDefault, ...tabs.all().map(({ id }) => inForce.forTab(id))];
-  const briefs = inForce.active.flatMap((ruleset) =>
-    profiles.some(({ rulesets }) => rulesets.includes(ruleset)) ? [ruleset.brief] : [],
-  );
-  const isRecording = profiles.some(({ recording }) => recording);
-  const claims = isRecording ? [WILD] : briefs.flatMap((brief) => brief.claims.map(({ glob }) => glob));
-  const unreported = briefs.flatMap((brief) => brief.unreported);
-  const [claimed, all] = [matchPatternsOf(claims), matchPatternsOf([...claims, ...unreported])];
-  const whileAttached = (isNeeded: boolean) => (isNeeded && attachments.tabIds().length > 0 ? claimed : []);
-  return {
-    navigations: briefs.length > 0 || isRecording ? EVERY_REQUEST : [],
-    results: all,
-    facts: whileAttached(briefs.some(({ needsFacts }) => needsFacts)),
-    rawHeaders: whileAttached(briefs.some(({ editsResponses }) => editsResponses)),
-  };
 }
 
 /** Registers the listeners, and returns the function that fits them to the rules in force. */
 export function listenToRequests(whenReady: WhenReady): (services: Services) => void {
-  const tuners: ((needs: Needs) => void)[] = [];
+  const tuners: ((filters: Filters) => void)[] = [];
   function listen<Details>(
     event: RequestEvent<Details>,
-    need: keyof Needs,
+    need: keyof Filters,
     extra: string[],
     handle: (services: Services, details: Details) => unknown,
   ): void {
-    let current: { key: string; listener?: (details: Details) => undefined } = { key: '' };
-    const tune = (urls: string[]) => {
-      const last = current;
-      if (last.key === urls.join(' ')) return;
-      current = { key: urls.join(' '), listener: urls.length > 0 ? whenReady(handle) : undefined };
-      const filter = { urls, types: need === 'navigations' ? ['main_frame' as const] : undefined };
-      if (current.listener) event.addListener(current.listener, filter, extra as never[]);
-      if (last.listener) event.removeListener(last.listener);
+    let listeners = new Map<string, (details: Details) => undefined>();
+    const tune = (filters: Filters) => {
+      const old = listeners;
+      listeners = new Map();
+      for (const filter of filters[need]) {
+        const key = JSON.stringify(filter);
+        const listener = old.get(key) ?? whenReady(handle);
+        if (!old.delete(key)) event.addListener(listener, filter, extra as never[]);
+        listeners.set(key, listener);
+      }
+      for (const listener of old.values()) event.removeListener(listener);
     };
-    // These may be what woke the worker. The others matter only with the debugger attached, which keeps it awake.
-    if (need === 'navigations' || need === 'results') tune(EVERY_REQUEST);
-    tuners.push((needs) => tune(needs[need]));
+    tune(AT_START);
+    tuners.push(tune);
   }
 
   const { onBeforeRequest, onHeadersReceived, onBeforeRedirect, onResponseStarted, onErrorOccurred } =
@@ -79,15 +53,16 @@ export function listenToRequests(whenReady: WhenReady): (services: Services) => 
     observer.noteHeaders(seen),
   );
   for (const event of [onBeforeRedirect, onResponseStarted] as RequestEvent<Seen>[]) {
-    listen(event, 'results', ['responseHeaders'], ({ observer }, seen) => observer.logResult(seen));
+    listen(event, 'results', [], ({ observer }, seen) => observer.logResult(seen));
+    listen(event, 'resultsWithHeaders', ['responseHeaders'], ({ observer }, seen) => observer.logResult(seen));
   }
-  listen(onErrorOccurred, 'results', [], ({ observer, watchdog }, seen: Seen) => {
+  listen(onErrorOccurred, 'errors', [], ({ observer, watchdog }, seen: Seen) => {
     if (watchdog.waiting.size > 0) void watchdog.sweep(withoutFragment(seen.url));
     return observer.logResult(seen);
   });
 
   return (services) => {
-    const needs = needsOf(services.enforcer.inForce, services);
-    for (const tune of tuners) tune(needs);
+    const filters = filtersOf(services);
+    for (const tune of tuners) tune(filters);
   };
 }

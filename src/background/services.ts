@@ -15,6 +15,7 @@ import { Log } from './log/log';
 import { Observer } from './observer';
 import { Pauses } from './pauses';
 import { Catalog } from './rulesets/catalog';
+import { SiteWorkers } from './site-workers';
 import { Tabs } from './tabs';
 
 /** The parts of the worker, each made once. */
@@ -23,6 +24,7 @@ export class Services {
   readonly counters = new Counters();
   readonly faults = new Faults();
   readonly hits = new Hits();
+  readonly siteWorkers = new SiteWorkers();
   readonly throttles = new Throttles();
   readonly attachments = new Attachments(this.faults);
   readonly watchdog = new Watchdog(this.attachments);
@@ -46,6 +48,8 @@ export class Services {
     this.enforcer.followers.push(
       () => this.traffic.releaseOrphans(),
       () => this.watchdog.guard(),
+      () => this.siteWorkers.keepLooking(this.attachments.tabIds().length > 0),
+      () => this.siteWorkers.look(),
       () => this.icon.refreshAll(),
       () => announce('tabs'),
     );

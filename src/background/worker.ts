@@ -19,6 +19,7 @@ const ready = Services.start().then((started) => {
     (inForce) => forgetOldScripts(started.catalog, inForce),
     () => followInPages(),
   );
+  started.siteWorkers.onChange = () => tuneListeners(started);
   tuneListeners(started);
   services = started;
   return started;

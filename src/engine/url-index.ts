@@ -19,7 +19,8 @@ export interface UrlIndex {
 
 /** Calls `visit` with a hash of each run of `length` characters, without regard to case. */
 function eachRun(text: string, length: number, visit: (hash: number) => void): void {
-  const leaving = (131 ** length % 2 ** 32) | 0;
+  let leaving = 1;
+  for (let at = 0; at < length; at++) leaving = Math.imul(leaving, 131);
   let hash = 0;
   for (let at = 0; at < text.length; at++) {
     hash = (Math.imul(hash, 131) + (text.charCodeAt(at) | 0x20)) | 0;

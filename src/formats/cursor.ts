@@ -13,7 +13,7 @@ export interface Sheet {
 const shown = (value: unknown) =>
   Array.isArray(value) ? 'a list' : isObject(value) ? 'an object' : String(JSON.stringify(value)).slice(0, 60);
 
-const hasNumber = (value: unknown): boolean =>
+export const hasNumber = (value: unknown): boolean =>
   typeof value === 'object' && value !== null ? Object.values(value).some(hasNumber) : typeof value === 'number';
 
 export const inAnyCase = <T extends string>(options: readonly T[], text: unknown): T | undefined =>

@@ -20,6 +20,9 @@ export interface Analysis {
   enabled: boolean;
   /** The first stage at which it runs. */
   stage: Stage;
+  seesResponse: boolean;
+  /** It may change the URL. */
+  rewrites: boolean;
   globs: UrlGlob[];
   /** Empty for a rule that no pass has to compare with others. */
   reaches: Reach[];
@@ -49,6 +52,7 @@ export interface Analysis {
   needsFacts: boolean;
 }
 
+const REWRITES = ['rewrite', 'setQuery', 'removeQuery', 'script', 'pause'];
 const ENDINGS = ['block', 'respond', 'replay', 'redirect'];
 
 function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
@@ -128,6 +132,8 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     quiet: rule.quiet ?? false,
     enabled: rule.enabled ?? true,
     stage,
+    seesResponse: stagesOf(rule.stage).includes('response'),
+    rewrites: rule.do.some(({ type }) => REWRITES.includes(type)),
     globs,
     reaches: isCompared ? (alternatives?.flatMap(reachesOf) ?? globs.map(reachOfGlob)) : NONE,
     targets,

@@ -86,7 +86,12 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
           warnings ? [[rule.id, warnings] as [string, string[]]] : [],
         ),
         needsFacts: ruleset.some(({ rule }) => rule.enabled && rule.needsFacts),
-        editsResponses: program.hasStage('response'),
+        responses: mergeClaims(
+          ruleset.flatMap(({ engine, rule }) => (engine === 'debugger' && rule.seesResponse ? rule.globs : [])),
+          MAX_WATCHED,
+        ),
+        hasDnrResponseRules: ruleset.some(({ engine, rule }) => engine === 'dnr' && rule.seesResponse),
+        rewrites: ruleset.some(({ rule }) => rule.enabled && rule.rewrites),
         throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),
       };
       const dnrRules = ruleset.flatMap((placed) => placed.dnrRules ?? []);

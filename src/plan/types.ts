@@ -35,7 +35,10 @@ export interface Brief {
   pinned: [id: string, headers: string[]][];
   warnings: [id: string, warnings: string[]][];
   needsFacts: boolean;
-  editsResponses: boolean;
+  /** A few globs that cover its response rules in the debugger. */
+  responses: UrlGlob[];
+  hasDnrResponseRules: boolean;
+  rewrites: boolean;
   throttles: boolean;
 }
 

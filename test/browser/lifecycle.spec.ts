@@ -79,6 +79,7 @@ test('DNR rules need no worker and no debugger, and are logged all the same', as
   const running = await start();
   const page = await running.open(site.origin);
   await loadInto(running.sluice, bothBackEnds(site).slice(0, 1));
+  await running.sluice.setTab(await running.tabId(await running.open(site.origin)), false);
   await stopWorker(running);
   expect(await stateOf(page)).toEqual([true, false]);
   await expect

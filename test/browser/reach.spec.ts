@@ -114,19 +114,23 @@ test('a service worker gets the rules of any of its tabs once, through restarts 
 test('the log says that a shared worker is out of reach', async ({ page, site, load, sluice }) => {
   site.route(
     '/shared.js',
-    script(`onconnect = ({ ports: [port] }) => ${FETCH_API}.then((text) => port.postMessage(text))`),
+    script(
+      `onconnect = ({ ports: [port] }) => { port.onmessage = () => ${FETCH_API}.then((text) => port.postMessage(text)); }`,
+    ),
   );
   await load(MOCK_API);
-  const text = await page.evaluate(
-    () =>
-      new Promise((done) => {
-        new SharedWorker('/shared.js').port.onmessage = ({ data }) => done(data);
-      }),
-  );
-  expect(text).toContain('/api');
-  await expect
-    .poll(async () => (await sluice.log()).flatMap(({ notes }) => notes).join())
-    .toContain('Rule api did not run');
+  const ask = () =>
+    page.evaluate(
+      () =>
+        new Promise((done) => {
+          const { port } = new SharedWorker('/shared.js');
+          port.onmessage = ({ data }) => done(data);
+          port.postMessage('');
+        }),
+    );
+  expect(await ask()).toContain('/api');
+  const notes = async () => (await sluice.log()).flatMap((entry) => entry.notes).join();
+  await expect.poll(() => ask().then(notes)).toContain('Rule api did not run');
 });
 
 test('the initiator, the resource type and the page’s site are the same to both back ends', async ({

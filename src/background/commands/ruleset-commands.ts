@@ -3,13 +3,13 @@ import type { Sluice } from '../../commands/table';
 import { convertRuleset, normalizeName, scriptNameOf } from '../../formats';
 import { encodeBase64 } from '../../http/base64';
 import { fromLooseUtf8 } from '../../http/charset';
-import { isError, messageOf, type Problem } from '../../rules/problem';
+import { isError } from '../../rules/problem';
 import type { FileRecord, Preferences } from '../../store/database';
 import { announce } from '../events';
 import { makeBackup, prepareRestore } from '../rulesets/backup';
 import { describeProblem, type Entry } from '../rulesets/catalog';
 import { Edit } from '../rulesets/edit';
-import { prepareImport, previewImport } from '../rulesets/importing';
+import { previewImport, storeImport, warningsOf } from '../rulesets/importing';
 import type { Services } from '../services';
 import { summaryOf } from '../status';
 
@@ -61,41 +61,18 @@ export function rulesetCommands(services: Services) {
 
   return {
     async importFiles(files, options) {
-      const { edit, accepted, problems } = await prepareImport(catalog, files, options);
-      if (accepted.length === 0) return { rulesets: [], problems };
-      try {
-        const replaced = await edit.commit();
-        for (const id of replaced) services.counters.clear(id);
-      } catch (error) {
-        const failed = accepted.map(
-          ({ record }): Problem => ({ severity: 'error', file: record.name, message: messageOf(error) }),
-        );
-        return { rulesets: [], problems: [...failed, ...problems] };
-      }
-      for (const { record } of accepted) tabs.reset(record.id);
+      const { stored, replaced, problems } = await storeImport(catalog, files, options);
+      if (stored.length === 0) return { rulesets: [], problems };
+      for (const id of replaced) services.counters.clear(id);
+      for (const { record } of stored) tabs.reset(record.id);
       await enforcer.sync();
       announce('rulesets');
-      const rulesets = await infosOf(
-        accepted.filter(({ loaded }) => loaded).map(({ record }) => catalog.require(record.id)),
-      );
-      const warnings = rulesets.flatMap(({ name, rules }) =>
-        rules.flatMap(({ id, warnings = [] }) =>
-          warnings.map((message): Problem => {
-            const origin = accepted
-              .find(({ record }) => record.name === name)
-              ?.loaded?.origins.find((one) => one.id === id);
-            return {
-              severity: 'warning',
-              file: origin?.file ?? name,
-              message,
-              pointer: origin?.pointer,
-              line: origin?.line,
-              rule: id,
-            };
-          }),
-        ),
-      );
-      return { rulesets, problems: [...problems, ...warnings] };
+      const imported = stored.filter(({ origins }) => origins);
+      const rulesets = await infosOf(imported.map(({ record }) => catalog.require(record.id)));
+      return {
+        rulesets,
+        problems: [...problems, ...rulesets.flatMap((info, at) => warningsOf(info, imported[at]?.origins ?? []))],
+      };
     },
     previewImport: (files, options) => previewImport(catalog, files, options),
     rulesets: () => infosOf(catalog.rulesets()),

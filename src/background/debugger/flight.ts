@@ -6,7 +6,7 @@ import type { HttpRequest } from '../../http/message';
 import { parseUrl } from '../../http/url';
 import { addNote, type Context, createExchange, type Hit } from '../../rules/exchange';
 import type { Profile } from '../enforcement/in-force';
-import type { LogRecord } from '../log/log';
+import type { LogRecord } from '../log/entry';
 import type { Services } from '../services';
 import { world } from '../world';
 import type { Delivery } from './delivery';

@@ -1,5 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import type { Program } from '../../engine/program';
+import { buildIndex, lookUp, type UrlIndex } from '../../engine/url-index';
 import { parseUrl } from '../../http/url';
 import { fetchPatternOf } from '../../plan/claims';
 import type { Brief, Claim } from '../../plan/types';
@@ -26,6 +27,8 @@ export class Profile {
   readonly programs: Program[];
   readonly patterns: Protocol.Fetch.RequestPattern[];
   readonly throttles: boolean;
+  private readonly all: Claim[];
+  private index?: UrlIndex;
 
   constructor(
     readonly rulesets: Active[],
@@ -33,17 +36,19 @@ export class Profile {
   ) {
     this.programs = rulesets.map(({ program }) => program);
     this.throttles = rulesets.some(({ brief }) => brief.throttles);
-    this.patterns = (recording ? [RECORDING] : rulesets.flatMap(({ brief }) => brief.claims)).map(
-      ({ glob, stage }) => ({
-        urlPattern: fetchPatternOf(glob),
-        requestStage: stage === 'request' ? 'Request' : 'Response',
-      }),
-    );
+    this.all = recording ? [RECORDING] : rulesets.flatMap(({ brief }) => brief.claims);
+    this.patterns = this.all.map(({ glob, stage }) => ({
+      urlPattern: fetchPatternOf(glob),
+      requestStage: stage === 'request' ? 'Request' : 'Response',
+    }));
   }
 
   claims(url: string, stage?: Claim['stage']): boolean {
-    const covers = (claim: Claim) => (stage ?? claim.stage) === claim.stage && globMatches(claim.glob, url);
-    return this.recording || this.rulesets.some(({ brief }) => brief.claims.some(covers));
+    this.index ??= buildIndex(new Map(this.all.map(({ glob }, at) => [at, [glob]])));
+    return lookUp(this.index, url).some((at) => {
+      const claim = this.all[at] as Claim;
+      return (stage ?? claim.stage) === claim.stage && globMatches(claim.glob, url);
+    });
   }
 
   /** A ruleset that is limited to sites claims nothing in a tab that is elsewhere. */

@@ -11,7 +11,7 @@ interface TabHits {
 export class Hits {
   private byRule = new Map<string, Map<string, number>>();
   private byTab = new Map<number, TabHits>();
-  private readonly save = batched(1000, () =>
+  private readonly save = batched(2000, () =>
     remember('hits', [[...this.byRule].map(([id, counts]) => [id, [...counts]]), [...this.byTab]]),
   );
 

@@ -1,43 +1,15 @@
 import type { LogChanges, LogDetail, LogEntry } from '../../commands/results';
 import { snapshotOf } from '../../engine/snapshot';
 import { Body } from '../../http/body';
-import type { Message } from '../../http/message';
-import type { Exchange, Messages } from '../../rules/exchange';
 import { LIMITS } from '../../rules/limits';
-import type { Stage } from '../../rules/vocabulary';
 import { batched } from '../timing';
 import { Archive, pageOf } from './archive';
+import { type Kept, keptOf, type LogRecord, mapSides } from './entry';
 import type { Hits } from './hits';
-
-/** An exchange as a transport hands it to the log. Writing the same record again updates its entry. */
-export interface LogRecord extends Pick<LogEntry, 'tabId' | 'engine' | 'outcome' | 'error'> {
-  exchange: Exchange;
-  /** The messages as they came. */
-  before: Messages;
-  /** For a service worker's exchange, the tabs that count it. */
-  shownIn?: number[];
-  /** Set by the log. */
-  logged?: { id: number; hits: number };
-}
-
-type Sides = Record<'before' | 'after', Partial<Record<Stage, Message>>>;
-
-interface Kept {
-  entry: LogEntry;
-  more?: Pick<LogDetail, 'initiator' | 'pageUrl' | 'variables' | 'tags'>;
-  sides?: Sides;
-  headBytes: number;
-  bodyBytes: number;
-}
 
 const HEAD_BYTES = LIMITS.logBytes / 4;
 const BODY_BYTES = LIMITS.logBytes - HEAD_BYTES;
 const DROPPED = Body.unreadable('the log had no room to keep it');
-
-const mapSides = ({ before, after }: Sides, change: (message: Message) => unknown) =>
-  [before, after].map((side) =>
-    Object.fromEntries(Object.entries(side).flatMap(([stage, one]) => (one ? [[stage, change(one)]] : []))),
-  );
 
 /** The requests that rules matched. Old entries lose their bodies first, and then go. */
 export class Log {
@@ -48,9 +20,11 @@ export class Log {
   private oldestWithBody = 1;
   private readonly archive = new Archive();
   private readonly dirtyPages = new Set<number>();
+  private readonly due = new Map<number, { record: LogRecord; time: number; status?: number }>();
+  private readonly settleSoon = batched(250, () => this.settle());
   private unarchived?: Promise<void>;
-  private readonly save = batched(1000, async () => {
-    await this.unarchive();
+  private readonly save = batched(2000, async () => {
+    await this.catchUp();
     const pages = new Map([...this.dirtyPages].map((page) => [page, [] as LogEntry[]]));
     this.dirtyPages.clear();
     for (const [id, { entry }] of this.kept) pages.get(pageOf(id))?.push(entry);
@@ -78,17 +52,31 @@ export class Log {
     const tabIds = record.shownIn ?? [record.tabId];
     this.hits.count(hits, record.logged.hits, tabIds);
     record.logged.hits = hits.length;
-    this.put(id, keptOf(record, id, ++this.position.version));
-    this.oldestWithBody = Math.min(this.oldestWithBody, id);
-    this.trim();
-    this.dirtyPages.add(pageOf(id));
-    this.save();
+    this.due.set(id, { record, time: Date.now() });
+    this.settleSoon();
     this.onChange(tabIds);
   }
 
+  /** Making entries in a batch takes a fraction of the time, and none of it between one request and the next. */
+  private settle(): void {
+    for (const [id, { record, time, status }] of this.due) {
+      if (id < this.position.firstId) continue;
+      const kept = keptOf(record, id, ++this.position.version, time);
+      kept.entry.status ??= status;
+      this.put(id, kept);
+      this.oldestWithBody = Math.min(this.oldestWithBody, id);
+      this.dirtyPages.add(pageOf(id));
+    }
+    if (this.due.size > 0) this.save();
+    this.due.clear();
+    this.trim();
+  }
+
   complete(id: number, status: number): void {
+    const due = this.due.get(id);
+    if (due) Object.assign(due, { status, time: Date.now() });
     const entry = this.kept.get(id)?.entry;
-    if (!entry) return;
+    if (due || !entry) return;
     Object.assign(entry, { status, durationMs: Date.now() - entry.time, version: ++this.position.version });
     this.dirtyPages.add(pageOf(id));
     this.save();
@@ -96,7 +84,7 @@ export class Log {
   }
 
   async changes(since = 0): Promise<LogChanges> {
-    await this.unarchive();
+    await this.catchUp();
     const { version, firstId } = this.position;
     // A version from the future is from a life of the worker whose last entries were not archived.
     const entries = [...this.kept.values()]
@@ -106,7 +94,7 @@ export class Log {
   }
 
   async details(ids: number[]): Promise<LogDetail[]> {
-    await this.unarchive();
+    await this.catchUp();
     return ids.flatMap((id) => {
       const kept = this.kept.get(id);
       if (!kept) return [];
@@ -120,7 +108,7 @@ export class Log {
   }
 
   async clear(): Promise<void> {
-    await this.unarchive();
+    await this.catchUp();
     for (const id of this.kept.keys()) this.put(id, undefined);
     this.position.firstId = this.position.nextId;
     this.position.version++;
@@ -129,8 +117,8 @@ export class Log {
     this.onChange([]);
   }
 
-  /** Reading the archive waits until someone asks, so that it costs a waking worker nothing. */
-  private unarchive(): Promise<void> {
+  /** Brings `kept` up to date. Reading the archive waits until someone asks, so that it costs a waking worker nothing. */
+  private async catchUp(): Promise<void> {
     this.unarchived ??= this.archive.read().then((entries) => {
       const newer = this.kept;
       const older = entries.filter(({ id }) => id >= this.position.firstId && !newer.has(id));
@@ -141,9 +129,9 @@ export class Log {
         this.put(entry.id, { entry, headBytes: JSON.stringify(entry).length, bodyBytes: 0 });
       }
       for (const [id, kept] of newer) this.kept.set(id, kept);
-      this.trim();
     });
-    return this.unarchived;
+    await this.unarchived;
+    this.settle();
   }
 
   private put(id: number, kept: Kept | undefined): void {
@@ -171,59 +159,4 @@ export class Log {
       this.put(this.oldestWithBody, { ...kept, sides: { before, after }, bodyBytes: 0 });
     }
   }
-}
-
-function keptOf(
-  { exchange, before: came, tabId, engine, outcome, error }: LogRecord,
-  id: number,
-  version: number,
-): Kept {
-  const { ending, context, hits, notes, alerts, output, request } = exchange;
-  const response = ending?.kind === 'respond' ? ending.response : exchange.response;
-  const message = ending?.kind === 'reply' ? ending.message : exchange.message;
-  const redirect = ending?.kind === 'redirect' && {
-    status: ending.status,
-    headers: [['Location', ending.url] as const],
-    body: Body.NONE,
-  };
-  const entry: LogEntry = {
-    id,
-    version,
-    time: exchange.startedAt,
-    url: came.request.url,
-    method: came.request.method,
-    tabId,
-    rules: [...new Map(hits.map((hit) => [`${hit.rulesetId}/${hit.id}`, hit.id])).values()],
-    notes: [...notes],
-    alerts: alerts.map((alert) => ({ ...alert, action: ending ? 'block' : 'pass' })),
-    hits: [...hits],
-    output: [...output],
-    engine,
-    resourceType: context.resourceType,
-    outcome,
-    status: (redirect || response)?.status,
-    error: ending?.kind === 'fail' ? ending.error : error,
-    durationMs: outcome === 'pending' ? undefined : Date.now() - exchange.startedAt,
-  };
-  let headBytes = 400 + entry.url.length + request.url.length + notes.join().length;
-  for (const { text } of output) headBytes += text.length;
-  for (const alert of alerts) headBytes += 200 + alert.message.length + (alert.request.body?.length ?? 0);
-  const bodies = new Map<Body, Body>();
-  const [before = {}, after = {}] = mapSides(
-    { before: came, after: { request, response: redirect || response, message } },
-    (one) => {
-      for (const [name, value] of one.headers) headBytes += (name.length + value.length) >> 1;
-      const body = bodies.get(one.body) ?? one.body.detached();
-      bodies.set(one.body, body);
-      return { ...one, body };
-    },
-  );
-  const bodyBytes = [...bodies.values()].reduce((sum, body) => sum + (body.loaded?.length ?? 0), 0);
-  const more = {
-    initiator: context.initiator,
-    pageUrl: context.pageUrl,
-    variables: Object.fromEntries(exchange.variables),
-    tags: [...exchange.tags],
-  };
-  return { entry, more, sides: { before, after }, headBytes, bodyBytes };
 }

@@ -1,10 +1,10 @@
-import type { ImportPreview } from '../../commands/results';
+import type { ImportPreview, RulesetInfo } from '../../commands/results';
 import { givenFileSchema } from '../../commands/table';
 import { listed } from '../../engine/program';
 import { normalizeName, planImport, scriptNameOf } from '../../formats';
-import type { AcceptedFile, GivenFile, LoadOptions } from '../../formats/types';
+import type { AcceptedFile, GivenFile, LoadOptions, Origin } from '../../formats/types';
 import { printJson } from '../../json/value';
-import type { Problem } from '../../rules/problem';
+import { messageOf, type Problem } from '../../rules/problem';
 import type { FileRecord } from '../../store/database';
 import { type Catalog, describeProblem } from './catalog';
 import { Edit } from './edit';
@@ -29,7 +29,7 @@ function wellFormed(given: unknown): { files: GivenFile[]; problems: Problem[] }
 }
 
 /** Works out an import without storing anything. A file that would break a stored ruleset is refused. */
-export async function prepareImport(catalog: Catalog, given: unknown, { on = true, unrecorded }: ImportOptions = {}) {
+async function prepareImport(catalog: Catalog, given: unknown, { on = true, unrecorded }: ImportOptions = {}) {
   let { files, problems: refusals } = wellFormed(given);
   const isNeeded = (name: string) =>
     catalog.named(name)?.file.role !== 'ruleset' && catalog.dependents(new Set([name])).length > 0;
@@ -55,6 +55,32 @@ export async function prepareImport(catalog: Catalog, given: unknown, { on = tru
     const rest = files.filter(({ name }) => !broken.through.includes(normalizeName(name)));
     files = rest.length < files.length ? rest : [];
   }
+}
+
+/** Stores an import. What it returns holds no rules, so that those of a large file can go before planning begins. */
+export async function storeImport(catalog: Catalog, given: unknown, options?: ImportOptions) {
+  const { edit, accepted, problems } = await prepareImport(catalog, given, options);
+  try {
+    const replaced = accepted.length > 0 ? await edit.commit() : [];
+    return { stored: accepted.map(({ record, loaded }) => ({ record, origins: loaded?.origins })), replaced, problems };
+  } catch (error) {
+    const failed = accepted.map(
+      ({ record }): Problem => ({ severity: 'error', file: record.name, message: messageOf(error) }),
+    );
+    return { stored: [], replaced: [], problems: [...failed, ...problems] };
+  }
+}
+
+/** The planner's warnings, each at the place of its rule. */
+export function warningsOf({ name, rules }: RulesetInfo, origins: Origin[]): Problem[] {
+  const warned = rules.filter(({ warnings }) => warnings);
+  const places = new Map(
+    warned.length > 0 ? origins.filter(({ dropped }) => !dropped).map((origin) => [origin.id, origin]) : [],
+  );
+  return warned.flatMap(({ id, warnings = [] }) => {
+    const { file = name, pointer, line } = places.get(id) ?? {};
+    return warnings.map((message): Problem => ({ severity: 'warning', file, message, pointer, line, rule: id }));
+  });
 }
 
 export async function previewImport(catalog: Catalog, given: unknown, options?: ImportOptions): Promise<ImportPreview> {

@@ -12,7 +12,7 @@ import type { SocketFacts } from '../../scripting/flow';
 import type { SocketHook } from '../../scripting/hooks';
 import { outlineOf } from '../../scripting/outline';
 import { type Carrier, hostFor } from '../host';
-import type { LogRecord } from '../log/log';
+import type { LogRecord } from '../log/entry';
 import type { Services } from '../services';
 import { sandbox } from '../world';
 import { BINARY_RUN } from './binary';

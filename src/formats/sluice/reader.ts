@@ -4,7 +4,7 @@ import type { ResponseSpec } from '../../rules/actions/content';
 import { scriptProblem } from '../../rules/actions/script';
 import { checkRule, checkValue } from '../../rules/check';
 import { type Rule, type RulesetFile, ruleSchema, rulesetSchema } from '../../rules/ruleset';
-import type { Cursor } from '../cursor';
+import { type Cursor, hasNumber } from '../cursor';
 import { base64Of, responseFrom } from '../data-files';
 import { decodeFile } from '../decode';
 import { policiesAt } from '../dynamic-block';
@@ -18,7 +18,7 @@ function keepDigits(at: Cursor): void {
   const holder = at.value as Record<string, unknown>;
   for (const key in holder) {
     const value = holder[key];
-    if (typeof value === 'string' || value === null) continue;
+    if (!hasNumber(value)) continue;
     if (key === 'json' || key === 'value') holder[key] = at.get(key).exact() satisfies Json;
     else if (typeof value === 'object' && key !== 'let' && key !== 'headers') keepDigits(at.get(key));
   }

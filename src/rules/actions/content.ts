@@ -68,7 +68,22 @@ export function makeResponse(
   return withContent({ status, headers, body: Body.NONE }, content);
 }
 
+/** Mocks with no template in them, which are the same for every request. Null for the others. */
+const constants = new WeakMap<ResponseSpec, HttpResponse | null>();
+const MAX_CONSTANT_BYTES = 256 * 1024;
+
 export function responseOf(spec: ResponseSpec, scope: Scope): HttpResponse {
+  const known = constants.get(spec);
+  const response = known ?? expandResponse(spec, scope);
+  if (known === undefined) {
+    const isConstant =
+      response.body.size <= MAX_CONSTANT_BYTES && !printJson([spec.headers, spec.body, spec.json]).includes('{{');
+    constants.set(spec, isConstant ? response : null);
+  }
+  return response;
+}
+
+function expandResponse(spec: ResponseSpec, scope: Scope): HttpResponse {
   const headers = headerListOf(spec.headers ?? {}).map(([name, value]) => [name, expandHeader(value, scope)] as const);
   const response = makeResponse(spec.status ?? 200, headers, contentOf(spec, scope), spec.json !== undefined);
   return { ...response, statusText: spec.statusText };
