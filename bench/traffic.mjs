@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fact, figure, interleave, median, row } from './measure.mjs';
 import { load, MOCK, many, mixedMocks, PATCH, prefix } from './rules.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 21);
+const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const BARE = 'the bare extension';
 const SET_HEADER = { type: 'setHeader', name: 'X-Mark', value: 'set' };
 const MODIFY_HEADERS = {
@@ -28,7 +28,7 @@ const fetching = (page, path, count, expected) => async () => {
   return ms;
 };
 
-const compare = ({ pages }, path, expected, count = 100, rounds = ROUNDS) =>
+const compare = ({ pages }, path, expected, count = 50, rounds = ROUNDS) =>
   interleave(rounds, {
     sluice: fetching(pages.sluice, path, count, expected),
     baseline: fetching(pages.bare, path, count),
@@ -129,7 +129,7 @@ export async function bodies(stage) {
   await load(browsers.sluice, [{ id: 'patch', stage: 'response', when: prefix(`${origin}/json/`), do: [PATCH] }]);
   await stage.setBare({ roundTrip: `${origin}/json/*` });
   const target = { against: 'the bare round trip', most: 1.5 };
-  const [small, large] = [await compare(stage, '/json/1', /true/, 3), await compare(stage, '/json/10', /true/, 1, 9)];
+  const [small, large] = [await compare(stage, '/json/1', /true/, 1), await compare(stage, '/json/10', /true/, 1, 9)];
   const growth = (path) => async () => {
     await browsers.sluice.sluice.clearLog();
     await browsers.sluice.heap();
@@ -167,7 +167,7 @@ export async function page(stage) {
     await sleep(200);
     return ms;
   };
-  const samples = await interleave(ROUNDS, {
+  const samples = await interleave(15, {
     sluice: loading(pages.sluice, 199),
     baseline: loading(pages.bare, 199),
     none: loading(pages.none, 200),
@@ -203,9 +203,9 @@ export async function scripts({ browsers, pages, origin }) {
     { id: 'message', stage: 'message', do: [{ type: 'replaceText', text: 'old', with: 'new' }] },
   ]);
   const hook = await interleave(ROUNDS, {
-    sluice: fetching(pages.sluice, '/script', 100, /script/),
-    baseline: fetching(pages.sluice, '/header', 100, /GET/),
-    none: fetching(pages.none, '/script', 100),
+    sluice: fetching(pages.sluice, '/script', 50, /script/),
+    baseline: fetching(pages.sluice, '/header', 50, /GET/),
+    none: fetching(pages.none, '/script', 50),
   });
   const echoing = (tab, expected) => async () => {
     const [ms, last] = await tab.run(echoMany, '/socket');

@@ -35,15 +35,26 @@ function endOfString(text: string, start: number): number {
   }
 }
 
+const SCALAR = /[^\s,\]}]*/y;
+/** Text with no bracket that counts, and the innermost containers. The bounds keep the regex's own stack small. */
+const PLAIN = '(?:[^"[\\]{}]+(?![^"[\\]{}])|"[^"\\\\]*")';
+const LEVEL = new RegExp(`(?:${PLAIN}|[[{]${PLAIN}{0,50}[\\]}]){0,200}`, 'y');
+
+function endOf(sticky: RegExp, text: string, start: number): number {
+  sticky.lastIndex = start;
+  sticky.test(text);
+  return sticky.lastIndex;
+}
+
 function endOfValue(text: string, start: number): number {
-  let depth = 0;
-  let at = start;
-  while (at < text.length) {
+  if (text[start] === '"') return endOfString(text, start);
+  if (text[start] !== '{' && text[start] !== '[') return endOf(SCALAR, text, start);
+  let at = start + 1;
+  for (let depth = 1; depth > 0 && at < text.length; ) {
+    at = endOf(LEVEL, text, at);
     const code = text.charCodeAt(at);
-    const closes = code === 0x7d || code === 0x5d;
-    if (depth === 0 && (closes || code === 0x2c || code <= 0x20)) break;
     if (code === 0x7b || code === 0x5b) depth++;
-    else if (closes) depth--;
+    else if (code === 0x7d || code === 0x5d) depth--;
     at = code === 0x22 ? endOfString(text, at) : at + 1;
   }
   return at;

@@ -3,7 +3,6 @@ import { dryHost } from '../../engine/dry-host';
 import { possibleRules } from '../../engine/run';
 import { headerValue } from '../../http/headers';
 import type { HttpRequest } from '../../http/message';
-import { parseUrl } from '../../http/url';
 import { addNote, type Context, createExchange, type Hit } from '../../rules/exchange';
 import type { Profile } from '../enforcement/in-force';
 import type { LogRecord } from '../log/entry';
@@ -29,7 +28,7 @@ export function contextOf(
 ): Context {
   const facts = observer.factsOf(tabId, request.method, request.url);
   const referrer = headerValue(request.headers, 'origin') ?? headerValue(request.headers, 'referer');
-  const initiator = facts ? facts.initiator : (workerOrigin ?? (referrer && parseUrl(referrer)?.origin));
+  const initiator = facts ? facts.initiator : (workerOrigin ?? /^\w+:\/\/[^/]+/.exec(referrer ?? '')?.[0]);
   const resourceType = facts?.type ?? resourceTypeOf(paused.event);
   const page = workerOrigin ? `${workerOrigin}/` : tabs.pageUrl(tabId, initiator);
   const { clientAddress } = catalog.settings;
