@@ -145,10 +145,10 @@ export class Attachments {
     await Promise.all(sessions.map((session) => session.flush()));
   }
 
-  /** The same, and also starts the frames and workers whose announcement was lost. */
+  /** Starts the frames and workers whose announcement was lost. */
   async renew(tabId: number): Promise<void> {
     const main = this.members.get(String(tabId))?.session;
-    if (main) await Promise.all([main.flush(), autoAttach(main, false), autoAttach(main)]);
+    if (main) await Promise.all([autoAttach(main, false), autoAttach(main)]);
   }
 
   private intercepting(): FetchSession[] {

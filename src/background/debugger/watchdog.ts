@@ -46,15 +46,16 @@ export class Watchdog {
     // Requests that were paused for only a moment are not on record, and only a flush frees them. A flush can let
     // a request past the rules, so it waits for a lull in the tab; for a while only, if some are likely to be stuck.
     const suspects = new Set(tabIds);
-    const urgent = new Set(saved?.busy ? tabIds : []);
+    const unflushed = new Set(tabIds);
     const began = Date.now();
     const timer = setInterval(() => {
       for (const tabId of suspects) {
         const isIn = (request: PausedRequest) => request.session.tabId === tabId;
         if ([...this.waiting.keys()].some(isIn)) continue;
         const isLull = Date.now() - (this.lastActive.get(tabId) ?? began) > QUIET_MS && ![...this.open].some(isIn);
+        const isUrgent = saved?.busy && Date.now() - began > STUCK_MS;
+        if ((isLull || isUrgent) && unflushed.delete(tabId)) void this.attachments.flush(tabId);
         if (isLull && suspects.delete(tabId)) void this.attachments.renew(tabId);
-        else if (Date.now() - began > STUCK_MS && urgent.delete(tabId)) void this.attachments.flush(tabId);
       }
       if (suspects.size === 0) clearInterval(timer);
     }, TICK_MS);
