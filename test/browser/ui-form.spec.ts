@@ -166,7 +166,11 @@ test('the keyboard alone moves through a long list, reorders and edits', async (
   await expect(field(ui, 'ID')).toHaveValue('r299');
   await press('Home', 'ArrowDown', 'Alt+ArrowUp');
   await expect.poll(async () => (await fetchIn(page, '/a')).text).toBe('body 1');
-  await expect(rows(ui, 'Rules').first().getByText(/^[1-9]\d* hit/)).toBeVisible();
+  await expect(
+    rows(ui, 'Rules')
+      .first()
+      .getByText(/^[1-9]\d* hit/),
+  ).toBeVisible();
   await press('Tab', 'Tab', 'Tab');
   await expect(field(ui, 'ID')).toBeFocused();
   await ui.keyboard.type('best');
