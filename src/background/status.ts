@@ -1,6 +1,6 @@
 import type { RulesetSummary, TabStatus } from '../commands/results';
+import { isAttachableUrl } from './debugger/attachments';
 import { isOnIn } from './enforcement/in-force';
-import { GATE_URL } from './gate';
 import type { Entry } from './rulesets/catalog';
 import type { Services } from './services';
 import type { Tab } from './tabs';
@@ -32,9 +32,7 @@ export function statusOf({ catalog, attachments, faults, enforcer, hits, pauses 
     title,
     enabled: catalog.enabled,
     on: !switches.off,
-    reachable:
-      url === GATE_URL ||
-      (/^$|^(https?|file|about|data|blob):/.test(url) && !url.startsWith('https://chromewebstore.google.com/')),
+    reachable: isAttachableUrl(url) && !url.startsWith('https://chromewebstore.google.com/'),
     debugged: attachments.has(tabId),
     recording: switches.recording ?? false,
     fault: enforcer.inForce.forTab(tabId).needsDebugger(url) ? faults.of(tabId) : undefined,

@@ -7,7 +7,7 @@ import { parseUrl, withoutFragment } from '../http/url';
 import { textOf } from '../json/value';
 import { brief } from '../rules/actions/definition';
 import { type Condition, childrenOf, isComparison } from '../rules/condition';
-import { type Alert, createExchange, type Exchange, type Output } from '../rules/exchange';
+import { type Alert, createExchange, type Exchange, matchedIds, type Output } from '../rules/exchange';
 import type { Rule } from '../rules/ruleset';
 import * as values from '../rules/values';
 import { type NetworkError, RESOURCE_TYPES, type Stage, stagesOf } from '../rules/vocabulary';
@@ -177,7 +177,7 @@ export async function explain(
   const response = ending?.kind === 'respond' ? ending.response : exchange.response;
   const message = ending?.kind === 'reply' ? ending.message : exchange.message;
   return {
-    matched: [...new Map(exchange.hits.map(({ rulesetId, id }) => [`${rulesetId}/${id}`, id])).values()],
+    matched: matchedIds(exchange.hits),
     outcome: host.paused ? 'pause' : ending?.kind === 'reply' ? 'respond' : (ending?.kind ?? 'pass'),
     url: ending?.kind === 'redirect' ? ending.url : request.url,
     error: ending?.kind === 'fail' ? ending.error : undefined,

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { type Json, textOf } from '../json/value';
-import { checkValue } from '../rules/check';
+import { checkValue, shown } from '../rules/check';
 import type { Finding, Problem } from '../rules/problem';
 import { isObject, type Path } from './syntax/document';
 
@@ -9,9 +9,6 @@ export interface Sheet {
   report(severity: Problem['severity'], message: string, path: Path, rule?: string): void;
   exactAt(path: Path): Json | undefined;
 }
-
-const shown = (value: unknown) =>
-  Array.isArray(value) ? 'a list' : isObject(value) ? 'an object' : String(JSON.stringify(value)).slice(0, 60);
 
 export const hasNumber = (value: unknown): boolean =>
   typeof value === 'object' && value !== null ? Object.values(value).some(hasNumber) : typeof value === 'number';

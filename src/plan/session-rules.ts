@@ -5,7 +5,7 @@ import { commonDomains } from './dnr-condition';
 import { type DnrCondition, type DnrRule, PRIORITY } from './dnr-rule';
 import type { Claim } from './types';
 
-const NO_TAB = -1;
+export const NO_TAB = -1;
 const SEEN_BY_DEBUGGER = RESOURCE_TYPES.filter((type) => type !== 'websocket' && type !== 'webtransport');
 
 export interface OpenTab {

@@ -16,7 +16,8 @@ const ARTICLES: Record<string, string> = {
   record: 'an object',
 };
 
-const shown = (value: unknown) => {
+/** A value as an error message names it. */
+export const shown = (value: unknown) => {
   if (Array.isArray(value)) return 'a list';
   return typeof value === 'object' && value !== null ? 'an object' : String(JSON.stringify(value)).slice(0, 60);
 };

@@ -91,3 +91,8 @@ export function addNote(exchange: Pick<Exchange, 'notes'>, note: string): void {
 }
 
 export const ruleKey = (rulesetId: string, ruleId: string): string => `${rulesetId}/${ruleId}`;
+
+/** The ids of the rules that matched, in order. A rule's parts and stages count once. */
+export const matchedIds = (hits: readonly Hit[]): string[] => [
+  ...new Map(hits.map(({ rulesetId, id }) => [ruleKey(rulesetId, id), id])).values(),
+];

@@ -29,8 +29,9 @@ type Saved = (Session & Omit<Member, 'session'> & { state: FetchSession['state']
 const keyOf = ({ tabId, sessionId }: Session) => sessionId ?? String(tabId);
 
 /** Browser pages cannot be attached to, and the extension's own need not be. */
-const isAttachable = ({ url, discarded }: Tab) =>
-  !discarded && (url === GATE_URL || /^$|^(https?|file|about|data|blob):/.test(url));
+export const isAttachableUrl = (url: string): boolean =>
+  url === GATE_URL || /^$|^(https?|file|about|data|blob):/.test(url);
+const isAttachable = ({ url, discarded }: Tab) => !discarded && isAttachableUrl(url);
 
 /** The debugger's sessions: one for each attached tab, and for each cross-site frame and service worker in it. */
 export class Attachments {

@@ -14,8 +14,6 @@ export interface Active {
   on: boolean;
 }
 
-export const NO_TAB = -1;
-
 /** A tab that is being recorded is one big claim. */
 export const RECORDING: Claim = { glob: WILD, stage: 'request', allow: [{}] };
 

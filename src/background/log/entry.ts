@@ -1,7 +1,7 @@
 import type { LogDetail, LogEntry } from '../../commands/results';
 import { Body } from '../../http/body';
 import type { Message } from '../../http/message';
-import type { Exchange, Messages } from '../../rules/exchange';
+import { type Exchange, type Messages, matchedIds } from '../../rules/exchange';
 import type { Stage } from '../../rules/vocabulary';
 
 /** An exchange as a transport hands it to the log. Writing the same record again updates its entry. */
@@ -56,7 +56,7 @@ export function keptOf(
     url: came.request.url,
     method: came.request.method,
     tabId,
-    rules: [...new Map(hits.map((hit) => [`${hit.rulesetId}/${hit.id}`, hit.id])).values()],
+    rules: matchedIds(hits),
     notes: [...notes],
     alerts: alerts.map((alert) => ({ ...alert, action: ending ? 'block' : 'pass' })),
     hits: [...hits],

@@ -33,6 +33,7 @@ export type ResponseSpec = z.infer<z.ZodObject<typeof responseShape>>;
 const CONTENT_KEYS = ['body', 'json', 'base64', 'file'] as const;
 export const contentCount = (content: Content): number =>
   CONTENT_KEYS.filter((key) => content[key] !== undefined).length;
+export const EXACTLY_ONE_CONTENT = 'Give exactly one of "body", "json", "base64" and "file".';
 export const ONE_CONTENT = 'Give only one of "body", "json", "base64" and "file".';
 
 export const responseSchema = z.strictObject(responseShape).refine((spec) => contentCount(spec) <= 1, ONE_CONTENT);

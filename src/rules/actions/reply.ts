@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { Body, Impossible } from '../../http/body';
 import type { Ending } from '../exchange';
 import type { Scope } from '../scope';
-import { contentCount, contentOf, contentShape } from './content';
+import { contentCount, contentOf, contentShape, EXACTLY_ONE_CONTENT } from './content';
 import { defineAction } from './definition';
 
 /** Text makes a text message, and bytes a binary one. */
@@ -15,7 +15,7 @@ export function replyWith(content: string | Uint8Array, { exchange }: Scope): En
 export const reply = defineAction({
   schema: z
     .strictObject({ type: z.literal('reply'), ...contentShape })
-    .refine((action) => contentCount(action) === 1, 'Give exactly one of "body", "json", "base64" and "file".')
+    .refine((action) => contentCount(action) === 1, EXACTLY_ONE_CONTENT)
     .describe('Answer an outgoing WebSocket message in the server’s place. The server never gets it.'),
   stages: ['message'],
   describe: (_, say) => say('reply in the server’s place'),

@@ -3,7 +3,7 @@ import { joinBytes } from '../../http/charset';
 import { decodedBody, withBody, withEditedText } from '../../http/message';
 import { withDefault } from '../values';
 import { STAGES } from '../vocabulary';
-import { contentCount, contentOf, contentShape, withContent } from './content';
+import { contentCount, contentOf, contentShape, EXACTLY_ONE_CONTENT, withContent } from './content';
 import { defineAction } from './definition';
 
 export const setBody = defineAction({
@@ -13,7 +13,7 @@ export const setBody = defineAction({
       ...contentShape,
       append: withDefault(z.boolean(), false, 'Add to the end of the body instead of replacing it.'),
     })
-    .refine((action) => contentCount(action) === 1, 'Give exactly one of "body", "json", "base64" and "file".')
+    .refine((action) => contentCount(action) === 1, EXACTLY_ONE_CONTENT)
     .describe('Replace the whole body, or the WebSocket message.'),
   stages: STAGES,
   describe: ({ append }, say) => (append ? say('append to the body') : say('replace the body')),
