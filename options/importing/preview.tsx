@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { ImportPreview } from '../../src/commands/results';
-import type { GivenFile } from '../../src/formats/types';
+import type { GivenFile } from '../../src/loading/types';
 import { describeRule } from '../../src/rules/describe';
 import { isError, messageOf, type Problem } from '../../src/rules/problem';
 import type { Rule } from '../../src/rules/ruleset';

@@ -1,5 +1,5 @@
 import type { Engine, RulePlacement } from '../../src/commands/results';
-import type { Format } from '../../src/formats/types';
+import type { Format } from '../../src/loading/types';
 import { Badge } from '../../src/ui/controls';
 import { say, sayReport } from '../../src/ui/say';
 

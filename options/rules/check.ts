@@ -1,14 +1,8 @@
 // All that the views need to know about a ruleset's text. It can take seconds, so it runs in a Web Worker.
 import { type ParseError, parse } from 'jsonc-parser';
-import {
-  type Format,
-  type GivenFile,
-  type LoadOptions,
-  loadRuleset,
-  type Origin,
-  type SourceFile,
-} from '../../src/formats';
+import { loadRuleset } from '../../src/formats';
 import { decodeBase64 } from '../../src/http/base64';
+import type { Format, GivenFile, LoadOptions, Origin, SourceFile } from '../../src/loading/types';
 import { describeRule } from '../../src/rules/describe';
 import type { Problem } from '../../src/rules/problem';
 import type { Rule } from '../../src/rules/ruleset';

@@ -1,5 +1,5 @@
 import type { StoredFile } from '../../src/commands/results';
-import { scriptNameOf } from '../../src/formats/names';
+import { scriptNameOf } from '../../src/loading/names';
 import { currentCatalogue, say } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
 import { storedFiles } from '../shell/state';

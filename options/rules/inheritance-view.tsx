@@ -1,5 +1,5 @@
-import type { Origin } from '../../src/formats/types';
 import { textOf } from '../../src/json/value';
+import type { Origin } from '../../src/loading/types';
 import { Badge, Button, Checkbox, IconButton, Switch } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { ProblemLine } from '../form/inputs';

@@ -1,8 +1,8 @@
 // Points inherited rules at other parts of the request.
 import { useState } from 'preact/hooks';
-import { WAF_TARGETS } from '../../src/formats/targets';
-import type { Origin } from '../../src/formats/types';
 import { textOf } from '../../src/json/value';
+import { WAF_TARGETS } from '../../src/loading/inheritance/targets';
+import type { Origin } from '../../src/loading/types';
 import { Button, Checkbox, IconButton, Input, Notice } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { ProblemLine } from '../form/inputs';

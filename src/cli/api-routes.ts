@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { ChangeReport } from '../commands/results';
 import { COMMANDS, type CommandName, isCommandName, type Sluice } from '../commands/table';
-import { decodeFile } from '../formats';
+import { decodeFile } from '../loading/decode';
 import { checkValue } from '../rules/check';
 import { messageOf } from '../rules/problem';
 import { argumentsSchema, callNamed, isRefusal } from './named-call';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Sluice } from '../commands/table';
-import type { LoadOptions } from '../formats';
+import type { LoadOptions } from '../loading/types';
 import { importRuleFiles, type RuleFiles, readRuleFiles } from '../node/rule-files';
 import { messageOf } from '../rules/problem';
 import { insistOnNoError, readSoundRules } from './sound-rules';

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { existsSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { convertRuleset, type LoadOptions } from '../formats';
+import { convertRuleset } from '../loading/convert';
+import type { LoadOptions } from '../loading/types';
 import { VERSION } from '../node/package-files';
 import { messageOf } from '../rules/problem';
 import { check } from './check';

@@ -1,4 +1,4 @@
-import type { LoadOptions } from '../formats';
+import type { LoadOptions } from '../loading/types';
 import { type RuleFiles, readRuleFiles } from '../node/rule-files';
 import { isError, type Problem } from '../rules/problem';
 import { counted, printProblems, warn } from './terminal';

@@ -1,20 +1,12 @@
 // What the commands return. All of it is plain JSON.
 import type { Snapshot } from '../engine/snapshot';
-import type { Format, GivenFile, LoadOptions } from '../formats/types';
+import type { Format, GivenFile, LoadOptions } from '../loading/types';
+import type { Engine, RulePlacement } from '../plan/types';
 import type { Alert, Context, Exchange, Hit, Output } from '../rules/exchange';
 import type { Problem } from '../rules/problem';
 import type { NetworkError, Stage } from '../rules/vocabulary';
 
-export type Engine = 'dnr' | 'debugger' | 'page' | 'off';
-
-export interface RulePlacement {
-  id: string;
-  engine: Engine;
-  /** Why it is not `dnr`. */
-  reason?: string;
-  /** What it asks for that neither back end can do. */
-  warnings?: string[];
-}
+export type { Engine, RulePlacement };
 
 export interface RulesetSummary {
   id: string;

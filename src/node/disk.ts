@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
-import type { SourceFile } from '../formats';
-import { TOO_LARGE } from '../formats/decode';
+import { TOO_LARGE } from '../loading/decode';
+import type { SourceFile } from '../loading/types';
 import { LIMITS } from '../rules/limits';
 import { messageOf } from '../rules/problem';
 

@@ -2,7 +2,9 @@
 import { dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import type { ImportReport } from '../commands/results';
 import type { Sluice } from '../commands/table';
-import { type GivenFile, type Loaded, type LoadOptions, loadRuleset, normalizeName, planImport } from '../formats';
+import { loadRuleset, planImport } from '../formats';
+import { normalizeName } from '../loading/names';
+import type { GivenFile, Loaded, LoadOptions } from '../loading/types';
 import type { Problem } from '../rules/problem';
 import type { Ruleset } from '../rules/ruleset';
 import { Disk, NO_SUCH_FILE } from './disk';

@@ -1,6 +1,6 @@
-import type { Engine } from '../commands/results';
 import type { Analysis } from './analysis';
 import type { DnrRule } from './dnr-rule';
+import type { Engine } from './types';
 
 /** A rule on its way through planning. It starts in DNR if it can, and each pass may move it out. */
 export interface Placed {

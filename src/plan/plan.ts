@@ -1,5 +1,4 @@
 // Decides which back end runs each rule. DNR is an optimisation: it gets a rule only if that changes no result.
-import type { Engine, RulePlacement } from '../commands/results';
 import { listed, type Program } from '../engine/program';
 import { Allowance, pinEdits, placeInDnr } from './allowance';
 import { type Analysis, analysisOf } from './analysis';
@@ -8,7 +7,15 @@ import { PRIORITY } from './dnr-rule';
 import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
 import { type Placed, warn } from './placed';
-import { type Brief, type Claim, FIRM, type PlanRequest, type RulesetPlan } from './types';
+import {
+  type Brief,
+  type Claim,
+  type Engine,
+  FIRM,
+  type PlanRequest,
+  type RulePlacement,
+  type RulesetPlan,
+} from './types';
 
 function firstPlace(rule: Analysis, forceDebugger = false): Pick<Placed, 'engine' | 'reason'> {
   if (!rule.enabled) return { engine: 'off', reason: 'It is switched off.' };

@@ -1,8 +1,18 @@
-import type { RulePlacement } from '../commands/results';
 import type { Program } from '../engine/program';
 import type { UrlGlob } from '../rules/url-globs';
 import type { DnrRule, Quota } from './dnr-rule';
 import type { UrlFilter } from './dnr-url';
+
+export type Engine = 'dnr' | 'debugger' | 'page' | 'off';
+
+export interface RulePlacement {
+  id: string;
+  engine: Engine;
+  /** Why it is not `dnr`. */
+  reason?: string;
+  /** What it asks for that neither back end can do. */
+  warnings?: string[];
+}
 
 export interface PlanRequest {
   /** In running order. `perTab` if it is on in some tabs only, so that its DNR rules have to name them. */

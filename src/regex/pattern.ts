@@ -1,5 +1,4 @@
 import { RE2JS } from 're2js';
-import { LIMITS } from '../rules/limits';
 import { Backtracker, RegexLimitError } from './backtrack';
 import { safeNativeLength } from './cost';
 import { canPrint, printRegex } from './print';
@@ -17,6 +16,8 @@ export interface Clock {
   sleep(ms: number): Promise<void>;
 }
 
+/** How long a match may backtrack. */
+const LIMIT_MS = 250;
 const SLICE_MS = 8;
 /** Ends a runaway match even under a clock that stands still. */
 const MAX_YIELDS = 20_000;
@@ -105,7 +106,7 @@ function drive(search: Generator<void, number[][]>, text: string, clock: Clock):
       if (step.done) return step.value.map((slots) => matchFromSlots(slots, text));
     } while (++yields < MAX_YIELDS && clock.now() - began < SLICE_MS);
     spent += clock.now() - began;
-    if (spent >= LIMITS.hookMs || yields >= MAX_YIELDS) throw new RegexLimitError(`ran for ${LIMITS.hookMs} ms`);
+    if (spent >= LIMIT_MS || yields >= MAX_YIELDS) throw new RegexLimitError(`ran for ${LIMIT_MS} ms`);
     return clock.sleep(0).then(slice);
   };
   return slice();

@@ -6,11 +6,11 @@ import type { Message } from '../http/message';
 import type { Exchange } from '../rules/exchange';
 import { messageOf } from '../rules/problem';
 import type { Host, Scope } from '../rules/scope';
+import { HOOKS, isSocketHook, STAGE_HOOKS } from '../rules/scripts/hooks';
+import { outlineOf } from '../rules/scripts/outline';
 import { type Failure, OUTPUT_LINES, Run } from './calls';
 import { FlowView, type SocketFacts } from './flow';
-import { HOOKS, isSocketHook, STAGE_HOOKS } from './hooks';
 import { compileInterpreter, type Interpreter, Machine } from './machine';
-import { outlineOf } from './outline';
 import { privateStore, StateDraft, type StateStore } from './shared-state';
 
 export type RunScript = NonNullable<Host['runScript']>;

@@ -2,7 +2,7 @@ import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, type St
 import type { Draft } from '../commands/results';
 import type { Settings } from '../commands/settings';
 import type { PackedProgram } from '../engine/program';
-import type { Format, LoadOptions, SourceFile } from '../formats/types';
+import type { Format, LoadOptions, SourceFile } from '../loading/types';
 
 export type Content = SourceFile['content'];
 

@@ -1,7 +1,7 @@
 // What the tests of other tools' exports share.
 import { expect } from 'vitest';
 import { Program } from '../../src/engine/program';
-import { convertRuleset } from '../../src/formats';
+import { convertRuleset } from '../../src/loading/convert';
 import { analysisOf } from '../../src/plan/analysis';
 import { headerOf, loadValid, run, SITE, warningsOf } from './formats';
 

@@ -2,7 +2,8 @@
 import { expect } from 'vitest';
 import { explain, type Question } from '../../src/engine/explain';
 import { Program } from '../../src/engine/program';
-import { type Loaded, loadRuleset } from '../../src/formats';
+import { loadRuleset } from '../../src/formats';
+import type { Loaded } from '../../src/loading/types';
 
 export const SITE = 'https://shop.test';
 

@@ -1,6 +1,6 @@
 // Damages valid files, for the tests that no reader throws.
 import { expect } from 'vitest';
-import { convertRuleset } from '../../src/formats';
+import { convertRuleset } from '../../src/loading/convert';
 import { errorsOf, load } from './formats';
 
 export const JUNK = [

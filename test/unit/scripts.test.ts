@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { convertRuleset, loadRuleset } from '../../src/formats';
+import { loadRuleset } from '../../src/formats';
+import { convertRuleset } from '../../src/loading/convert';
 import { interpreter } from '../../src/node/scripts';
 import { dryScripts } from '../../src/scripting/sandbox';
 import { privateStore } from '../../src/scripting/shared-state';

@@ -1,8 +1,9 @@
 import type { ChangeReport, RulesetInfo } from '../../commands/results';
 import type { Sluice } from '../../commands/table';
-import { convertRuleset, normalizeName, scriptNameOf } from '../../formats';
 import { encodeBase64 } from '../../http/base64';
 import { fromLooseUtf8 } from '../../http/charset';
+import { convertRuleset } from '../../loading/convert';
+import { normalizeName, scriptNameOf } from '../../loading/names';
 import { isError } from '../../rules/problem';
 import type { FileRecord, Preferences } from '../../store/database';
 import { announce } from '../events';

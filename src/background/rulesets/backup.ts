@@ -1,9 +1,9 @@
 // Everything that is stored, as one JSON file. Later releases must go on reading version 1.
 import { z } from 'zod';
 import { settingsSchema } from '../../commands/settings';
-import { normalizeName } from '../../formats';
 import { decodeBase64, encodeBase64 } from '../../http/base64';
 import { pointerOf } from '../../json/pointer';
+import { normalizeName } from '../../loading/names';
 import { checkValue } from '../../rules/check';
 import { messageOf, type Problem } from '../../rules/problem';
 import * as values from '../../rules/values';

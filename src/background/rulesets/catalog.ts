@@ -1,7 +1,7 @@
 import { DEFAULT_SETTINGS, type Settings } from '../../commands/settings';
 import { listed, Program } from '../../engine/program';
 import { loadRuleset } from '../../formats';
-import type { Files, Loaded, LoadOptions, SourceFile } from '../../formats/types';
+import type { Files, Loaded, LoadOptions, SourceFile } from '../../loading/types';
 import { isError, messageOf, type Problem } from '../../rules/problem';
 import type { Compiled, FileRecord, Preferences } from '../../store/database';
 import type { Change, Store } from '../../store/store';

@@ -1,5 +1,5 @@
 import type { ChangeReport } from '../../commands/results';
-import type { Loaded, LoadOptions, SourceFile } from '../../formats/types';
+import type { Loaded, LoadOptions, SourceFile } from '../../loading/types';
 import { isError } from '../../rules/problem';
 import type { Compiled, FileRecord } from '../../store/database';
 import type { Change } from '../../store/store';

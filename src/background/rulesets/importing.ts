@@ -1,9 +1,10 @@
 import type { ImportPreview, RulesetInfo } from '../../commands/results';
 import { givenFileSchema } from '../../commands/table';
 import { listed } from '../../engine/program';
-import { normalizeName, planImport, scriptNameOf } from '../../formats';
-import type { AcceptedFile, GivenFile, LoadOptions, Origin } from '../../formats/types';
+import { planImport } from '../../formats';
 import { printJson } from '../../json/value';
+import { normalizeName, scriptNameOf } from '../../loading/names';
+import type { AcceptedFile, GivenFile, LoadOptions, Origin } from '../../loading/types';
 import { messageOf, type Problem } from '../../rules/problem';
 import type { FileRecord } from '../../store/database';
 import { type Catalog, describeProblem } from './catalog';

@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import { type Notice, type Packed, SOCKETS_PORT } from '../../content/protocol';
 import { parseUrl } from '../../http/url';
-import { SOCKET_HOOKS } from '../../scripting/hooks';
+import { SOCKET_HOOKS } from '../../rules/scripts/hooks';
 import { Recent } from '../recent';
 import type { Services } from '../services';
 import { queue } from '../timing';

@@ -1,12 +1,12 @@
+import { compact, escapeJson, replacementOf } from '../../loading/translation/build';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { contentAt, headersAt, headerValueAt, targetAt } from '../../loading/translation/parts';
 import type { Action } from '../../rules/actions';
 import type { ResponseSpec } from '../../rules/actions/content';
 import { regexSchema } from '../../rules/patterns';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
 import { NETWORK_ERRORS, type NetworkError } from '../../rules/vocabulary';
-import { compact, escapeJson, replacementOf } from '../build';
-import { type Cursor, inAnyCase } from '../cursor';
-import { contentAt, headersAt, headerValueAt, targetAt } from '../parts';
 
 type Operation = Extract<Action, { type: 'patchJson' }>['patch'][number];
 

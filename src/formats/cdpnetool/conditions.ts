@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { ALWAYS, allOf, anyOf, NEVER, not } from '../../loading/translation/build';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
 import type { Condition, Source } from '../../rules/condition';
 import { regexSchema } from '../../rules/patterns';
 import * as values from '../../rules/values';
 import type { RuleStage } from '../../rules/vocabulary';
-import { ALWAYS, allOf, anyOf, NEVER, not } from '../build';
-import { type Cursor, inAnyCase } from '../cursor';
 
 export const HTTP_STAGES = ['request', 'response'] as const;
 export const share = z.number().min(0).max(1);

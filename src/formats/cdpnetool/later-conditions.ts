@@ -1,11 +1,12 @@
 // The conditions of the later config format. They read the request at either stage.
+
+import { allOf, anyOf, NEVER, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { pointerFor } from '../../loading/translation/dotted-path';
 import type { Comparison, Condition } from '../../rules/condition';
 import { regexSchema } from '../../rules/patterns';
 import * as values from '../../rules/values';
 import { RESOURCE_TYPES } from '../../rules/vocabulary';
-import { allOf, anyOf, NEVER, not } from '../build';
-import type { Cursor } from '../cursor';
-import { pointerFor } from '../dotted-path';
 import { methodIn } from './conditions';
 
 const SUBJECTS = {

@@ -1,12 +1,13 @@
 // A rule of the later config format: a stage of its own, and a list of actions.
+
+import { escapeJson, NEVER, tidyRule } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { pointerAt } from '../../loading/translation/dotted-path';
+import { contentAt, headersAt, headerValueAt, targetAt } from '../../loading/translation/parts';
 import { type Action, definitionOf } from '../../rules/actions';
 import type { Rule } from '../../rules/ruleset';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
-import { escapeJson, NEVER, tidyRule } from '../build';
-import type { Cursor } from '../cursor';
-import { pointerAt } from '../dotted-path';
-import { contentAt, headersAt, headerValueAt, targetAt } from '../parts';
 import { statusAt } from './actions';
 import { HTTP_STAGES, Match } from './conditions';
 import { laterConditionAt } from './later-conditions';

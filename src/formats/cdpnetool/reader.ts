@@ -1,7 +1,7 @@
+import { isObject } from '../../loading/syntax/document';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { type Entry, hasAny, type Reader, rulesIn, someRule, type Translation } from '../../loading/translation/reader';
 import * as values from '../../rules/values';
-import { type Cursor, inAnyCase } from '../cursor';
-import { type Entry, hasAny, type Reader, rulesIn, someRule, type Translation } from '../reader';
-import { isObject } from '../syntax/document';
 import { laterRuleAt } from './later-rule';
 import { MODES, ruleAt } from './rule';
 

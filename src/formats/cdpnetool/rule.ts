@@ -1,10 +1,11 @@
 // A rule of RuleSet 1.0: one `match`, one `action`, and no stage of its own.
+
+import { tidyRule } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
 import { type Action, definitionOf } from '../../rules/actions';
 import type { Rule } from '../../rules/ruleset';
 import * as values from '../../rules/values';
 import type { RuleStage } from '../../rules/vocabulary';
-import { tidyRule } from '../build';
-import type { Cursor } from '../cursor';
 import { firstOf, pauseAt, reasonAt, respondAt, rewriteAt } from './actions';
 import { conditionAt, HTTP_STAGES, Match, share } from './conditions';
 

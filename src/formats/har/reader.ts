@@ -1,13 +1,13 @@
 import { headerValue } from '../../http/headers';
 import { isWebUrl, parseUrl, withoutFragment } from '../../http/url';
+import { attempt, labelAt, type Obstacle, switchedOff } from '../../loading/exports/carry';
+import { isObject } from '../../loading/syntax/document';
+import { ALWAYS, allOf, NEVER, not, tidyRule } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import type { Entry, ReadContext, Reader } from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { Condition } from '../../rules/condition';
 import * as values from '../../rules/values';
-import { ALWAYS, allOf, NEVER, not, tidyRule } from '../build';
-import type { Cursor } from '../cursor';
-import { attempt, labelAt, type Obstacle, switchedOff } from '../exports/carry';
-import type { Entry, ReadContext, Reader } from '../reader';
-import { isObject } from '../syntax/document';
 import { bodyConditionAt, headersAt } from './request';
 import { type Turn, turnAt } from './response';
 

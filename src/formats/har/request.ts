@@ -3,12 +3,12 @@ import { decodeBase64 } from '../../http/base64';
 import { decodeBody } from '../../http/charset';
 import { type HeaderList, headerValue } from '../../http/headers';
 import { formDecode } from '../../http/pairs';
+import { labelAt } from '../../loading/exports/carry';
+import { oneOf } from '../../loading/exports/conditions';
+import { ALWAYS, allOf, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
 import type { Condition } from '../../rules/condition';
 import type { Step } from '../../rules/steps';
-import { ALWAYS, allOf, not } from '../build';
-import type { Cursor } from '../cursor';
-import { labelAt } from '../exports/carry';
-import { oneOf } from '../exports/conditions';
 
 /** A recorder's headers are taken as they come: a broken one is no reason to lose the entry. */
 export function headersAt({ value }: Cursor): HeaderList {

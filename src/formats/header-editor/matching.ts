@@ -1,8 +1,5 @@
 // Header Editor has two engines that read one rule differently: its own JavaScript, and the browser's rules.
-import { escapeRegex } from '../../regex/glob';
-import type { Condition } from '../../rules/condition';
-import { ALWAYS, allOf, NEVER, not } from '../build';
-import type { Cursor } from '../cursor';
+
 import {
   comparedAt,
   hostsAt,
@@ -11,7 +8,11 @@ import {
   saysSomething,
   typesAt,
   urlRegexAt,
-} from '../exports/conditions';
+} from '../../loading/exports/conditions';
+import { ALWAYS, allOf, NEVER, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { escapeRegex } from '../../regex/glob';
+import type { Condition } from '../../rules/condition';
 
 export interface Matching {
   when: Condition;

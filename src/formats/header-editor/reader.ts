@@ -1,15 +1,15 @@
+import { type Carried, carry, isOnAt, labelAt, type Part } from '../../loading/exports/carry';
+import { dataUrlAt } from '../../loading/exports/data-url';
+import { headerNameAt, headersFrom, headerTextAt, withContentType } from '../../loading/exports/headers';
+import { type Effect, redirectAt, replaceStepAt, replacingAt } from '../../loading/exports/redirects';
+import { isObject } from '../../loading/syntax/document';
+import type { Cursor } from '../../loading/translation/cursor';
+import { responseFrom } from '../../loading/translation/data-files';
+import { hasAny, type Reader } from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { Content } from '../../rules/actions/content';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
-import type { Cursor } from '../cursor';
-import { responseFrom } from '../data-files';
-import { type Carried, carry, isOnAt, labelAt, type Part } from '../exports/carry';
-import { dataUrlAt } from '../exports/data-url';
-import { headerNameAt, headersFrom, headerTextAt, withContentType } from '../exports/headers';
-import { type Effect, redirectAt, replaceStepAt, replacingAt } from '../exports/redirects';
-import { hasAny, type Reader } from '../reader';
-import { isObject } from '../syntax/document';
 import { type Matching, matchingAt } from './matching';
 
 const LISTS = {

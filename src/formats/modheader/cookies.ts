@@ -1,10 +1,10 @@
 import { COOKIES } from '../../http/pairs';
+import { isOnAt, type Part } from '../../loading/exports/carry';
+import { headerTextAt } from '../../loading/exports/headers';
+import type { Cursor } from '../../loading/translation/cursor';
 import { regexProblem } from '../../rules/patterns';
 import type { Step } from '../../rules/steps';
 import { constantText, escapeTemplate } from '../../rules/template';
-import type { Cursor } from '../cursor';
-import { isOnAt, type Part } from '../exports/carry';
-import { headerTextAt } from '../exports/headers';
 import { valueAt } from './value';
 
 const nameAt = (row: Cursor) => headerTextAt(row.get('name'), row.get('name').text()).trim();

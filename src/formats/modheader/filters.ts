@@ -1,10 +1,11 @@
 // A profile's filters: any one within a list, every list, and no exclusion.
+
+import { isOnAt } from '../../loading/exports/carry';
+import { comparedAt, hostsAt, methodsAt, starGlob, typesAt, urlRegexAt } from '../../loading/exports/conditions';
+import { ALWAYS, allOf, anyOf, NEVER, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
 import { escapeRegex } from '../../regex/glob';
 import type { Condition } from '../../rules/condition';
-import { ALWAYS, allOf, anyOf, NEVER, not } from '../build';
-import type { Cursor } from '../cursor';
-import { isOnAt } from '../exports/carry';
-import { comparedAt, hostsAt, methodsAt, starGlob, typesAt, urlRegexAt } from '../exports/conditions';
 
 function urlAt(filter: Cursor): Condition {
   const [regex, glob] = [filter.get('urlRegex'), filter.get('urlPattern')];

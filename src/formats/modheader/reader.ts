@@ -1,11 +1,12 @@
 // A profile is a list of rows behind shared filters. Each row becomes a rule, so that it keeps its own switch.
+
+import { attempt, carry, isOnAt, labelAt, type Part } from '../../loading/exports/carry';
+import { headerTextAt } from '../../loading/exports/headers';
+import { isObject } from '../../loading/syntax/document';
+import { ALWAYS, allOf } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { type Entry, hasAny, type Reader } from '../../loading/translation/reader';
 import { escapeTemplate } from '../../rules/template';
-import { ALWAYS, allOf } from '../build';
-import type { Cursor } from '../cursor';
-import { attempt, carry, isOnAt, labelAt, type Part } from '../exports/carry';
-import { headerTextAt } from '../exports/headers';
-import { type Entry, hasAny, type Reader } from '../reader';
-import { isObject } from '../syntax/document';
 import { filtersAt, isFilterList } from './filters';
 import { ROWS, settingsAt } from './rows';
 

@@ -1,11 +1,12 @@
 // What one row of each list does. A `when` here narrows the profile's filters.
+
+import { isOnAt, type Part } from '../../loading/exports/carry';
+import { urlRegexAt } from '../../loading/exports/conditions';
+import { headerNameAt } from '../../loading/exports/headers';
+import { replacingAt } from '../../loading/exports/redirects';
+import { ALWAYS, allOf, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
 import type { Action } from '../../rules/actions';
-import { ALWAYS, allOf, not } from '../build';
-import type { Cursor } from '../cursor';
-import { isOnAt, type Part } from '../exports/carry';
-import { urlRegexAt } from '../exports/conditions';
-import { headerNameAt } from '../exports/headers';
-import { replacingAt } from '../exports/redirects';
 import { appendedCookiePart, cookiePart, setCookiePart } from './cookies';
 import { valueAt } from './value';
 

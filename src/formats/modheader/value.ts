@@ -1,7 +1,7 @@
+import type { Part } from '../../loading/exports/carry';
+import { headerTextAt } from '../../loading/exports/headers';
+import type { Cursor } from '../../loading/translation/cursor';
 import { escapeTemplate } from '../../rules/template';
-import type { Cursor } from '../cursor';
-import type { Part } from '../exports/carry';
-import { headerTextAt } from '../exports/headers';
 
 const PLACEHOLDERS = new Map([
   ['{{uuid}}', '{{uuid}}'],

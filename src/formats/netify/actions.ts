@@ -1,11 +1,11 @@
+import { isOnAt, labelAt, type Part } from '../../loading/exports/carry';
+import { headerNameAt, headersFrom, headerTextAt, withContentType } from '../../loading/exports/headers';
+import type { Cursor } from '../../loading/translation/cursor';
 import type { Action } from '../../rules/actions';
 import { isTarget, NOT_A_TARGET } from '../../rules/actions/request-edits';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
 import { NETWORK_ERRORS } from '../../rules/vocabulary';
-import type { Cursor } from '../cursor';
-import { isOnAt, labelAt, type Part } from '../exports/carry';
-import { headerNameAt, headersFrom, headerTextAt, withContentType } from '../exports/headers';
 import { bodyAt } from './body';
 
 export interface Actions {

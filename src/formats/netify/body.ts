@@ -1,9 +1,9 @@
 import { printJson } from '../../json/value';
+import { dataUrlAt } from '../../loading/exports/data-url';
+import type { Cursor } from '../../loading/translation/cursor';
 import type { Content } from '../../rules/actions/content';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
-import type { Cursor } from '../cursor';
-import { dataUrlAt } from '../exports/data-url';
 
 /** A body, and the Content-Type that its kind implies. */
 export interface TypedContent {

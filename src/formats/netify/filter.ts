@@ -1,10 +1,10 @@
+import type { Part } from '../../loading/exports/carry';
+import { comparedAt, methodsAt, oneOf, refuseOtherFilters, urlRegexAt } from '../../loading/exports/conditions';
+import { ALWAYS, allOf } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
 import { escapeGlob, escapeRegex } from '../../regex/glob';
 import type { Condition } from '../../rules/condition';
 import type { ResourceType } from '../../rules/vocabulary';
-import { ALWAYS, allOf } from '../build';
-import type { Cursor } from '../cursor';
-import type { Part } from '../exports/carry';
-import { comparedAt, methodsAt, oneOf, refuseOtherFilters, urlRegexAt } from '../exports/conditions';
 
 const TYPES = {
   XHR: ['xmlhttprequest'],

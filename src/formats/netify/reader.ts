@@ -1,8 +1,8 @@
+import { type Carried, carry, isOnAt, labelAt, type Part, withoutIdleStops } from '../../loading/exports/carry';
+import { isObject } from '../../loading/syntax/document';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { hasAny, type Reader } from '../../loading/translation/reader';
 import { escapeTemplate } from '../../rules/template';
-import { type Cursor, inAnyCase } from '../cursor';
-import { type Carried, carry, isOnAt, labelAt, type Part, withoutIdleStops } from '../exports/carry';
-import { hasAny, type Reader } from '../reader';
-import { isObject } from '../syntax/document';
 import { ACTION_TYPES, actionsAt } from './actions';
 import { filterAt } from './filter';
 

@@ -1,10 +1,10 @@
 import { isHeaderName } from '../../http/headers';
+import { isObject } from '../../loading/syntax/document';
+import { isNever, tidyRule } from '../../loading/translation/build';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { type Entry, hasAny, type Reader, rulesIn, someRule } from '../../loading/translation/reader';
 import type { Source } from '../../rules/condition';
 import type { Rule } from '../../rules/ruleset';
-import { isNever, tidyRule } from '../build';
-import { type Cursor, inAnyCase } from '../cursor';
-import { type Entry, hasAny, type Reader, rulesIn, someRule } from '../reader';
-import { isObject } from '../syntax/document';
 import { METHODS, outcomesAt } from './rule';
 
 /** Rules about one subject. A FALSE overrules the TRUEs of its own list. */

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { isObject, SyntaxProblem } from '../../loading/syntax/document';
+import { parseJsonDocument } from '../../loading/syntax/json';
+import { ALWAYS, allOf, anyOf, NEVER, not } from '../../loading/translation/build';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { comparandAt } from '../../loading/translation/parts';
 import type { Condition, Source } from '../../rules/condition';
-import { ALWAYS, allOf, anyOf, NEVER, not } from '../build';
-import { type Cursor, inAnyCase } from '../cursor';
-import { comparandAt } from '../parts';
-import { isObject, SyntaxProblem } from '../syntax/document';
-import { parseJsonDocument } from '../syntax/json';
 
 const OPERATORS = { STARTS_WITH: 'prefix', ENDS_WITH: 'suffix', CONTAINS: 'contains', EQUALS: 'equals' } as const;
 export const METHODS = ['STARTS_WITH', 'ENDS_WITH', 'CONTAINS', 'EQUALS', 'LENGTH', 'REGEX'] as const;

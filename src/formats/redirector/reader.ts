@@ -1,14 +1,22 @@
+import { type Carried, carry, isOnAt, labelAt } from '../../loading/exports/carry';
+import {
+  captureCount,
+  comparedAt,
+  oneOf,
+  starGlob,
+  starRegex,
+  typesOf,
+  urlRegexAt,
+} from '../../loading/exports/conditions';
+import { redirectAt, withCaptures } from '../../loading/exports/redirects';
+import { ALWAYS, allOf, NEVER, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { type Entry, hasAny, type Reader } from '../../loading/translation/reader';
 import { ReachIndex, reachOfGlob } from '../../plan/reach';
 import type { Condition } from '../../rules/condition';
 import type { Rule } from '../../rules/ruleset';
 import { piecesOf } from '../../rules/template';
 import { tidy, urlGlobsOf, WILD } from '../../rules/url-globs';
-import { ALWAYS, allOf, NEVER, not } from '../build';
-import type { Cursor } from '../cursor';
-import { type Carried, carry, isOnAt, labelAt } from '../exports/carry';
-import { captureCount, comparedAt, oneOf, starGlob, starRegex, typesOf, urlRegexAt } from '../exports/conditions';
-import { redirectAt, withCaptures } from '../exports/redirects';
-import { type Entry, hasAny, type Reader } from '../reader';
 
 const FILTERS = {
   noProcessing: '',

@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { base64Of, responseFrom } from '../../loading/translation/data-files';
+import { contentAt, headersAt, headerValueAt, targetAt } from '../../loading/translation/parts';
 import type { Action } from '../../rules/actions';
 import type { Content } from '../../rules/actions/content';
 import { redirect } from '../../rules/actions/redirect';
 import * as values from '../../rules/values';
-import { type Cursor, inAnyCase } from '../cursor';
-import { base64Of, responseFrom } from '../data-files';
-import { contentAt, headersAt, headerValueAt, targetAt } from '../parts';
 import type { Draft } from './draft';
 import { portSchema } from './filters';
 import { STAGE_NAMES, type StageName } from './stages';

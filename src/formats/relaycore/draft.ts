@@ -1,8 +1,8 @@
+import type { Cursor } from '../../loading/translation/cursor';
+import type { ReadContext } from '../../loading/translation/reader';
 import { isFieldName } from '../../rules/fields';
 import type { Rule } from '../../rules/ruleset';
 import { escapeTemplate } from '../../rules/template';
-import type { Cursor } from '../cursor';
-import type { ReadContext } from '../reader';
 import type { StageName } from './stages';
 
 const SLOTS = new Map(

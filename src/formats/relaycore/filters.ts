@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { parseUrl } from '../../http/url';
+import { ALWAYS, allOf, anyOf, NEVER, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { comparandAt } from '../../loading/translation/parts';
 import { type Condition, isComparison, type Source } from '../../rules/condition';
 import * as values from '../../rules/values';
-import { ALWAYS, allOf, anyOf, NEVER, not } from '../build';
-import type { Cursor } from '../cursor';
-import { comparandAt } from '../parts';
 import type { Draft } from './draft';
 import { STAGE_NAMES, type StageName } from './stages';
 

@@ -1,6 +1,6 @@
-import { type Cursor, inAnyCase } from '../cursor';
-import { hasAny, type Reader, rulesIn, someRule, type Translation } from '../reader';
-import { isObject } from '../syntax/document';
+import { isObject } from '../../loading/syntax/document';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { hasAny, type Reader, rulesIn, someRule, type Translation } from '../../loading/translation/reader';
 import { breakpointAt, rulesAt } from './rule';
 import { STAGE_NAMES } from './stages';
 

@@ -1,11 +1,11 @@
+import { ALWAYS, allOf, NEVER, tidyRule } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { idAt } from '../../loading/translation/parts';
+import type { ReadContext } from '../../loading/translation/reader';
 import type { Condition } from '../../rules/condition';
 import { regexProblem } from '../../rules/patterns';
 import type { Rule } from '../../rules/ruleset';
 import * as values from '../../rules/values';
-import { ALWAYS, allOf, NEVER, tidyRule } from '../build';
-import type { Cursor } from '../cursor';
-import { idAt } from '../parts';
-import type { ReadContext } from '../reader';
 import { type Deed, deedAt, INSPECT } from './actions';
 import { Draft, type StageNeed } from './draft';
 import { filterAt, pinnedHost } from './filters';

@@ -1,9 +1,10 @@
 // A ruleset's script, as quiet rules that call its hooks.
+import type { ScriptLanguage } from '../../loading/languages';
+import { JsonScanner } from '../../loading/syntax/json-scanner';
 import type { Problem } from '../../rules/problem';
 import type { Rule } from '../../rules/ruleset';
-import type { Hook } from '../../scripting/hooks';
-import { outlineOf } from '../../scripting/outline';
-import { JsonScanner } from '../syntax/json-scanner';
+import type { Hook } from '../../rules/scripts/hooks';
+import { outlineOf } from '../../rules/scripts/outline';
 import { PHASES } from './stages';
 
 const PLACES: Record<Hook, Pick<Rule, 'stage' | 'phase'>> = {
@@ -24,12 +25,12 @@ const hooksIn = (source: string) => Object.entries(PLACES).filter(([hook]) => ou
 const HOOK_LINE = /^\uFEFF?(globalThis\.|(async )?function |const )on[A-Z]/m;
 
 /** Whether a text that is no ruleset is a script. Under another name than `.js` it must plainly look like one. */
-export const definesHook = (source: string, isNamedScript: boolean): boolean =>
+const definesHook = (source: string, isNamedScript: boolean): boolean =>
   (isNamedScript || HOOK_LINE.test(source)) &&
   (hooksIn(source).length > 0 || outlineOf(source).syntaxError !== undefined);
 
 /** RelayCore's guide prints rules and their script as one text. This is where the JSON of such a text ends. */
-export function scriptStartIn(text: string): number | undefined {
+function scriptStartIn(text: string): number | undefined {
   if (!HOOK_LINE.test(text)) return undefined;
   const scanner = new JsonScanner(text);
   let end: number | undefined;
@@ -45,7 +46,7 @@ const withoutHeading = (source: string) =>
   source.replace(/^\s*#[ \t].*(?:[\r\n]+#[ \t].*)*/, (lines) => lines.replaceAll('#', '//'));
 
 /** The rules have the script's file name as their id. */
-export function scriptRules(
+function scriptRules(
   name: string,
   text: string,
   report: (severity: Problem['severity'], message: string, line?: number) => void,
@@ -66,3 +67,10 @@ export function scriptRules(
   }
   return rules;
 }
+
+export const relaycoreScripts: ScriptLanguage = {
+  format: 'relaycore',
+  detect: definesHook,
+  startIn: scriptStartIn,
+  translate: scriptRules,
+};

@@ -1,10 +1,10 @@
 import { isValidJson } from '../../json/scan';
 import { type Json, parseJson } from '../../json/value';
+import { escapeJson, replacementOf } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { pointerAt } from '../../loading/translation/dotted-path';
 import type { Action } from '../../rules/actions';
 import { regexSchema } from '../../rules/patterns';
-import { escapeJson, replacementOf } from '../build';
-import type { Cursor } from '../cursor';
-import { pointerAt } from '../dotted-path';
 
 /** The guide prints a transform directly under `config`; RelayCore itself wraps it in `transform`. */
 export function transformAt(config: Cursor): Action[] {

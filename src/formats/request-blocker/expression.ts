@@ -1,9 +1,9 @@
 // The expression language of lua-resty-expr.
 import { isExactNumber, type Json } from '../../json/value';
+import { allOf, anyOf, NEVER, not } from '../../loading/translation/build';
+import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
+import { comparandAt } from '../../loading/translation/parts';
 import type { Condition, Source } from '../../rules/condition';
-import { allOf, anyOf, NEVER, not } from '../build';
-import { type Cursor, inAnyCase } from '../cursor';
-import { comparandAt } from '../parts';
 import { type Variables, withSteps } from './variables';
 
 const LOGIC = ['AND', 'OR', '!AND', '!OR'] as const;

@@ -1,13 +1,13 @@
 import { z } from 'zod';
+import { isObject } from '../../loading/syntax/document';
+import { ALWAYS, allOf, anyOf, NEVER, not, tidyRule } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { comparandAt, idAt } from '../../loading/translation/parts';
+import { type Entry, hasAny, type Reader, rulesIn, someRule } from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { Condition } from '../../rules/condition';
 import type { Rule } from '../../rules/ruleset';
 import { ALERT_LEVELS } from '../../rules/vocabulary';
-import { ALWAYS, allOf, anyOf, NEVER, not, tidyRule } from '../build';
-import type { Cursor } from '../cursor';
-import { comparandAt, idAt } from '../parts';
-import { type Entry, hasAny, type Reader, rulesIn, someRule } from '../reader';
-import { isObject } from '../syntax/document';
 import { expressionAt } from './expression';
 import { Variables } from './variables';
 

@@ -1,12 +1,12 @@
 import { z } from 'zod';
+import type { Cursor } from '../../loading/translation/cursor';
+import { pointerAt } from '../../loading/translation/dotted-path';
 import type { Source } from '../../rules/condition';
 import { jsonPathSchema } from '../../rules/json-path';
 import { regexSchema } from '../../rules/patterns';
 import type { Rule } from '../../rules/ruleset';
 import type { Step } from '../../rules/steps';
 import { escapeTemplate } from '../../rules/template';
-import type { Cursor } from '../cursor';
-import { pointerAt } from '../dotted-path';
 import { systemVariable, UNKNOWABLE } from './system-variables';
 
 type Definition = NonNullable<Rule['let']>[string];

@@ -1,16 +1,16 @@
 // What one pair of each rule type does. A `when` here narrows the pair's source.
 import { wireUrlText } from '../../http/url';
+import { isOnAt, type Part } from '../../loading/exports/carry';
+import { comparedAt, urlRegexAt } from '../../loading/exports/conditions';
+import { headerNameAt, headerTextAt } from '../../loading/exports/headers';
+import { redirectAt, replacingAt, withCaptures } from '../../loading/exports/redirects';
+import type { Cursor } from '../../loading/translation/cursor';
 import { dnrCanAppend } from '../../plan/header-support';
 import { escapeRegex } from '../../regex/glob';
 import type { Action } from '../../rules/actions';
 import type { Condition } from '../../rules/condition';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
-import type { Cursor } from '../cursor';
-import { isOnAt, type Part } from '../exports/carry';
-import { comparedAt, urlRegexAt } from '../exports/conditions';
-import { headerNameAt, headerTextAt } from '../exports/headers';
-import { redirectAt, replacingAt, withCaptures } from '../exports/redirects';
 import { queryPartAt } from './query';
 import { slashedRegex } from './source';
 

@@ -1,12 +1,12 @@
 // Requestly changes a query by a redirect, so a page finds the new parameters in its own address.
 import { percentEncode } from '../../http/pairs';
+import type { Part } from '../../loading/exports/carry';
+import { anyOf, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
 import { escapeRegex } from '../../regex/glob';
 import type { Condition } from '../../rules/condition';
 import type { Step } from '../../rules/steps';
 import * as values from '../../rules/values';
-import { anyOf, not } from '../build';
-import type { Cursor } from '../cursor';
-import type { Part } from '../exports/carry';
 
 const WITHOUT_QUERY = {
   field: 'url',

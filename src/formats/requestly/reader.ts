@@ -1,7 +1,7 @@
-import { ALWAYS, allOf } from '../build';
-import type { Cursor } from '../cursor';
-import { attempt, type Carried, carry, labelAt, type Part, withoutIdleStops } from '../exports/carry';
-import { hasAny, type Reader } from '../reader';
+import { attempt, type Carried, carry, labelAt, type Part, withoutIdleStops } from '../../loading/exports/carry';
+import { ALWAYS, allOf } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { hasAny, type Reader } from '../../loading/translation/reader';
 import { PAIRS } from './pairs';
 import { sourceAt } from './source';
 

@@ -1,10 +1,6 @@
 // The condition of a pair: one comparison with the URL, and filters that narrow it.
 import { wireHost } from '../../http/url';
 import { pointerOf } from '../../json/pointer';
-import { escapeRegex } from '../../regex/glob';
-import type { Condition } from '../../rules/condition';
-import { ALWAYS, allOf, anyOf, NEVER, not } from '../build';
-import type { Cursor } from '../cursor';
 import {
   captureCount,
   comparedAt,
@@ -15,7 +11,11 @@ import {
   starGlob,
   typesAt,
   urlRegexAt,
-} from '../exports/conditions';
+} from '../../loading/exports/conditions';
+import { ALWAYS, allOf, anyOf, NEVER, not } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { escapeRegex } from '../../regex/glob';
+import type { Condition } from '../../rules/condition';
 
 const OPERATORS = ['Equals', 'Contains', 'Matches', 'Wildcard_Matches'] as const;
 type Operator = (typeof OPERATORS)[number];

@@ -1,6 +1,7 @@
 // An inline file has no type of its own: that comes from a comment, the request's URL, or the look of the text.
+
+import type { Effect } from '../../loading/exports/redirects';
 import { escapeTemplate } from '../../rules/template';
-import type { Effect } from '../exports/redirects';
 
 const TYPE_COMMENT = /\/\* *mime: *([\w.+-]+\/[\w.+-]+) *\*\//i;
 const EXTENSION = '\\.(js|html|css|xml)$';

@@ -1,9 +1,10 @@
 // Everything but a star is literal. A run of stars is a capture, and its length is the capture's name.
+
+import { comparedAt, starGlob, starRegex } from '../../loading/exports/conditions';
+import { ALWAYS, NEVER } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
 import type { Condition } from '../../rules/condition';
 import { escapeTemplate } from '../../rules/template';
-import { ALWAYS, NEVER } from '../build';
-import type { Cursor } from '../cursor';
-import { comparedAt, starGlob, starRegex } from '../exports/conditions';
 
 export function patternAt(at: Cursor, field: 'url' | 'pageUrl'): Condition {
   const pattern = at.text('').replace(/\*+/g, '*');

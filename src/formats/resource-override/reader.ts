@@ -1,14 +1,22 @@
 import { percentDecode } from '../../http/pairs';
+import {
+  attempt,
+  type Carried,
+  carry,
+  isOnAt,
+  labelAt,
+  type Part,
+  withoutIdleStops,
+} from '../../loading/exports/carry';
+import { headerNameAt, headerTextAt } from '../../loading/exports/headers';
+import { redirectAt } from '../../loading/exports/redirects';
+import { isObject } from '../../loading/syntax/document';
+import { ALWAYS, allOf } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { type Entry, hasAny, type Reader } from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { Condition } from '../../rules/condition';
 import { escapeTemplate } from '../../rules/template';
-import { ALWAYS, allOf } from '../build';
-import type { Cursor } from '../cursor';
-import { attempt, type Carried, carry, isOnAt, labelAt, type Part, withoutIdleStops } from '../exports/carry';
-import { headerNameAt, headerTextAt } from '../exports/headers';
-import { redirectAt } from '../exports/redirects';
-import { type Entry, hasAny, type Reader } from '../reader';
-import { isObject } from '../syntax/document';
 import { fileMock } from './file';
 import { patternAt, templateOf } from './pattern';
 

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
+import { inAnyCase } from '../../loading/translation/cursor';
 import { comparisonsIn } from '../../rules/condition';
 import { FIELDS, type Field } from '../../rules/fields';
 import type { Rule } from '../../rules/ruleset';
-import { inAnyCase } from '../cursor';
 
 type Holder = Record<PropertyKey, unknown> | undefined;
 

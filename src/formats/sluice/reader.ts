@@ -1,16 +1,24 @@
 import type { Json } from '../../json/value';
+import { decodeFile } from '../../loading/decode';
+import { inheritanceAt } from '../../loading/inheritance/parents';
+import { isObject } from '../../loading/syntax/document';
+import { type Cursor, hasNumber } from '../../loading/translation/cursor';
+import { base64Of, responseFrom } from '../../loading/translation/data-files';
+import {
+  type Entry,
+  hasAny,
+  type ReadContext,
+  type Reader,
+  rulesIn,
+  someRule,
+  type Translation,
+} from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { ResponseSpec } from '../../rules/actions/content';
 import { scriptProblem } from '../../rules/actions/script';
 import { checkRule, checkValue } from '../../rules/check';
 import { type Rule, type RulesetFile, ruleSchema, rulesetSchema } from '../../rules/ruleset';
-import { type Cursor, hasNumber } from '../cursor';
-import { base64Of, responseFrom } from '../data-files';
-import { decodeFile } from '../decode';
-import { policiesAt } from '../dynamic-block';
-import { inheritanceAt } from '../parents';
-import { type Entry, hasAny, type ReadContext, type Reader, rulesIn, someRule, type Translation } from '../reader';
-import { isObject } from '../syntax/document';
+import { policiesAt } from '../waf/dynamic-block';
 import { respell } from './letter-case';
 
 /** Gives the numbers that a rule compares with or sends the digits that the file has. Other numbers stay plain. */

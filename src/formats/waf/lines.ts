@@ -1,5 +1,5 @@
 // The v1 syntax, one rule a line: 200003: HEADER "User-Agent" CONTAINS "BadBot" CASELESS LOG 1
-import { type Document, SyntaxProblem, type TextRange } from '../syntax/document';
+import { type Document, SyntaxProblem, type TextRange } from '../../loading/syntax/document';
 
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"`;
 const TARGET = 'CLIENT_IP|URI|ALL_PARAMS|COMMON_SET|ARGS_COMBINED|ARGS_NAME|ARGS_VALUE|BODY|HEADER';

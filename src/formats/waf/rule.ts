@@ -1,13 +1,20 @@
 import { z } from 'zod';
+import {
+  NEEDS_HEADER_NAME,
+  TARGETS,
+  type Target,
+  targetsAt,
+  WAF_TARGETS,
+  wafTargetOf,
+} from '../../loading/inheritance/targets';
+import { anyOf, compact, not, tidyRule } from '../../loading/translation/build';
+import type { Cursor } from '../../loading/translation/cursor';
+import { comparandAt } from '../../loading/translation/parts';
+import type { Entry, Retarget } from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { Condition, Source } from '../../rules/condition';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
-import { anyOf, compact, not, tidyRule } from '../build';
-import type { Cursor } from '../cursor';
-import { comparandAt } from '../parts';
-import type { Entry, Retarget } from '../reader';
-import { NEEDS_HEADER_NAME, TARGETS, type Target, targetsAt, WAF_TARGETS, wafTargetOf } from '../targets';
 import { PHASES } from './phases';
 
 const OPERATORS = { CONTAINS: 'contains', EXACT: 'equals', REGEX: 'regex', CIDR: 'cidr' } as const;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Impossible } from '../../http/body';
-import { HOOKS } from '../../scripting/hooks';
-import { outlineOf } from '../../scripting/outline';
+import { HOOKS } from '../scripts/hooks';
+import { outlineOf } from '../scripts/outline';
 import { name } from '../values';
 import { STAGES } from '../vocabulary';
 import { defineAction } from './definition';

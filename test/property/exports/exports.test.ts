@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { convertRuleset } from '../../../src/formats';
+import { convertRuleset } from '../../../src/loading/convert';
 import { EXAMPLES, redirected } from '../../support/exports';
 import { errorsOf, load, loadValid, SITE, tester } from '../../support/formats';
 import { JUNK, loadSettled, mutated } from '../../support/mutation';

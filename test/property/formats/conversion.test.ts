@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { convertRuleset } from '../../../src/formats';
+import { convertRuleset } from '../../../src/loading/convert';
 import { loadValid, tester } from '../../support/formats';
 import { question, RULESETS } from './arbitraries';
 

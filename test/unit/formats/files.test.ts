@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { dump } from 'js-yaml';
 import { describe, expect, test } from 'vitest';
-import { convertRuleset, normalizeName, planImport, pointerLocator } from '../../../src/formats';
+import { planImport, pointerLocator } from '../../../src/formats';
+import { convertRuleset } from '../../../src/loading/convert';
+import { normalizeName } from '../../../src/loading/names';
 import { errorsOf, filesOf, load, loadValid, run, warningsOf } from '../../support/formats';
 
 const mock = (more = {}) => ({ id: 'a', do: [{ type: 'respond', ...more }] });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { convertRuleset } from '../../../src/formats';
+import { convertRuleset } from '../../../src/loading/convert';
 import { errorsOf, load, loadValid, tester } from '../../support/formats';
 
 const contains = (content, more = {}) => ({ method: 'CONTAINS', content, ...more });

@@ -1,7 +1,7 @@
 import { decodeBase64, encodeBase64 } from '../../http/base64';
 import { utf8Bytes } from '../../http/charset';
 import { percentDecode } from '../../http/pairs';
-import type { Cursor } from '../cursor';
+import type { Cursor } from '../translation/cursor';
 
 /** The type and the bytes that the `data:` URL at this place holds. */
 export function dataUrlAt(at: Cursor, url = at.text()): { type?: string; base64: string } {

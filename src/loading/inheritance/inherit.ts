@@ -1,9 +1,9 @@
 // One layer of inheritance: rewrite the parents' targets, disable, add the file's own rules, then settle duplicates.
-import type { Rule } from '../rules/ruleset';
-import type { Cursor } from './cursor';
-import type { ParentLink, Retarget, Translation } from './reader';
+import type { Rule } from '../../rules/ruleset';
+import type { Cursor } from '../translation/cursor';
+import type { ParentLink, Retarget, Translation } from '../translation/reader';
+import type { Origin } from '../types';
 import { retargetRules } from './targets';
-import type { Origin } from './types';
 
 /** An entry on its way to the effective ruleset. */
 export interface Member {

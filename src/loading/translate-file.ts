@@ -1,17 +1,15 @@
 // One file's text in, its own rules out. Inheritance comes later.
 import { checkRule } from '../rules/check';
 import { LIMITS } from '../rules/limits';
-import { Cursor } from './cursor';
 import { isLargerThan, TOO_LARGE } from './decode';
+import type { Languages, ScriptLanguage } from './languages';
 import { isScriptName } from './names';
-import { hasAny, type ReadContext, TOO_MANY_RULES, type Translation } from './reader';
-import { READERS } from './readers';
-import { relaycore } from './relaycore/reader';
-import { definesHook, scriptRules, scriptStartIn } from './relaycore/script-rules';
 import type { SourceText } from './source-text';
 import { SyntaxProblem } from './syntax/document';
 import { JsonScanner } from './syntax/json-scanner';
 import { parseDocument } from './syntax/parse';
+import { Cursor } from './translation/cursor';
+import { hasAny, type ReadContext, TOO_MANY_RULES, type Translation } from './translation/reader';
 import type { Format } from './types';
 
 export interface TranslatedFile extends Translation {
@@ -25,13 +23,13 @@ const NO_RULESET =
 const FRAGMENT = 'This is no ruleset, though it may be a part of a rule. A file holds whole rules, or a list of them.';
 
 /** A script as the rules that call its hooks. It begins at `start`, and its lines keep their numbers in the file. */
-export function translateScript(source: SourceText, start = 0): TranslatedFile {
+export function translateScript(scripts: ScriptLanguage, source: SourceText, start = 0): TranslatedFile {
   const code = source.text.slice(0, start).replace(/[^\r\n]/g, '') + source.text.slice(start);
-  const rules = scriptRules(source.name, code, (severity, message, line) =>
+  const rules = scripts.translate(source.name, code, (severity, message, line) =>
     source.reportAt(severity, message, undefined, { line }),
   );
   const entries = rules.length > 0 ? [{ at: new Cursor(undefined, source), rules }] : [];
-  return { format: 'relaycore', isScript: true, entries };
+  return { format: scripts.format, isScript: true, entries };
 }
 
 /** Why the text cannot be a rule file, whatever its syntax. */
@@ -44,24 +42,28 @@ function textProblem(text: string): string | undefined {
 }
 
 /** Undefined if the file is no ruleset; that has then been reported. */
-export function translateFile(source: SourceText, context: ReadContext): TranslatedFile | undefined {
+export function translateFile(
+  { readers, otherSyntax, scripts }: Languages,
+  source: SourceText,
+  context: ReadContext,
+): TranslatedFile | undefined {
   const { name, text } = source;
   const refuse = (message: string, offset?: number) => void source.reportAt('error', message, offset);
   const problem = textProblem(text);
   if (problem) return refuse(problem);
-  const scriptStart = isScriptName(name) ? undefined : scriptStartIn(text);
+  const scriptStart = isScriptName(name) ? undefined : scripts.startIn(text);
   let syntaxProblem: SyntaxProblem | undefined;
   try {
-    source.document = parseDocument(text.slice(0, scriptStart), name);
+    source.document = parseDocument(text.slice(0, scriptStart), name, otherSyntax);
   } catch (error) {
     if (!(error instanceof SyntaxProblem)) throw error;
     syntaxProblem = error;
   }
   const { value, warnings = [] } = source.document ?? {};
-  const reader = source.document && READERS.find(({ detect }) => detect(value));
+  const reader = source.document && readers.find(({ detect }) => detect(value));
   if (!reader) {
     source.document = undefined;
-    if (!scriptStart && definesHook(text, isScriptName(name))) return translateScript(source);
+    if (!scriptStart && scripts.detect(text, isScriptName(name))) return translateScript(scripts, source);
     if (isScriptName(name)) return refuse('This is no ruleset, and as a script it defines no hook such as onRequest.');
     const isJsonMember = /^\s*"\w+"\s*:/.test(text) && !/\.ya?ml$/i.test(name);
     if (isJsonMember || hasAny(value, 'type')) return refuse(FRAGMENT, 0);
@@ -69,7 +71,7 @@ export function translateFile(source: SourceText, context: ReadContext): Transla
     return refuse(Array.isArray(value) && value.length === 0 ? 'The list is empty: it holds no rules.' : NO_RULESET, 0);
   }
   const { format } = reader;
-  if (scriptStart && reader !== relaycore)
+  if (scriptStart && format !== scripts.format)
     return refuse('Only RelayCore rules can be followed by a script. Give it a .js file of its own.', scriptStart);
   if (format !== 'har' && isLargerThan(text, LIMITS.fileBytes)) return refuse(TOO_LARGE);
   for (const { message, offset } of warnings) source.reportAt('warning', message, offset);
@@ -87,6 +89,6 @@ export function translateFile(source: SourceText, context: ReadContext): Transla
       at.report(rules.flatMap(checkRule).map((finding) => ({ ...finding, path: [] })));
     }
   }
-  const script = scriptStart ? translateScript(source, scriptStart).entries : [];
+  const script = scriptStart ? translateScript(scripts, source, scriptStart).entries : [];
   return { ...translation, entries: [...translation.entries, ...script], format };
 }

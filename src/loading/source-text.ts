@@ -1,9 +1,9 @@
 import { pointerOf } from '../json/pointer';
 import type { Problem } from '../rules/problem';
-import { compact } from './build';
-import type { Sheet } from './cursor';
 import type { Document, Path } from './syntax/document';
 import { Lines } from './syntax/lines';
+import { compact } from './translation/build';
+import type { Sheet } from './translation/cursor';
 
 /** The text of one file. It turns paths and offsets into problems with a line and a column. */
 export class SourceText implements Sheet {

@@ -1,9 +1,9 @@
 // Small pieces that translations share.
-import { isJsonObject, type Json } from '../json/value';
-import type { Action } from '../rules/actions';
-import type { Condition } from '../rules/condition';
-import type { Rule } from '../rules/ruleset';
-import { escapeTemplate } from '../rules/template';
+import { isJsonObject, type Json } from '../../json/value';
+import type { Action } from '../../rules/actions';
+import type { Condition } from '../../rules/condition';
+import type { Rule } from '../../rules/ruleset';
+import { escapeTemplate } from '../../rules/template';
 
 export const ALWAYS: Condition = { all: [] };
 export const NEVER: Condition = { any: [] };

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { DYNAMIC_BLOCK_DEFAULTS, dynamicBlockOf } from '../rules/actions/score';
-import type { Ruleset } from '../rules/ruleset';
-import type { Cursor } from './cursor';
-import { isObject } from './syntax/document';
-import { PHASES } from './waf/phases';
+import { isObject } from '../../loading/syntax/document';
+import type { Cursor } from '../../loading/translation/cursor';
+import { DYNAMIC_BLOCK_DEFAULTS, dynamicBlockOf } from '../../rules/actions/score';
+import type { Ruleset } from '../../rules/ruleset';
+import { PHASES } from './phases';
 
 const ID = 'dynamicBlock';
 

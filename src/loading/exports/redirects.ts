@@ -8,8 +8,8 @@ import { brief } from '../../rules/actions/definition';
 import { regexProblem } from '../../rules/patterns';
 import type { Step } from '../../rules/steps';
 import { constantText, escapeTemplate } from '../../rules/template';
-import { compact } from '../build';
-import type { Cursor } from '../cursor';
+import { compact } from '../translation/build';
+import type { Cursor } from '../translation/cursor';
 import type { Part } from './carry';
 import { dataUrlAt } from './data-url';
 

@@ -20,6 +20,9 @@ export interface Document {
   warnings: { message: string; offset: number }[];
 }
 
+/** A syntax besides JSON and YAML. Undefined if the text is not in it; throws a SyntaxProblem if it is, with a fault. */
+export type Syntax = (text: string) => Document | undefined;
+
 export class SyntaxProblem extends Error {
   constructor(
     message: string,

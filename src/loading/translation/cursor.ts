@@ -1,8 +1,8 @@
 import type { z } from 'zod';
-import { type Json, textOf } from '../json/value';
-import { checkValue, shown } from '../rules/check';
-import type { Finding, Problem } from '../rules/problem';
-import { isObject, type Path } from './syntax/document';
+import { type Json, textOf } from '../../json/value';
+import { checkValue, shown } from '../../rules/check';
+import type { Finding, Problem } from '../../rules/problem';
+import { isObject, type Path } from '../syntax/document';
 
 /** The file under a cursor. */
 export interface Sheet {

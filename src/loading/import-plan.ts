@@ -2,6 +2,7 @@ import { decodeBase64 } from '../http/base64';
 import { LIMITS } from '../rules/limits';
 import type { Problem } from '../rules/problem';
 import { decodeFile, isLargerThan, strictText, TOO_LARGE } from './decode';
+import type { Languages } from './languages';
 import { Loading } from './load';
 import { normalizeName, scriptNameOf } from './names';
 import type { AcceptedFile, Files, GivenFile, ImportPlan, LoadOptions, SourceFile } from './types';
@@ -37,8 +38,12 @@ const asText = (file: SourceFile): SourceFile =>
 const isTooLarge = ({ content }: SourceFile) =>
   typeof content === 'string' ? isLargerThan(content, LIMITS.fileBytes) : content.length > LIMITS.fileBytes;
 
-/** What an import would store, and all that is wrong with it. Never throws. */
-export function planImport(given: readonly GivenFile[], stored: Files, options: LoadOptions = {}): ImportPlan {
+export function planImportWith(
+  languages: Languages,
+  given: readonly GivenFile[],
+  stored: Files,
+  options: LoadOptions,
+): ImportPlan {
   const problems = new Map<string, Problem>();
   // A parent's problems come up again with each of its children.
   const report = (problem: Problem) => problems.set(JSON.stringify(problem), problem);
@@ -52,7 +57,7 @@ export function planImport(given: readonly GivenFile[], stored: Files, options: 
   const likelihood = (name: string) => (scriptNameOf(name) ? 0 : 1);
   for (const name of [...files.keys()].sort((a, b) => likelihood(a) - likelihood(b))) {
     if (data.has(name)) continue;
-    const loading = new Loading(name, visible, options);
+    const loading = new Loading(languages, name, visible, options);
     loadings.set(name, loading);
     for (const other of loading.data) if (other !== name) data.add(other);
   }

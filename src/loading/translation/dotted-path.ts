@@ -1,4 +1,4 @@
-import { pointerOf } from '../json/pointer';
+import { pointerOf } from '../../json/pointer';
 import type { Cursor } from './cursor';
 
 const STEP = /\.((?:[^.[\]\\*?#]|\\.)+)|\[(\d+)\]|\[(?:'([^']*)'|"([^"]*)")\]/gy;

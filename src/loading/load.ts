@@ -1,16 +1,16 @@
 import { pointerOf } from '../json/pointer';
 import { LIMITS } from '../rules/limits';
 import { isError, messageOf, type Problem } from '../rules/problem';
-import { compact } from './build';
-import type { Cursor } from './cursor';
 import { decodeFile } from './decode';
-import { withDynamicBlock } from './dynamic-block';
-import { inherited, type Member, merge } from './inherit';
+import { inherited, type Member, merge } from './inheritance/inherit';
+import { targetsOf } from './inheritance/targets';
+import type { Languages } from './languages';
 import { resolveName, scriptNameOf } from './names';
-import { type ParentLink, TOO_MANY_RULES } from './reader';
 import { SourceText } from './source-text';
-import { targetsOf } from './targets';
 import { type TranslatedFile, translateFile, translateScript } from './translate-file';
+import { compact } from './translation/build';
+import type { Cursor } from './translation/cursor';
+import { type ParentLink, TOO_MANY_RULES } from './translation/reader';
 import type { Files, Loaded, LoadOptions, Origin, SourceFile } from './types';
 
 /** A file with its parents merged in. */
@@ -63,6 +63,7 @@ export class Loading {
   private readonly layers = new Map<string, Layer | undefined>();
 
   constructor(
+    private readonly languages: Languages,
     name: string,
     private readonly files: Files,
     private readonly options: LoadOptions,
@@ -89,7 +90,7 @@ export class Loading {
     Object.assign(this.loaded, { format, parents, origins: [...origins.values()] });
     if (this.problems.some(isError)) return;
     const rules = members.flatMap(({ origin, rules }) => (origin.dropped ? [] : rules));
-    this.loaded.ruleset = withDynamicBlock({ sluice: 1, ...compact(settings ?? {}), rules });
+    this.loaded.ruleset = this.languages.withPolicyRules({ sluice: 1, ...compact(settings ?? {}), rules });
   }
 
   private get(name: string): SourceFile | undefined {
@@ -118,13 +119,13 @@ export class Loading {
     const scriptName = scriptNameOf(name);
     if (scriptName) this.data.add(scriptName);
     const source = this.open(file);
-    const translated = source && translateFile(source, { name, options: this.options, readFile });
+    const translated = source && translateFile(this.languages, source, { name, options: this.options, readFile });
     if (!translated) return undefined;
     const own = membersOf(source, translated);
     // A script that a rule names runs where that rule says, not on every request as well.
     const scriptFile = scriptName && !named.has(scriptName) ? this.get(scriptName) : undefined;
     const script = scriptFile && this.open(scriptFile);
-    if (script) own.push(...membersOf(script, translateScript(script)));
+    if (script) own.push(...membersOf(script, translateScript(this.languages.scripts, script)));
 
     const links = translated.parents ?? [];
     const parents = links.map(({ at }) => resolveName(at.text(), name));
@@ -154,7 +155,3 @@ export class Loading {
     return this.layers.get(name);
   }
 }
-
-/** Never throws. All that it reads comes through `files.get`, and is listed in `dependencies`. */
-export const loadRuleset = (name: string, files: Files, options: LoadOptions = {}): Loaded =>
-  new Loading(name, files, options).loaded;

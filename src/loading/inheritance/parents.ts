@@ -1,7 +1,8 @@
 // The inheritance fields, which WAF and Sluice files spell alike.
-import type { Cursor } from './cursor';
-import type { ParentLink, Translation } from './reader';
-import { isObject } from './syntax/document';
+
+import { isObject } from '../syntax/document';
+import type { Cursor } from '../translation/cursor';
+import type { ParentLink, Translation } from '../translation/reader';
 import { targetsAt } from './targets';
 
 const textsAt = (at: Cursor) => at.items().map((item) => item.text());

@@ -6,13 +6,13 @@ import {
   comparisonsIn,
   isComparison,
   type Source,
-} from '../rules/condition';
-import type { FieldName } from '../rules/fields';
-import type { Rule } from '../rules/ruleset';
-import type { Step } from '../rules/steps';
-import { anyOf, compact } from './build';
-import { type Cursor, inAnyCase } from './cursor';
-import type { Retarget } from './reader';
+} from '../../rules/condition';
+import type { FieldName } from '../../rules/fields';
+import type { Rule } from '../../rules/ruleset';
+import type { Step } from '../../rules/steps';
+import { anyOf, compact } from '../translation/build';
+import { type Cursor, inAnyCase } from '../translation/cursor';
+import type { Retarget } from '../translation/reader';
 
 /** What each WAF target reads, in the order in which detection goes through them. */
 export const TARGETS = {

@@ -7,8 +7,8 @@ import { regexProblem } from '../../rules/patterns';
 import { urlGlobsOf } from '../../rules/url-globs';
 import { method } from '../../rules/values';
 import { RESOURCE_TYPES, type ResourceType } from '../../rules/vocabulary';
-import { ALWAYS, anyOf, compact, NEVER } from '../build';
-import { type Cursor, inAnyCase } from '../cursor';
+import { ALWAYS, anyOf, compact, NEVER } from '../translation/build';
+import { type Cursor, inAnyCase } from '../translation/cursor';
 
 /** A comparison with the pattern at `at`. */
 export function comparedAt(at: Cursor, comparison: Comparison & { value: string }): Condition {

@@ -1,10 +1,10 @@
 // Another tool wrote the file, so a fault in one rule is not the user's to fix first. It switches off that rule alone.
 import { checkRule } from '../../rules/check';
 import type { Rule } from '../../rules/ruleset';
-import { compact, NEVER, tidyRule } from '../build';
-import { Cursor, type Sheet } from '../cursor';
-import type { Entry } from '../reader';
 import { isObject, type Path } from '../syntax/document';
+import { compact, NEVER, tidyRule } from '../translation/build';
+import { Cursor, type Sheet } from '../translation/cursor';
+import type { Entry } from '../translation/reader';
 
 export type Part = Omit<Rule, 'id' | 'name' | 'description' | 'tags'>;
 

@@ -1,6 +1,6 @@
 import type { Action } from '../../rules/actions';
 import * as values from '../../rules/values';
-import type { Cursor } from '../cursor';
+import type { Cursor } from '../translation/cursor';
 
 /** Forms let a stray space into a name. */
 export const headerNameAt = (at: Cursor, name = at.text()): string => at.check(values.headerName, name.trim());

@@ -1,4 +1,4 @@
-import type { Stage } from '../rules/vocabulary';
+import type { Stage } from '../vocabulary';
 
 /** The hooks that each stage calls, in order. */
 export const STAGE_HOOKS = {

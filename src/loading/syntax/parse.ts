@@ -1,6 +1,5 @@
 import { pathOf } from '../../json/pointer';
-import { parseWafLines } from '../waf/lines';
-import type { Document, TextRange } from './document';
+import type { Document, Syntax, TextRange } from './document';
 import { looksLikeJson, parseJsonDocument } from './json';
 import { parseYamlDocument } from './yaml';
 
@@ -9,9 +8,9 @@ const withoutFence = (text: string) =>
   text.trimStart().startsWith('```') ? text.replace(/^\uFEFF? *```\w*/gm, (fence) => ' '.repeat(fence.length)) : text;
 
 /** Picks the syntax by the content. Throws a SyntaxProblem. */
-export function parseDocument(given: string, name = ''): Document {
+export function parseDocument(given: string, name: string, otherSyntax: Syntax): Document {
   const text = withoutFence(given);
-  if (!looksLikeJson(text)) return parseWafLines(text) ?? parseYamlDocument(text);
+  if (!looksLikeJson(text)) return otherSyntax(text) ?? parseYamlDocument(text);
   try {
     return parseJsonDocument(text);
   } catch (error) {
@@ -21,13 +20,14 @@ export function parseDocument(given: string, name = ''): Document {
   }
 }
 
-/**
- * Parses a rule file once, and gives a function from a JSON Pointer to its place in the text (that of its closest
- * ancestor, if it points at nothing). Undefined if the text does not parse.
- */
-export function pointerLocator(text: string, name?: string): ((pointer: string) => TextRange) | undefined {
+/** Undefined if the text does not parse. */
+export function locatorOf(
+  text: string,
+  name: string,
+  otherSyntax: Syntax,
+): ((pointer: string) => TextRange) | undefined {
   try {
-    const document = parseDocument(text, name);
+    const document = parseDocument(text, name, otherSyntax);
     return (pointer) => document.rangeOf(pathOf(pointer));
   } catch {
     return undefined;

@@ -1,9 +1,9 @@
 // What a format implements. docs/formats.md lists the readers that exist.
-import { LIMITS } from '../rules/limits';
-import type { DUPLICATE_POLICIES, Rule, Ruleset } from '../rules/ruleset';
+import { LIMITS } from '../../rules/limits';
+import type { DUPLICATE_POLICIES, Rule, Ruleset } from '../../rules/ruleset';
+import { isObject } from '../syntax/document';
+import type { Format, LoadOptions, SourceFile, TargetRewrite } from '../types';
 import type { Cursor } from './cursor';
-import { isObject } from './syntax/document';
-import type { Format, LoadOptions, SourceFile, TargetRewrite } from './types';
 
 export interface Reader {
   format: Format;

@@ -1,9 +1,9 @@
 // Values that several languages spell alike.
-import type { Content } from '../rules/actions/content';
-import { isTarget, NOT_A_TARGET } from '../rules/actions/request-edits';
-import { type OperatorName, valueProblem } from '../rules/operators';
-import { escapeTemplate } from '../rules/template';
-import * as values from '../rules/values';
+import type { Content } from '../../rules/actions/content';
+import { isTarget, NOT_A_TARGET } from '../../rules/actions/request-edits';
+import { type OperatorName, valueProblem } from '../../rules/operators';
+import { escapeTemplate } from '../../rules/template';
+import * as values from '../../rules/values';
 import type { Cursor } from './cursor';
 
 export const headerValueAt = (at: Cursor): string => escapeTemplate(at.textOf(values.headerText));

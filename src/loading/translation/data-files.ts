@@ -1,7 +1,7 @@
-import { encodeBase64 } from '../http/base64';
-import { utf8Bytes } from '../http/charset';
-import type { ResponseSpec } from '../rules/actions/content';
-import type { SourceFile } from './types';
+import { encodeBase64 } from '../../http/base64';
+import { utf8Bytes } from '../../http/charset';
+import type { ResponseSpec } from '../../rules/actions/content';
+import type { SourceFile } from '../types';
 
 const MIME_TYPES: Record<string, string> = {
   'application/json': 'json map',
