@@ -5,7 +5,7 @@ import { FIELDS, type Field } from '../../src/rules/fields';
 import { OPERATORS } from '../../src/rules/operators';
 import { STEPS } from '../../src/rules/steps';
 import { say } from '../../src/ui/say';
-import { childrenAt, spanAt } from '../../src/ui/source/scan';
+import { childrenAt, spanAt } from '../../src/ui/source/spans';
 import { choicesOf, definition, RULESET, resolved, type Schema, variantsOf } from '../form/schema';
 
 export interface Suggestion {

@@ -6,7 +6,7 @@ import { exactNumber, type Json, printJson, textOf } from '../../src/json/value'
 import { Input, TextArea, type Wiring } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { readSource } from '../../src/ui/source/read';
-import { spanAt } from '../../src/ui/source/scan';
+import { spanAt } from '../../src/ui/source/spans';
 import { looseJson } from '../../src/ui/typed-values';
 import { Code } from '../code/code';
 import { tell } from '../shell/toasts';

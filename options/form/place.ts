@@ -3,7 +3,7 @@ import type { Finding } from '../../src/rules/problem';
 import { sayReport } from '../../src/ui/say';
 import { insertAt, moveAt, removeAt, renameAt, setAt } from '../../src/ui/source/edit';
 import { printSource } from '../../src/ui/source/print';
-import { childrenAt, type Path, sourceOf, spanAt } from '../../src/ui/source/scan';
+import { childrenAt, type Path, sourceOf, spanAt } from '../../src/ui/source/spans';
 
 export type Change = (text: string, from: number) => string;
 

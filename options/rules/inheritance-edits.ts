@@ -2,7 +2,7 @@
 import { isJsonObject, type Json, textOf } from '../../src/json/value';
 import { insertAt, removeAt } from '../../src/ui/source/edit';
 import { readSource } from '../../src/ui/source/read';
-import { childrenAt, spanAt } from '../../src/ui/source/scan';
+import { childrenAt, spanAt } from '../../src/ui/source/spans';
 import type { Place } from '../form/place';
 
 /** WAF ids are numbers. */

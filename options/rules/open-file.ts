@@ -5,7 +5,7 @@ import { messageOf } from '../../src/rules/problem';
 import { refusalOf } from '../../src/ui/add-rules';
 import { sayReport } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
-import { childrenAt, spanAt } from '../../src/ui/source/scan';
+import { childrenAt, spanAt } from '../../src/ui/source/spans';
 import type { Change } from '../form/place';
 import { refreshStored, storedFiles } from '../shell/state';
 import type { Check } from './check';

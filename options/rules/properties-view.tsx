@@ -1,12 +1,13 @@
 // A ruleset's own settings.
 import { pathOf } from '../../src/json/pointer';
+import { skipTrivia } from '../../src/json/scan';
 import type { Json } from '../../src/json/value';
 import { isError } from '../../src/rules/problem';
 import { Button, Field, Select } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
 import { readSource } from '../../src/ui/source/read';
-import { childrenAt, skipTrivia } from '../../src/ui/source/scan';
+import { childrenAt } from '../../src/ui/source/spans';
 import { Place } from '../form/place';
 import { Property, Strays } from '../form/properties';
 import { RULESET } from '../form/schema';

@@ -3,7 +3,7 @@ import { batch } from '@preact/signals';
 import { freeId } from '../../src/ui/add-rules';
 import { say } from '../../src/ui/say';
 import { insertAt, moveAt, removeAt, setAt } from '../../src/ui/source/edit';
-import { sourceOf } from '../../src/ui/source/scan';
+import { sourceOf } from '../../src/ui/source/spans';
 import { tell } from '../shell/toasts';
 import { type OpenFile, openFile } from './open-file';
 import { type OwnRule, ownRule } from './own-rule';

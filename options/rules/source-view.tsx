@@ -1,7 +1,7 @@
 import { useMemo } from 'preact/hooks';
+import { skipTrivia } from '../../src/json/scan';
 import type { Problem } from '../../src/rules/problem';
 import { say } from '../../src/ui/say';
-import { skipTrivia } from '../../src/ui/source/scan';
 import { Code } from '../code/code';
 import type { Language } from '../code/editor';
 import { addressOf, go, route } from '../shell/route';

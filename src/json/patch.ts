@@ -1,6 +1,6 @@
 // RFC 6902 applied to the text itself, so that whatever a patch does not touch keeps its digits, order and spacing.
 import { pathOf, pointerOf } from './pointer';
-import { childAt, childrenAt, type Span, spanAt } from './scan';
+import { childAt, eachChild, type Span, spanAt } from './scan';
 import { type Json, jsonEquals, parseJson, printJson } from './value';
 
 export interface PatchOperation {
@@ -68,7 +68,7 @@ function add(text: string, path: string[], value: string, createParents: boolean
   if (!isObject && text[parent.start] !== '[') throw new PatchError('its parent is no object or array');
   const child = key === '-' && !isObject ? undefined : childAt(text, parent, key);
   if (child) return isObject ? splice(text, child, value) : splice(text, { ...child, end: child.start }, `${value},`);
-  if (!isObject && key !== '-' && key !== String([...childrenAt(text, parent)].length)) {
+  if (!isObject && key !== '-' && key !== String([...eachChild(text, parent.start)].length)) {
     throw new PatchError(`the array has no position "${key}"`);
   }
   const end = text.slice(0, parent.end - 1).trimEnd().length;
@@ -79,7 +79,7 @@ function remove(text: string, path: string[]): string {
   if (path.length === 0) throw new PatchError('the whole document cannot be removed');
   existing(text, path);
   const parent = existing(text, path.slice(0, -1));
-  const children = [...childrenAt(text, parent)];
+  const children = [...eachChild(text, parent.start)];
   const isIt = ({ key }: { key: string }) => key === path.at(-1);
   const position = children.findIndex(isIt);
   const [before, child, after] = [-1, 0, 1].map((offset) => children[position + offset]);

@@ -1,4 +1,6 @@
 // One file's text in, its own rules out. Inheritance comes later.
+
+import { skipTrivia } from '../json/scan';
 import { checkRule } from '../rules/check';
 import { LIMITS } from '../rules/limits';
 import { isLargerThan, TOO_LARGE } from './decode';
@@ -6,7 +8,6 @@ import type { Languages, ScriptLanguage } from './languages';
 import { isScriptName } from './names';
 import type { SourceText } from './source-text';
 import { SyntaxProblem } from './syntax/document';
-import { JsonScanner } from './syntax/json-scanner';
 import { parseDocument } from './syntax/parse';
 import { Cursor } from './translation/cursor';
 import { hasAny, type ReadContext, TOO_MANY_RULES, type Translation } from './translation/reader';
@@ -38,7 +39,7 @@ function textProblem(text: string): string | undefined {
   if (isLargerThan(text, mayBeHar ? LIMITS.harBytes : LIMITS.fileBytes)) return TOO_LARGE;
   if (text.slice(0, 64).includes('\0'))
     return 'The text looks like UTF-16 that was read in another encoding. Import the file itself, or save it as UTF-8.';
-  return new JsonScanner(text).peek() === undefined ? 'The file is empty: it holds no rules.' : undefined;
+  return skipTrivia(text, 0) === text.length ? 'The file is empty: it holds no rules.' : undefined;
 }
 
 /** Undefined if the file is no ruleset; that has then been reported. */

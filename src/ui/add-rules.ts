@@ -1,5 +1,6 @@
 // Puts new rules into a stored ruleset.
 import type { ChangeReport, RulesetSummary } from '../commands/results';
+import { skipTrivia } from '../json/scan';
 import type { Json } from '../json/value';
 import { isError } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
@@ -7,7 +8,6 @@ import { say, sayReport } from './say';
 import { sluice } from './sluice';
 import { insertAt } from './source/edit';
 import { printSource } from './source/print';
-import { skipTrivia } from './source/scan';
 
 export const EMPTY_RULESET = '{\n  "sluice": 1,\n  "rules": []\n}\n';
 const OWN_RULES = 'my-rules';

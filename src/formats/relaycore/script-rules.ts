@@ -1,6 +1,6 @@
 // A ruleset's script, as quiet rules that call its hooks.
 import type { ScriptLanguage } from '../../loading/languages';
-import { JsonScanner } from '../../loading/syntax/json-scanner';
+import { JsonParser } from '../../loading/syntax/json-parser';
 import type { Problem } from '../../rules/problem';
 import type { Rule } from '../../rules/ruleset';
 import type { Hook } from '../../rules/scripts/hooks';
@@ -32,11 +32,11 @@ const definesHook = (source: string, isNamedScript: boolean): boolean =>
 /** RelayCore's guide prints rules and their script as one text. This is where the JSON of such a text ends. */
 function scriptStartIn(text: string): number | undefined {
   if (!HOOK_LINE.test(text)) return undefined;
-  const scanner = new JsonScanner(text);
+  const parser = new JsonParser(text);
   let end: number | undefined;
-  while (/[[{]/.test(scanner.peek() ?? '')) {
-    end = scanner.skip().to;
-    if (scanner.peek() === ',') end = ++scanner.at;
+  while (/[[{]/.test(parser.peek() ?? '')) {
+    end = parser.skip().to;
+    if (parser.peek() === ',') end = ++parser.at;
   }
   return end !== undefined && HOOK_LINE.test(text.slice(end)) ? end : undefined;
 }

@@ -1,12 +1,13 @@
+import { nestsDeeperThan, skipTrivia } from '../../json/scan';
 import type { Json } from '../../json/value';
 import { LIMITS } from '../../rules/limits';
 import type { Document, Path, TextRange } from './document';
-import { JsonScanner } from './json-scanner';
+import { JsonParser } from './json-parser';
 
 /** A container shorter than this is scanned again when it is asked for, so that positions take little memory. */
 const WORTH_KEEPING = 2048;
 
-export const looksLikeJson = (text: string): boolean => /[[{]/.test(new JsonScanner(text).peek() ?? '');
+export const looksLikeJson = (text: string): boolean => /[[{]/.test(text[skipTrivia(text, 0)] ?? '');
 
 function parseStrictly(text: string): unknown {
   try {
@@ -18,11 +19,11 @@ function parseStrictly(text: string): unknown {
 
 /** Throws a SyntaxProblem. */
 export function parseJsonDocument(text: string): Document {
-  const first = new JsonScanner(text).skip();
-  const scanner = new JsonScanner(text);
-  const strict = first.depth <= LIMITS.nesting ? parseStrictly(text) : undefined;
+  const first = new JsonParser(text).skip();
+  const parser = new JsonParser(text);
+  const strict = nestsDeeperThan(LIMITS.nesting, text, first.from) ? undefined : parseStrictly(text);
   const values: unknown[] = strict === undefined ? [] : [strict];
-  if (strict === undefined) scanner.topLevel(() => values.push(scanner.value()));
+  if (strict === undefined) parser.topLevel(() => values.push(parser.value()));
   const root = values.length === 1 ? first : { from: first.from, to: text.length };
   const kept = new Map<TextRange, Map<string, TextRange>>();
 
@@ -30,7 +31,7 @@ export function parseJsonDocument(text: string): Document {
     const known = kept.get(range);
     if (known) return known;
     const children = new Map<string, TextRange>();
-    const walker = new JsonScanner(text, range.from);
+    const walker = new JsonParser(text, range.from);
     const note = (key: string) => children.set(key, walker.skip());
     if (range === root && values.length > 1) walker.topLevel(note);
     else if (/[[{]/.test(text[range.from] ?? '')) walker.children(note);
@@ -51,7 +52,7 @@ export function parseJsonDocument(text: string): Document {
   return {
     value: values.length === 1 ? values[0] : values,
     rangeOf,
-    exactAt: (path) => new JsonScanner(text, rangeOf(path).from, true).value() as Json,
-    warnings: scanner.warnings,
+    exactAt: (path) => new JsonParser(text, rangeOf(path).from, true).value() as Json,
+    warnings: parser.warnings,
   };
 }

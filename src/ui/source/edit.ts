@@ -1,8 +1,8 @@
 // Edits JSON with comments in place. jsonc-parser's `modify` will not do: it parses the whole file for each edit,
 // rounds the numbers that it writes, and deletes the comments beside what it removes.
 // Each path starts at the value found at the offset `from`.
-import type { Child } from '../../json/scan';
-import { childrenAt, commaAfter, indentAt, type Path, skipTrivia, spanAt } from './scan';
+import { type Child, commaAfter, skipTrivia } from '../../json/scan';
+import { childrenAt, indentAt, type Path, spanAt } from './spans';
 
 const splice = (text: string, start: number, end: number, added = '') => text.slice(0, start) + added + text.slice(end);
 

@@ -4,7 +4,7 @@ import { printJson } from '../../../src/json/value';
 import { insertAt, moveAt, removeAt, renameAt, setAt } from '../../../src/ui/source/edit';
 import { printSource } from '../../../src/ui/source/print';
 import { readSource } from '../../../src/ui/source/read';
-import { childrenAt, spanAt } from '../../../src/ui/source/scan';
+import { childrenAt, spanAt } from '../../../src/ui/source/spans';
 
 const TEXT = `{
   // The version.

@@ -1,9 +1,9 @@
 // JSON as people write it. No library takes all of: comments, trailing commas, single quotes, bare keys,
 // stray backslashes and several values in a row, and also gives positions.
+import { endOfValue, skipTrivia } from '../../json/scan';
 import { LIMITS } from '../../rules/limits';
 import { type Document, exactDigits, SyntaxProblem, type TextRange, TOO_DEEP } from './document';
 
-const GAP = /\s+|(?:\/\/|#)[^\r\n]*|\/\*.*?\*\//sy;
 const NUMBER = /[+-]?(?:0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)(?![\w.])/iy;
 const WORD = /[\p{L}\p{N}_$-]+/uy;
 const PLAIN_RUN = { '"': /[^"\\\r\n]*/y, "'": /[^'\\\r\n]*/y };
@@ -24,7 +24,7 @@ const ESCAPES: Record<string, string> = {
   '\\': '\\',
 };
 
-export class JsonScanner {
+export class JsonParser {
   readonly warnings: Document['warnings'] = [];
 
   constructor(
@@ -35,12 +35,8 @@ export class JsonScanner {
 
   /** The next character that is neither space nor comment. */
   peek(): string | undefined {
-    for (;;) {
-      const code = this.text.charCodeAt(this.at);
-      if (code === 0x20 || code === 0x0a) this.at++;
-      else if ((code > 0x2f && code < 0x7f) || code === 0x22 || code === 0x2c || !this.take(GAP))
-        return this.text[this.at];
-    }
+    this.at = skipTrivia(this.text, this.at);
+    return this.text[this.at];
   }
 
   value(depth = 0): unknown {
@@ -84,42 +80,13 @@ export class JsonScanner {
     }
   }
 
-  /** Passes over a value without building it or checking its syntax, and tells how deep it nests. */
-  skip(): TextRange & { depth: number } {
+  /** Passes over a value without building it. Only a number or a word has its syntax checked. */
+  skip(): TextRange {
     const first = this.peek();
     const from = this.at;
-    if (first === '{' || first === '[' || first === '"' || first === "'") {
-      const depth = this.skipNested();
-      return { from, to: this.at, depth };
-    }
-    this.value();
-    return { from, to: this.at, depth: 0 };
-  }
-
-  /** Returns how deep the value nests. */
-  private skipNested(): number {
-    const { text } = this;
-    let depth = 0;
-    let deepest = 0;
-    do {
-      const code = text.charCodeAt(this.at);
-      if (code === 0x22 || code === 0x27) this.skipString(code === 0x22 ? '"' : "'");
-      else if (!((code === 0x2f || code === 0x23) && this.take(GAP))) this.at++;
-      if (code === 0x7b || code === 0x5b) deepest = Math.max(deepest, ++depth);
-      else if (code === 0x7d || code === 0x5d) depth--;
-    } while (depth > 0 && this.at < text.length);
-    return deepest;
-  }
-
-  private skipString(quote: string): void {
-    const { text } = this;
-    let slashes: number;
-    do {
-      this.at = text.indexOf(quote, this.at + 1);
-      if (this.at < 0) this.at = text.length;
-      for (slashes = 0; text.charCodeAt(this.at - 1 - slashes) === 0x5c; ) slashes++;
-    } while (slashes % 2 === 1 && this.at < text.length);
-    this.at++;
+    if (first === '{' || first === '[' || first === '"' || first === "'") this.at = endOfValue(this.text, from);
+    else this.value();
+    return { from, to: this.at };
   }
 
   private key(): string {
