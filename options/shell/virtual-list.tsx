@@ -1,5 +1,13 @@
-import type { ComponentChildren } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import {
+  defaultRangeExtractor,
+  elementScroll,
+  observeElementOffset,
+  observeElementRect,
+  type Range,
+  Virtualizer,
+} from '@tanstack/virtual-core';
+import type { ComponentChildren, RefObject } from 'preact';
+import { useCallback, useLayoutEffect, useReducer, useRef, useState } from 'preact/hooks';
 
 interface Props<Item> {
   label: string;
@@ -17,6 +25,34 @@ interface Props<Item> {
 
 const SPARE_ROWS = 4;
 
+/** Which rows to draw. The selected one is always among them, so that scrolling does not take the focus with it. */
+function useRows(element: RefObject<HTMLDivElement | null>, count: number, rowHeight: number, selected: number) {
+  const [, redraw] = useReducer<number, void>((turn) => turn + 1, 0);
+  const options = {
+    count,
+    overscan: SPARE_ROWS,
+    getScrollElement: () => element.current,
+    estimateSize: () => rowHeight,
+    rangeExtractor: useCallback(
+      (range: Range) =>
+        [...new Set([...defaultRangeExtractor(range), selected])]
+          .filter((at) => at >= 0 && at < range.count)
+          .sort((a, b) => a - b),
+      [selected],
+    ),
+    onChange: () => redraw(),
+    observeElementRect,
+    observeElementOffset,
+    scrollToFn: elementScroll,
+  };
+  const [rows] = useState(() => new Virtualizer<HTMLDivElement, HTMLLIElement>(options));
+  rows.setOptions(options);
+  useLayoutEffect(() => rows._didMount(), []);
+  useLayoutEffect(() => rows._willUpdate());
+  useLayoutEffect(() => rows.measure(), [rowHeight]);
+  return rows;
+}
+
 /** Draws only the rows in view. The arrow keys, Home, End and the page keys move through all of them. */
 export function VirtualList<Item>({
   label,
@@ -29,26 +65,22 @@ export function VirtualList<Item>({
   children,
 }: Props<Item>) {
   const element = useRef<HTMLDivElement>(null);
-  const [view, setView] = useState({ top: 0, height: 0 });
   const isAtEnd = useRef(true);
   const wantsFocus = useRef(false);
+  const rows = useRows(element, items.length, rowHeight, selected);
+  const height = rows.scrollRect?.height ?? 0;
 
-  function measure() {
+  function noteEnd() {
     const { scrollTop = 0, clientHeight = 0, scrollHeight = 0 } = element.current ?? {};
     isAtEnd.current = scrollTop + clientHeight >= scrollHeight - rowHeight;
-    setView({ top: scrollTop, height: clientHeight });
   }
-
-  useLayoutEffect(() => {
-    const observer = new ResizeObserver(measure);
-    if (element.current) observer.observe(element.current);
-    return () => observer.disconnect();
-  }, []);
 
   const last = items.at(-1);
   useLayoutEffect(() => {
     if (follows && isAtEnd.current && selected < 0) element.current?.scrollTo(0, items.length * rowHeight);
   }, [last]);
+
+  useLayoutEffect(noteEnd, [height]);
 
   const chosen = items[selected];
   useLayoutEffect(() => {
@@ -56,7 +88,7 @@ export function VirtualList<Item>({
     if (!list || selected < 0) return;
     const top = selected * rowHeight;
     list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + rowHeight - list.clientHeight));
-  }, [chosen === undefined ? chosen : keyOf(chosen), view.height]);
+  }, [chosen === undefined ? chosen : keyOf(chosen), height]);
 
   useLayoutEffect(() => {
     if (wantsFocus.current)
@@ -64,16 +96,11 @@ export function VirtualList<Item>({
     wantsFocus.current = false;
   });
 
-  const first = Math.max(0, Math.min(Math.floor(view.top / rowHeight), items.length - 1) - SPARE_ROWS);
-  const end = Math.min(items.length, Math.ceil((view.top + view.height) / rowHeight) + SPARE_ROWS);
-  const positions = Array.from({ length: Math.max(0, end - first) }, (_, offset) => first + offset);
-  // The selected row is always drawn, so that scrolling does not take the focus with it.
-  if (selected >= 0 && selected < first) positions.unshift(selected);
-  else if (selected >= end) positions.push(selected);
+  const positions = rows.getVirtualIndexes();
 
   function onKeyDown(event: KeyboardEvent) {
     const from = Number((event.target as HTMLElement).closest('li')?.ariaPosInSet) - 1;
-    const page = Math.floor(view.height / rowHeight);
+    const page = Math.floor(height / rowHeight);
     const steps: Record<string, number> = {
       ArrowDown: 1,
       ArrowUp: -1,
@@ -92,7 +119,7 @@ export function VirtualList<Item>({
   }
 
   return (
-    <div ref={element} class="virtual" onScroll={measure}>
+    <div ref={element} class="virtual" onScroll={noteEnd}>
       <ul aria-label={label} style={{ height: `${items.length * rowHeight}px` }} onKeyDown={onKeyDown}>
         {positions.map((position) => {
           const item = items[position] as Item;
@@ -104,7 +131,7 @@ export function VirtualList<Item>({
               aria-posinset={position + 1}
               aria-setsize={items.length}
             >
-              {children(item, position === (selected < 0 ? first : selected) ? 0 : -1)}
+              {children(item, position === (selected < 0 ? positions[0] : selected) ? 0 : -1)}
             </li>
           );
         })}

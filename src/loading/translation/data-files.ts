@@ -1,39 +1,19 @@
+import { mimes } from 'mrmime';
 import { encodeBase64 } from '../../http/base64';
 import { utf8Bytes } from '../../http/charset';
 import type { ResponseSpec } from '../../rules/actions/content';
 import type { SourceFile } from '../types';
 
-const MIME_TYPES: Record<string, string> = {
-  'application/json': 'json map',
-  'application/octet-stream': 'bin',
-  'application/pdf': 'pdf',
-  'application/wasm': 'wasm',
-  'application/xml': 'xml',
-  'application/zip': 'zip',
-  'audio/mpeg': 'mp3',
-  'audio/wav': 'wav',
-  'font/ttf': 'ttf',
-  'font/woff': 'woff',
-  'font/woff2': 'woff2',
-  'image/avif': 'avif',
-  'image/gif': 'gif',
-  'image/jpeg': 'jpg jpeg',
-  'image/png': 'png',
-  'image/svg+xml': 'svg',
-  'image/webp': 'webp',
-  'image/x-icon': 'ico',
-  'text/css': 'css',
-  'text/csv': 'csv',
-  'text/html': 'html htm',
-  'text/javascript': 'js mjs cjs',
-  'video/mp4': 'mp4',
-  'video/webm': 'webm',
-};
+/** The last three are where the library's table is not what a web server would send. */
+const TYPES = new Map(
+  Object.entries({ ...mimes, cjs: 'text/javascript', ico: 'image/x-icon', xml: 'application/xml' }),
+);
 
 function contentTypeOf({ name, content }: SourceFile): string {
   const extension = name.split('.').at(-1)?.toLowerCase() ?? '';
   const isText = typeof content === 'string';
-  const known = Object.keys(MIME_TYPES).find((type) => MIME_TYPES[type]?.split(' ').includes(extension));
+  // Text named so is TypeScript, and no video.
+  const known = isText && /^m?ts$/.test(extension) ? undefined : TYPES.get(extension);
   const type = known ?? (isText ? 'text/plain' : 'application/octet-stream');
   return isText && type.startsWith('text/') && /[^\0-\x7f]/.test(content) ? `${type}; charset=utf-8` : type;
 }
