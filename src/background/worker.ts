@@ -1,63 +1,152 @@
-import { listenToDebugger, listenToTabs, type WhenReady } from './browser-events';
+// Makes the parts of the worker and wires them. No other file knows them all.
+import browser from 'webextension-polyfill';
+import { openDatabase } from '../store/database';
+import { Store } from '../store/store';
+import { Announcer } from './commands/announcer';
 import { createApi } from './commands/api';
 import { listenToPages } from './commands/endpoints';
-import { sessionRules } from './enforcement/dnr-client';
-import { listenToRequests } from './request-events';
-import { Services } from './services';
-import { listenToSockets } from './sockets/frames';
-import { sleep } from './timing';
-import { forgetOldScripts } from './world';
+import { explainCommand } from './commands/explain-command';
+import { Icon } from './commands/icon';
+import { resetCommand } from './commands/reset-command';
+import { rulesetCommands } from './commands/ruleset-commands';
+import { type StatusOf, tabStatusOf } from './commands/status';
+import { switchCommands } from './commands/switch-commands';
+import { trafficCommands } from './commands/traffic-commands';
+import { holdingEventsUntil } from './runtime/startup';
+import { sleep } from './runtime/timing';
+import { Enforcer } from './state/enforcer';
+import { Versions } from './state/in-force';
+import { Planner } from './state/planner';
+import { Catalog } from './state/rulesets/catalog';
+import { hasSwitches } from './state/switches';
+import { TabEvents } from './state/tab-events';
+import { Tabs } from './state/tabs';
+import type { Presence, Transport } from './state/transport';
+import { Counters } from './traffic/counters';
+import { Hits } from './traffic/log/hits';
+import { Log } from './traffic/log/log';
+import { Pauses } from './traffic/pauses';
+import { Pipeline } from './traffic/pipeline';
+import { Scripts } from './traffic/scripts';
+import { GATE_URL, isGateAddress as isStopOver } from './transports/debugger/gate-addresses';
+import { DebuggerTransport } from './transports/debugger/transport';
+import { regexRefusal } from './transports/dnr/client';
+import { Observer } from './transports/dnr/observer';
+import { DnrTransport } from './transports/dnr/transport';
+import { PageTransport } from './transports/page/transport';
 
 /** After a sleep everything is in force already, so checking that again can let the request that woke the worker go first. */
 const HEAD_START_MS = 100;
 
-let services: Services | undefined;
+// State
+const catalog = new Catalog(new Store(openDatabase()));
+const tabs = new Tabs();
+const versions = new Versions();
+const sync = (): Promise<void> => enforcer.sync();
+const tabEvents = new TabEvents({ tabs, versions, sync, isStopOver });
 
-const ready = Services.start().then((started) => {
-  started.enforcer.followers.push(
-    () => tuneListeners(started),
-    (inForce) => forgetOldScripts(started.catalog, inForce),
-    () => followInPages(),
-  );
-  started.siteWorkers.onChange = () => tuneListeners(started);
-  tuneListeners(started);
-  services = started;
-  return started;
+// Traffic
+const counters = new Counters();
+const hits = new Hits();
+const log = new Log(hits);
+const pauses = new Pauses();
+const scripts = new Scripts();
+const { world, sandbox } = scripts;
+const pipeline = new Pipeline({ catalog, tabs, versions, world, sandbox, counters, pauses, log });
+
+// Transports
+const debuggerTransport = new DebuggerTransport({ catalog, tabs, tabEvents, versions, pipeline, sync });
+const presence: Presence = debuggerTransport;
+const observer = new Observer({ tabs, pipeline, presence, isStopOver });
+const dnr = new DnrTransport(observer, debuggerTransport);
+const transports: Transport[] = [debuggerTransport, new PageTransport({ tabs, versions, pipeline }), dnr];
+const enforcer = new Enforcer({ catalog, tabs, versions, planner: new Planner(regexRefusal), transports });
+
+// Commands
+const announcer = new Announcer();
+const { announce } = announcer;
+const statusOf: StatusOf = (tab) => tabStatusOf({ catalog, versions, presence, hits, pauses }, tab);
+const icon = new Icon(tabs, statusOf);
+const editing = { catalog, tabs, counters, enforcer, announce };
+const immediate = {
+  ...explainCommand({ catalog, tabs, world: { ...world, counters } }),
+  ...trafficCommands({ log, hits, pauses, icon }),
+};
+const commands = {
+  ...immediate,
+  ...rulesetCommands(editing),
+  ...switchCommands({ ...editing, presence, statusOf }),
+  ...resetCommand({ ...editing, presence, pipeline, pauses, clearLog: immediate.clearLog }),
+};
+
+// Who hears of what
+enforcer.switched.on((inForce) => tabEvents.follow(inForce));
+enforcer.switched.on(() => pipeline.releaseOrphans());
+enforcer.switched.on(({ active }) =>
+  scripts.keepOnly(
+    active.map(({ program }) => program.id),
+    catalog.entries.map(({ file }) => file.id),
+  ),
+);
+enforcer.switched.on(() => {
+  announce('tabs');
+  return icon.refreshAll();
+});
+log.changed.on((tabIds) => {
+  icon.refresh(tabIds);
+  announce('log', 'tabs');
+});
+pauses.changed.on((tabIds) => {
+  icon.refresh(tabIds);
+  announce('paused', 'tabs');
+});
+tabEvents.setOut.on((tabId) => hits.resetTab(tabId));
+tabEvents.updated.on((tabId) => {
+  icon.reset(tabId);
+  announce('tabs');
+});
+tabEvents.closed.on((tabId) => {
+  hits.resetTab(tabId);
+  icon.reset(tabId);
+  announce('tabs', 'rulesets');
+});
+// Tabs of one site can share a memory cache. While their rules differ, the next page must not find this one's copies.
+tabEvents.committed.on(async (_, url) => {
+  if (isStopOver(url) || !tabs.all().some(hasSwitches)) return;
+  dnr.expireCaches();
+  await sync();
+});
+observer.failed.on((url) => debuggerTransport.noteFailure(url));
+debuggerTransport.siteWorkersChanged.on(() => observer.follow(versions.present));
+
+/** Resolves as soon as requests can be handled: at once after a sleep, which it reports, else when the rules are in force. */
+async function start(): Promise<boolean> {
+  await Promise.all([catalog, tabs, counters, hits, log, ...transports].map((part) => part.restore?.()));
+  const hasSlept = await enforcer.restore();
+  if (hasSlept) tabEvents.follow(versions.present);
+  else await sync().catch(console.error);
+  return hasSlept;
+}
+
+const ready = start();
+ready.catch(() => Promise.all(transports.map((transport) => transport.shutDown?.())));
+const inForce = ready.then(async (hasSlept) => {
+  if (hasSlept) await sleep(HEAD_START_MS);
+  await sync().catch(console.error);
 });
 
-// A worker that cannot start can settle nothing, so the browser must not go on holding requests for it.
-ready.catch(async () => {
-  await sessionRules.replace([]);
-  for (const { tabId } of await chrome.debugger.getTargets())
-    if (tabId) await chrome.debugger.detach({ tabId }).catch(() => {});
-});
-
-const whenReady: WhenReady =
-  (handle) =>
-  (...args) => {
-    const run = async (started: Services) => handle(started, ...args);
-    (services ? run(services) : ready.then(run)).catch(console.error);
-  };
-
-const inForce = ready.then(async (started) => {
-  if (started.hasSlept) await sleep(HEAD_START_MS);
-  await started.enforcer.sync().catch(console.error);
-  return started;
-});
-
-const sluice = createApi(inForce);
+const sluice = createApi(inForce, commands, immediate);
 Object.assign(globalThis, { sluice });
 
-const tuneListeners = listenToRequests(whenReady);
-const followInPages = listenToSockets(ready);
-listenToTabs(whenReady);
-listenToDebugger(whenReady);
-listenToPages(sluice, ready);
-chrome.commands.onCommand.addListener(
-  whenReady(async ({ tabs }, _command: string, tab?: chrome.tabs.Tab) => {
-    if (tab?.id !== undefined) await sluice.setTab(tab.id, Boolean(tabs.get(tab.id)?.switches.off));
-  }),
+const whenReady = holdingEventsUntil(ready);
+for (const part of [tabEvents, ...transports]) part.listen(whenReady);
+listenToPages({
+  sluice,
+  announcer,
+  gate: { url: GATE_URL, pass: (...call) => ready.then(() => debuggerTransport.passGate(...call)) },
+});
+browser.commands.onCommand.addListener(
+  whenReady((_, tab) => tab?.id !== undefined && sluice.setTab(tab.id, Boolean(tabs.get(tab.id)?.switches.off))),
 );
 // These have nothing to do but start the worker.
-for (const event of [chrome.runtime.onStartup, chrome.runtime.onInstalled, chrome.alarms.onAlarm])
-  event.addListener(() => {});
+for (const event of [browser.runtime.onStartup, browser.runtime.onInstalled]) event.addListener(() => {});

@@ -15,6 +15,12 @@ export function parseUrl(url: string, base?: string): URL | undefined {
 
 export const isWebUrl = (url: string): boolean => /^https?:\/\//.test(url);
 
+/** Whether a tab at this address shows a page that rules can reach, or none yet. */
+export const isPageUrl = (url: string): boolean => /^$|^(https?|file|about|data|blob):/.test(url);
+
+/** Undefined unless it is a web address. */
+export const hostOf = (url = ''): string | undefined => (isWebUrl(url) ? parseUrl(url)?.hostname : undefined);
+
 /** Whether `host` is `domain` or lies under it. */
 export const isInDomain = (host: string, domain: string): boolean => host === domain || host.endsWith(`.${domain}`);
 

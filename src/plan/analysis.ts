@@ -8,8 +8,9 @@ import { type Stage, stagesOf } from '../rules/vocabulary';
 import { dnrActionOf, headerEditsOf, targetsOf } from './dnr-action';
 import { type Alternative, alternativesOf, conditionsOf, Inexact } from './dnr-condition';
 import type { DnrAction, DnrCondition, DnrHeader } from './dnr-rule';
-import { canBeSentEmpty, onlyDnrCan } from './header-support';
+import { canBeSentEmpty } from './header-support';
 import { type Reach, reachesOf, reachOfGlob } from './reach';
+import { DEBUGGER } from './transports';
 
 export interface Analysis {
   id: string;
@@ -60,7 +61,7 @@ function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
     if (action.type !== 'setHeader' && action.type !== 'addHeader' && action.type !== 'removeHeader') return [];
     const operation = ({ setHeader: 'set', addHeader: 'append', removeHeader: 'remove' } as const)[action.type];
     const header = action.name.toLowerCase();
-    return onlyDnrCan(stage, { header, operation }) ? [header] : [];
+    return DEBUGGER.canEditHeader(stage, { header, operation }) ? [] : [header];
   });
   return [...new Set(names)];
 }

@@ -9,8 +9,8 @@ import type { Stage } from '../rules/vocabulary';
 import { type Alternative, Inexact } from './dnr-condition';
 import type { DnrAction, DnrHeader } from './dnr-rule';
 import { patternTreeOf } from './dnr-url';
-import { dnrCanAppend } from './header-support';
 import { type Reach, reachOfGlob } from './reach';
+import { DNR } from './transports';
 
 /** The rule's constant header edits, by lower-case name. A later set or removal makes the earlier edits moot. */
 export function headerEditsOf(rule: Rule): DnrHeader[] {
@@ -56,7 +56,7 @@ export function dnrActionOf(rule: Rule, stage: Stage, alternatives: Alternative[
   const edits = headerEditsOf(rule);
   for (const { header, operation } of edits) {
     if (operation !== 'append') continue;
-    if (!dnrCanAppend(stage, header))
+    if (!DNR.canEditHeader(stage, { header, operation }))
       throw new Inexact('The browser’s rules can add to only a few standard request headers.');
     // Each alternative becomes a DNR rule of its own, and two that both match would append twice.
     if (alternatives.length > 1 || edits.some((edit) => edit.header === header && edit.operation !== 'append')) {

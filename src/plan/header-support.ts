@@ -28,9 +28,9 @@ export const needsNewResponse = (name: string, resourceType: ResourceType): bool
   (isPolicy(name) && resourceType.endsWith('_frame'));
 
 /** The debugger never sees the server's Set-Cookie, so it can add to that header but not replace it. */
-export function onlyDnrCan(stage: Stage, { header, operation }: DnrHeader): boolean {
-  if (stage === 'response') return header === 'set-cookie' && operation !== 'append';
-  return !(operation === 'remove' ? debuggerCanRemove(header) : debuggerCanSet(header));
+export function debuggerCanEdit(stage: Stage, { header, operation }: DnrHeader): boolean {
+  if (stage === 'response') return header !== 'set-cookie' || operation === 'append';
+  return operation === 'remove' ? debuggerCanRemove(header) : debuggerCanSet(header);
 }
 
 export const dnrCanAppend = (stage: Stage, name: string): boolean => stage === 'response' || APPENDABLE.test(name);

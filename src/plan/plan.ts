@@ -7,6 +7,7 @@ import { PRIORITY } from './dnr-rule';
 import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
 import { type Placed, warn } from './placed';
+import { DNR, holderOf } from './transports';
 import {
   type Brief,
   type Claim,
@@ -19,10 +20,12 @@ import {
 
 function firstPlace(rule: Analysis, forceDebugger = false): Pick<Placed, 'engine' | 'reason'> {
   if (!rule.enabled) return { engine: 'off', reason: 'It is switched off.' };
-  if (rule.stage === 'message') return { engine: 'page', reason: 'WebSocket messages are handled through the page.' };
+  const holder = holderOf(rule.stage).name;
+  if (!DNR.stages.includes(rule.stage))
+    return { engine: holder, reason: 'WebSocket messages are handled through the page.' };
   const reason =
     rule.inexact ?? (forceDebugger && !rule.handshakeOnly ? 'The settings force the debugger.' : undefined);
-  return { engine: reason ? 'debugger' : 'dnr', reason };
+  return { engine: reason ? holder : DNR.name, reason };
 }
 
 const isUnreported = ({ engine, rule }: Placed) =>

@@ -3,10 +3,10 @@ import { isInDomain } from '../http/url';
 import { RESOURCE_TYPES } from '../rules/vocabulary';
 import { commonDomains } from './dnr-condition';
 import { type DnrCondition, type DnrRule, PRIORITY } from './dnr-rule';
+import { DEBUGGER } from './transports';
 import type { Claim } from './types';
 
 export const NO_TAB = -1;
-const SEEN_BY_DEBUGGER = RESOURCE_TYPES.filter((type) => type !== 'websocket' && type !== 'webtransport');
 
 export interface OpenTab {
   id: number;
@@ -61,6 +61,6 @@ export const tabOffRules = (off: OpenTab[], on: OpenTab[]): DnrRule[] =>
 export const claimRules = (claims: Claim[], tabIds: number[], workerSites: string[]): DnrRule[] =>
   claims.flatMap(({ allow }) =>
     allow.flatMap((filter) =>
-      allowRules(PRIORITY.claim, { resourceTypes: SEEN_BY_DEBUGGER, ...filter }, tabIds, workerSites),
+      allowRules(PRIORITY.claim, { resourceTypes: DEBUGGER.resourceTypes, ...filter }, tabIds, workerSites),
     ),
   );

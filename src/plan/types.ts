@@ -2,8 +2,9 @@ import type { Program } from '../engine/program';
 import type { UrlGlob } from '../rules/url-globs';
 import type { DnrRule, Quota } from './dnr-rule';
 import type { UrlFilter } from './dnr-url';
+import type { TransportName } from './transports';
 
-export type Engine = 'dnr' | 'debugger' | 'page' | 'off';
+export type Engine = TransportName | 'off';
 
 export interface RulePlacement {
   id: string;

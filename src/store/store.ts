@@ -3,7 +3,7 @@ import { LIMITS } from '../rules/limits';
 import { messageOf } from '../rules/problem';
 import type { Compiled, Content, Database, FileRecord, Preferences, Schema } from './database';
 
-export type PastVersion = Schema['history']['value'];
+type PastVersion = Schema['history']['value'];
 
 /** Everything in one change is stored, or none of it. */
 export interface Change {
@@ -24,17 +24,20 @@ export class StorageError extends Error {
 const STORES = ['files', 'contents', 'compiled', 'history', 'drafts', 'trash', 'preferences'] as const;
 const versionsOf = (id: string) => IDBKeyRange.bound([id, 0], [id, Infinity]);
 
-export class Store {
-  constructor(private readonly database: Database) {}
+const begin = (database: Database) => database.transaction(STORES, 'readwrite', { durability: 'strict' });
+type Transaction = ReturnType<typeof begin>;
 
-  files = () => this.database.getAll('files');
-  content = (id: string) => this.database.get('contents', id);
-  compiled = (id: string) => this.database.get('compiled', id);
-  trashed = (id: string) => this.database.get('trash', id);
-  draft = (id: string) => this.database.get('drafts', id);
-  preferences = async () => (await this.database.get('preferences', 'all')) ?? {};
+export class Store {
+  constructor(private readonly opening: Database | Promise<Database>) {}
+
+  files = async () => (await this.opening).getAll('files');
+  content = async (id: string) => (await this.opening).get('contents', id);
+  compiled = async (id: string) => (await this.opening).get('compiled', id);
+  trashed = async (id: string) => (await this.opening).get('trash', id);
+  draft = async (id: string) => (await this.opening).get('drafts', id);
+  preferences = async () => (await (await this.opening).get('preferences', 'all')) ?? {};
   /** Oldest first, without the current text. */
-  history = (id: string) => this.database.getAll('history', versionsOf(id));
+  history = async (id: string) => (await this.opening).getAll('history', versionsOf(id));
 
   async versions(file: FileRecord): Promise<Version[]> {
     const past = (await this.history(file.id)).map(({ revision, savedAt, text }) => ({
@@ -85,10 +88,10 @@ export class Store {
     });
   }
 
-  private async write(steps: (store: ReturnType<Store['begin']>['objectStore']) => Promise<void>): Promise<void> {
-    let transaction: ReturnType<Store['begin']> | undefined;
+  private async write(steps: (store: Transaction['objectStore']) => Promise<void>): Promise<void> {
+    let transaction: Transaction | undefined;
     try {
-      const begun = this.begin();
+      const begun = begin(await this.opening);
       transaction = begun;
       await Promise.all([begun.done, steps((name) => begun.objectStore(name))]);
     } catch (error) {
@@ -99,9 +102,5 @@ export class Store {
       }
       throw new StorageError(transaction?.error ?? error);
     }
-  }
-
-  private begin() {
-    return this.database.transaction(STORES, 'readwrite', { durability: 'strict' });
   }
 }

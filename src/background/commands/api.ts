@@ -2,11 +2,7 @@ import type { z } from 'zod';
 import { COMMANDS, type CommandName, type Sluice } from '../../commands/table';
 import { pointerOf } from '../../json/pointer';
 import { checkValue } from '../../rules/check';
-import type { Services } from '../services';
-import { queue } from '../timing';
-import { rulesetCommands } from './ruleset-commands';
-import { switchCommands } from './switch-commands';
-import { trafficCommands } from './traffic-commands';
+import { queue } from '../runtime/timing';
 
 type Handler = (...args: unknown[]) => Promise<unknown>;
 
@@ -25,17 +21,12 @@ function checked(name: CommandName, args: unknown[]): unknown[] {
   });
 }
 
-/** The command table, made callable. Calls wait for `inForce`, and those that touch what is stored take turns. */
-export function createApi(inForce: Promise<Services>): Sluice {
+/** The command table, made callable. Calls wait for `inForce`, and all but the `immediate` ones take turns. */
+export function createApi(inForce: Promise<unknown>, all: Sluice, immediate: Partial<Sluice>): Sluice {
   const inTurn = queue();
-  const handlers = inForce.then((services) => {
-    const immediate = trafficCommands(services);
-    const all: Sluice = { ...rulesetCommands(services), ...switchCommands(services), ...immediate };
-    return { all, immediate };
-  });
   const entries = (Object.keys(COMMANDS) as CommandName[]).map((name) => {
     const call = async (...args: unknown[]) => {
-      const { all, immediate } = await handlers;
+      await inForce;
       const run = () => (all[name] as Handler)(...checked(name, args));
       return name in immediate ? run() : inTurn(async () => run());
     };

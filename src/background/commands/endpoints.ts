@@ -3,9 +3,13 @@ import browser, { type Runtime } from 'webextension-polyfill';
 import { isCommandName, type Sluice } from '../../commands/table';
 import { type Call, EVENTS_PORT, type GateCall, OPTIONS_PAGE, POPUP_PAGE, type Reply } from '../../commands/wire';
 import { messageOf } from '../../rules/problem';
-import { subscribe } from '../events';
-import { GATE_URL } from '../gate';
-import type { Services } from '../services';
+import type { Announcer } from './announcer';
+
+interface Parts {
+  sluice: Sluice;
+  announcer: Pick<Announcer, 'subscribe'>;
+  gate: { url: string; pass(tabId: number, referrer: string): Promise<string | undefined> };
+}
 
 const pageOf = (sender: Runtime.MessageSender | undefined) => sender?.url?.replace(/[?#].*/s, '');
 
@@ -19,18 +23,18 @@ const replyTo = (work: Promise<unknown>): Promise<Reply> =>
     (error) => ({ error: messageOf(error) }),
   );
 
-export function listenToPages(sluice: Sluice, ready: Promise<Services>): void {
+export function listenToPages({ sluice, announcer, gate }: Parts): void {
   const run = (message: unknown, sender: Runtime.MessageSender) => {
     const { command, args } = Object(message) as Partial<Call>;
     if (!isTrusted(sender) || !isCommandName(command) || !Array.isArray(args)) return undefined;
     return replyTo((sluice[command] as (...args: unknown[]) => Promise<unknown>)(...args));
   };
   browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender) => {
-    const { gate, referrer } = Object(message) as Partial<GateCall>;
+    const { gate: isAtGate, referrer } = Object(message) as Partial<GateCall>;
     const tabId = sender.tab?.id;
-    if (!gate || pageOf(sender) !== GATE_URL || sender.frameId !== 0 || tabId === undefined)
+    if (!isAtGate || pageOf(sender) !== gate.url || sender.frameId !== 0 || tabId === undefined)
       return run(message, sender);
-    return replyTo(ready.then((services) => services.gate.pass(tabId, String(referrer))));
+    return replyTo(gate.pass(tabId, String(referrer)));
   });
   // An extension message holds 64 MiB at most, so the options page posts larger calls to the worker itself.
   addEventListener('message', ({ data, ports: [port], source }) => {
@@ -39,6 +43,6 @@ export function listenToPages(sluice: Sluice, ready: Promise<Services>): void {
     void running?.then((reply) => port?.postMessage(reply));
   });
   browser.runtime.onConnect.addListener((port) => {
-    if (port.name === EVENTS_PORT && isTrusted(port.sender)) subscribe(port);
+    if (port.name === EVENTS_PORT && isTrusted(port.sender)) announcer.subscribe(port);
   });
 }

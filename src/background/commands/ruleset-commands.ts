@@ -5,14 +5,14 @@ import { fromLooseUtf8 } from '../../http/charset';
 import { convertRuleset } from '../../loading/convert';
 import { normalizeName, scriptNameOf } from '../../loading/names';
 import { isError } from '../../rules/problem';
-import type { FileRecord, Preferences } from '../../store/database';
-import { announce } from '../events';
-import { makeBackup, prepareRestore } from '../rulesets/backup';
-import { describeProblem, type Entry } from '../rulesets/catalog';
-import { Edit } from '../rulesets/edit';
-import { previewImport, storeImport, warningsOf } from '../rulesets/importing';
-import type { Services } from '../services';
-import { summaryOf } from '../status';
+import type { FileRecord } from '../../store/database';
+import { makeBackup, prepareRestore } from '../state/rulesets/backup';
+import { type Catalog, describeProblem, type Entry } from '../state/rulesets/catalog';
+import { Edit } from '../state/rulesets/edit';
+import { previewImport, storeImport, warningsOf } from '../state/rulesets/importing';
+import type { Tabs } from '../state/tabs';
+import { type EnactParts, enact } from './enact';
+import { summaryOf } from './status';
 
 const refusal = (file: string, message: string): ChangeReport => ({
   done: false,
@@ -20,17 +20,15 @@ const refusal = (file: string, message: string): ChangeReport => ({
   breaks: [],
 });
 
-/** Stores an edit and puts it in force. */
-export async function enact({ counters, enforcer }: Services, edit: Edit, preferences?: Preferences): Promise<void> {
-  for (const id of await edit.commit(preferences)) counters.clear(id);
-  await enforcer.sync();
-  announce('rulesets', 'settings');
+interface Parts extends EnactParts {
+  catalog: Catalog;
+  tabs: Pick<Tabs, 'all' | 'reset'>;
 }
 
-export function rulesetCommands(services: Services) {
-  const { catalog, enforcer, tabs } = services;
+export function rulesetCommands(parts: Parts) {
+  const { catalog, enforcer, tabs, counters, announce } = parts;
   const infoOf = async (entry: Entry): Promise<RulesetInfo> => ({
-    ...summaryOf(services, entry),
+    ...summaryOf(tabs, entry),
     rules: await enforcer.placements(entry),
   });
   const infosOf = async (entries: readonly Entry[]) => {
@@ -56,15 +54,15 @@ export function rulesetCommands(services: Services) {
     if (problems.some(isError) && !mayBeDamaged) return { done: false, problems, breaks: [] };
     const breaks = (await edit.breaks()).map(({ name, problems }) => ({ name, problems }));
     if (breaks.length > 0 && !force) return { done: false, problems, breaks };
-    await enact(services, edit);
-    return { done: true, problems, breaks, ruleset: file && summaryOf(services, catalog.require(file.id)) };
+    await enact(parts, edit);
+    return { done: true, problems, breaks, ruleset: file && summaryOf(tabs, catalog.require(file.id)) };
   }
 
   return {
     async importFiles(files, options) {
       const { stored, replaced, problems } = await storeImport(catalog, files, options);
       if (stored.length === 0) return { rulesets: [], problems };
-      for (const id of replaced) services.counters.clear(id);
+      for (const id of replaced) counters.clear(id);
       for (const { record } of stored) tabs.reset(record.id);
       await enforcer.sync();
       announce('rulesets');
@@ -77,7 +75,7 @@ export function rulesetCommands(services: Services) {
     },
     previewImport: (files, options) => previewImport(catalog, files, options),
     rulesets: () => infosOf(catalog.rulesets()),
-    summaries: async () => catalog.rulesets().map((entry) => summaryOf(services, entry)),
+    summaries: async () => catalog.rulesets().map((entry) => summaryOf(tabs, entry)),
     ruleset: async (id) => infoOf(catalog.require(id)),
     async exportRuleset(id) {
       const { file } = catalog.require(id);
@@ -151,7 +149,7 @@ export function rulesetCommands(services: Services) {
       const edit = new Edit(catalog);
       const ordered = new Set([...ids.map((id) => catalog.require(id)), ...catalog.entries]);
       for (const [at, { file }] of [...ordered].entries()) edit.update({ ...file, order: at + 1 });
-      await enact(services, edit);
+      await enact(parts, edit);
     },
     async setUnrecorded(id, unrecorded) {
       const file = { ...catalog.require(id).file, unrecorded };
@@ -205,7 +203,7 @@ export function rulesetCommands(services: Services) {
     backup: () => makeBackup(catalog),
     async restoreBackup(text) {
       const { edit, preferences, problems } = await prepareRestore(catalog, text);
-      if (edit) await enact(services, edit, preferences);
+      if (edit) await enact(parts, edit, preferences);
       return { done: edit !== undefined, problems, breaks: [] };
     },
   } satisfies Partial<Sluice>;

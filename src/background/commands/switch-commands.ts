@@ -1,15 +1,23 @@
 import type { Sluice } from '../../commands/table';
-import { announce } from '../events';
-import { Edit } from '../rulesets/edit';
-import type { Services } from '../services';
-import { statusOf } from '../status';
-import type { Switches } from '../tabs';
-import { enact } from './ruleset-commands';
+import type { Catalog } from '../state/rulesets/catalog';
+import { Edit } from '../state/rulesets/edit';
+import { type Switches, withRuleset } from '../state/switches';
+import type { Tabs } from '../state/tabs';
+import type { Presence } from '../state/transport';
+import { type EnactParts, enact } from './enact';
+import type { StatusOf } from './status';
 
-export function switchCommands(services: Services) {
-  const { catalog, enforcer, tabs, faults, counters, log, watchdog, pauses } = services;
-  async function inTab(tabId: number, change: (switches: Switches) => void): Promise<void> {
-    change((await tabs.require(tabId)).switches);
+interface Parts extends EnactParts {
+  catalog: Catalog;
+  tabs: Tabs;
+  presence: Pick<Presence, 'clearFaults'>;
+  statusOf: StatusOf;
+}
+
+export function switchCommands(parts: Parts) {
+  const { catalog, enforcer, tabs, presence, statusOf, announce } = parts;
+  async function inTab(tabId: number, change: (switches: Switches) => Switches): Promise<void> {
+    tabs.setSwitches(tabId, change((await tabs.require(tabId)).switches));
     await enforcer.sync();
     announce('rulesets');
   }
@@ -17,33 +25,30 @@ export function switchCommands(services: Services) {
   return {
     enabled: async () => catalog.enabled,
     async setEnabled(enabled) {
-      if (enabled) faults.clear();
-      await enact(services, new Edit(catalog), { ...catalog.preferences, enabled });
+      if (enabled) presence.clearFaults();
+      await enact(parts, new Edit(catalog), { ...catalog.preferences, enabled });
     },
     async setRuleset(id, on, tabId) {
       const { file } = catalog.require(id);
       if (file.role !== 'ruleset') throw new Error(`${file.name} is not a ruleset.`);
-      if (tabId !== undefined) {
-        return inTab(tabId, ({ rulesets }) => {
-          if (on === file.on) delete rulesets[id];
-          else rulesets[id] = on;
-        });
-      }
+      if (tabId !== undefined)
+        return inTab(tabId, (switches) => withRuleset(switches, id, on === file.on ? undefined : on));
       await catalog.commit({ put: [{ file: { ...file, on } }] });
       tabs.reset(id);
       await enforcer.sync();
       announce('rulesets');
     },
-    setTab: (tabId, on) => inTab(tabId, (switches) => Object.assign(switches, { off: !on })),
+    setTab: (tabId, on) => inTab(tabId, (switches) => ({ ...switches, off: !on })),
     async prepareTab(tabId, url) {
-      (await tabs.require(tabId)).nextUrl = url;
+      await tabs.require(tabId);
+      tabs.expect(tabId, url);
       await enforcer.sync();
     },
-    setRecording: (tabId, recording) => inTab(tabId, (switches) => Object.assign(switches, { recording })),
-    tabs: async () => tabs.all().map((tab) => statusOf(services, tab)),
-    tabStatus: async (tabId) => statusOf(services, await tabs.require(tabId)),
+    setRecording: (tabId, recording) => inTab(tabId, (switches) => ({ ...switches, recording })),
+    tabs: async () => tabs.all().map((tab) => statusOf(tab)),
+    tabStatus: async (tabId) => statusOf(await tabs.require(tabId)),
     async resumeDebugger() {
-      faults.clear();
+      presence.clearFaults();
       await enforcer.sync();
     },
     settings: async () => catalog.settings,
@@ -59,20 +64,8 @@ export function switchCommands(services: Services) {
         if (!ruleset && !compiled?.damaged)
           throw new Error(`That depth would break ${file.name}. ${problems[0]?.message}`);
       }
-      await enact(services, edit, preferences);
+      await enact(parts, edit, preferences);
       return catalog.settings;
-    },
-    async removeAll() {
-      await catalog.clear();
-      tabs.reset();
-      counters.clear();
-      faults.clear();
-      await Promise.all([...watchdog.open].map((paused) => paused.release()));
-      await enforcer.sync();
-      pauses.releaseAll();
-      await log.clear();
-      await services.icon.refreshAll();
-      announce('rulesets');
     },
   } satisfies Partial<Sluice>;
 }

@@ -1,0 +1,30 @@
+import type { Sluice } from '../../commands/table';
+import type { Catalog } from '../state/rulesets/catalog';
+import type { Tabs } from '../state/tabs';
+import type { Presence } from '../state/transport';
+import type { Pauses } from '../traffic/pauses';
+import type { Pipeline } from '../traffic/pipeline';
+import type { EnactParts } from './enact';
+
+interface Parts extends EnactParts {
+  catalog: Pick<Catalog, 'clear'>;
+  tabs: Pick<Tabs, 'reset'>;
+  presence: Pick<Presence, 'clearFaults'>;
+  pipeline: Pick<Pipeline, 'releaseRequests'>;
+  pauses: Pick<Pauses, 'releaseAll'>;
+  clearLog: Sluice['clearLog'];
+}
+
+export const resetCommand = (parts: Parts): Pick<Sluice, 'removeAll'> => ({
+  async removeAll() {
+    await parts.catalog.clear();
+    parts.tabs.reset();
+    parts.counters.clear();
+    parts.presence.clearFaults();
+    await parts.pipeline.releaseRequests();
+    await parts.enforcer.sync();
+    parts.pauses.releaseAll();
+    await parts.clearLog();
+    parts.announce('rulesets');
+  },
+});

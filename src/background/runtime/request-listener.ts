@@ -1,0 +1,55 @@
+// A webRequest event costs a request about as much as a rule does, and wakes the worker. So each listener hears only
+// what it has a use for.
+import type { WebRequest } from 'webextension-polyfill';
+
+export type Filter = WebRequest.RequestFilter;
+
+/** What Sluice reads of any webRequest event. */
+export interface Seen {
+  requestId: string;
+  url: string;
+  method: string;
+  tabId: number;
+  type: string;
+  initiator?: string;
+  statusCode?: number;
+  responseHeaders?: { name: string; value?: string; binaryValue?: number[] | ArrayBuffer }[];
+  error?: string;
+  redirectUrl?: string;
+  documentLifecycle?: string;
+}
+
+type Listener = (seen: Seen) => undefined;
+
+interface RequestEvent {
+  addListener(listener: Listener, filter: Filter, extra?: never[]): void;
+  removeListener(listener: Listener): void;
+}
+
+/** A navigation that the gate sends on has the extension as its initiator, where the user had none. */
+export const initiatorOf = ({ initiator }: Seen): string | undefined =>
+  initiator?.startsWith('chrome') ? undefined : initiator;
+
+/** One handler of one event, under filters that change with the rules. */
+export class RequestListener {
+  private listeners = new Map<string, Listener>();
+
+  constructor(
+    private readonly event: RequestEvent,
+    private readonly handle: Listener,
+    private readonly extra: string[] = [],
+  ) {}
+
+  hear(filters: Filter[]): this {
+    const old = this.listeners;
+    this.listeners = new Map();
+    for (const filter of filters) {
+      const key = JSON.stringify(filter);
+      const listener = old.get(key) ?? ((seen) => this.handle(seen));
+      if (!old.delete(key)) this.event.addListener(listener, filter, this.extra as never[]);
+      this.listeners.set(key, listener);
+    }
+    for (const listener of old.values()) this.event.removeListener(listener);
+    return this;
+  }
+}

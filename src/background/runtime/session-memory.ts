@@ -1,0 +1,12 @@
+// The worker can be stopped at any line. What must outlive it, but not the browser, goes into session storage,
+// which is memory only and closed to web pages.
+
+import browser from 'webextension-polyfill';
+
+export async function recall<Value>(key: string): Promise<Value | undefined> {
+  return (await browser.storage.session.get(key))[key] as Value | undefined;
+}
+
+/** If the quota is full, the value is forgotten rather than left stale. */
+export const remember = (key: string, value: unknown): Promise<void> =>
+  browser.storage.session.set({ [key]: value }).catch(() => browser.storage.session.remove(key));

@@ -1,0 +1,156 @@
+import { DEFAULT_SETTINGS, type Settings } from '../../../commands/settings';
+import { listed, Program } from '../../../engine/program';
+import { loadRuleset } from '../../../formats';
+import type { Files, Loaded, LoadOptions, SourceFile } from '../../../loading/types';
+import { isError, messageOf, type Problem } from '../../../rules/problem';
+import type { Compiled, FileRecord, Preferences } from '../../../store/database';
+import type { Change, Store } from '../../../store/store';
+
+/** A hash of the source, set by the build. */
+declare const BUILD: string;
+
+export interface Entry {
+  readonly file: FileRecord;
+  /** Absent for a data file. */
+  readonly compiled?: Compiled;
+  /** Absent for a data file or a damaged ruleset. */
+  readonly program?: Program;
+}
+
+/** Files that are about to change, by name; null for one that is about to go. */
+export type Overlay = Map<string, SourceFile | null>;
+
+export const describeProblem = ({ file, line, message }: Problem): string =>
+  `${file}${line ? `:${line}` : ''}: ${message}`;
+
+export function compile(id: string, { format = 'sluice', ruleset, dependencies, problems }: Loaded): Compiled {
+  const common = { build: BUILD, stamp: crypto.randomUUID(), format, dependencies };
+  const error = problems.find(isError);
+  if (!ruleset) return { ...common, ruleCount: 0, damaged: error ? describeProblem(error) : 'It could not be read.' };
+  const ruleCount = new Set(listed(ruleset.rules).map((rule) => rule.id)).size;
+  return { ...common, ruleCount, packed: Program.compile(id, ruleset).packed };
+}
+
+const entryOf = (file: FileRecord, compiled?: Compiled): Entry => ({
+  file,
+  compiled,
+  program: compiled?.packed && new Program(compiled.packed),
+});
+
+const isUsable = (compiled: Compiled | undefined): compiled is Compiled =>
+  compiled?.build === BUILD && (compiled.packed?.ends.at(-1) ?? 0) === (compiled.packed?.text.length ?? 0);
+
+/** What is stored, in running order. It changes only after the database has taken the change. */
+export class Catalog {
+  entries: readonly Entry[] = [];
+  settings: Settings = DEFAULT_SETTINGS;
+  enabled = true;
+
+  constructor(readonly store: Store) {}
+
+  async restore(): Promise<void> {
+    const [files, preferences] = await Promise.all([this.store.files(), this.store.preferences()]);
+    this.adopt(preferences);
+    const restoreEntry = async (file: FileRecord) => {
+      try {
+        const compiled = await this.store.compiled(file.id);
+        return entryOf(file, isUsable(compiled) ? compiled : undefined);
+      } catch {
+        return entryOf(file);
+      }
+    };
+    this.entries = await Promise.all(files.sort((a, b) => a.order - b.order).map(restoreEntry));
+    const compiled = new Map<string, Compiled>();
+    for (const { file } of this.rulesets().filter((entry) => !entry.compiled)) {
+      compiled.set(file.id, compile(file.id, await this.load(file)));
+    }
+    // The rules must run even if there is no room to keep their compiled form.
+    if (compiled.size > 0) await this.commit({ compiled }).catch(() => this.apply({ compiled }));
+  }
+
+  get preferences(): Preferences {
+    return { ...this.settings, enabled: this.enabled };
+  }
+
+  rulesets(): Entry[] {
+    return this.entries.filter(({ file }) => file.role === 'ruleset');
+  }
+
+  named(name: string): Entry | undefined {
+    return this.entries.find(({ file }) => file.name === name);
+  }
+
+  require(id: string): Entry {
+    const entry = this.entries.find(({ file }) => file.id === id);
+    if (!entry) throw new Error(`There is no ruleset with the id "${id}".`);
+    return entry;
+  }
+
+  /** The rulesets that read one of these names, directly or through a parent. */
+  dependents(names: ReadonlySet<string> | Overlay): Entry[] {
+    return this.entries.filter(({ compiled }) => compiled?.dependencies.some((name) => names.has(name)));
+  }
+
+  async source({ id, name }: FileRecord): Promise<SourceFile> {
+    const content = await this.store.content(id);
+    if (typeof content !== 'string' && !(content instanceof Uint8Array)) throw new Error('its stored text is missing');
+    return { name, content };
+  }
+
+  /** The loader is synchronous and the store is not, so `read` is called again until it has every file it asked for. */
+  async withFiles<T>(overlay: Overlay, read: (files: Files) => T): Promise<T> {
+    const known = new Map(overlay);
+    for (;;) {
+      const wanted = new Set<FileRecord>();
+      const get = (name: string) => {
+        const stored = known.has(name) ? undefined : this.named(name);
+        if (stored) wanted.add(stored.file);
+        return known.get(name) ?? undefined;
+      };
+      const result = read({ get });
+      if (wanted.size === 0) return result;
+      for (const file of wanted) known.set(file.name, await this.source(file).catch(() => null));
+    }
+  }
+
+  /** Never rejects: a ruleset that cannot be read comes back with an error among its problems. */
+  async load(file: FileRecord, overlay: Overlay = new Map(), options: LoadOptions = {}): Promise<Loaded> {
+    try {
+      const all = { extendsDepth: this.settings.extendsDepth, unrecorded: file.unrecorded, ...options };
+      const own = overlay.get(file.name) ?? (await this.source(file));
+      return await this.withFiles(new Map(overlay).set(file.name, own), (files) => loadRuleset(file.name, files, all));
+    } catch (error) {
+      const problem: Problem = {
+        severity: 'error',
+        file: file.name,
+        message: `It could not be read: ${messageOf(error)}.`,
+      };
+      return { origins: [], parents: [], dependencies: [], problems: [problem] };
+    }
+  }
+
+  /** Throws a StorageError, and then nothing has changed. */
+  async commit(change: Change): Promise<void> {
+    await this.store.commit(change, Date.now());
+    this.apply(change);
+  }
+
+  async clear(): Promise<void> {
+    await this.store.clear();
+    this.entries = [];
+  }
+
+  private apply({ put = [], remove = [], compiled = new Map(), preferences }: Change): void {
+    const byId = new Map(this.entries.map((entry) => [entry.file.id, entry]));
+    for (const { id } of remove) byId.delete(id);
+    for (const { file } of put) byId.set(file.id, file.role === 'data' ? { file } : { ...byId.get(file.id), file });
+    for (const [id, { file }] of byId) if (compiled.has(id)) byId.set(id, entryOf(file, compiled.get(id)));
+    this.entries = [...byId.values()].sort((a, b) => a.file.order - b.file.order);
+    if (preferences) this.adopt(preferences);
+  }
+
+  private adopt({ enabled = true, ...settings }: Preferences): void {
+    this.enabled = enabled;
+    this.settings = { ...DEFAULT_SETTINGS, ...settings };
+  }
+}

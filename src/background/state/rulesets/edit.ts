@@ -1,0 +1,82 @@
+import type { ChangeReport } from '../../../commands/results';
+import type { Loaded, LoadOptions, SourceFile } from '../../../loading/types';
+import { isError } from '../../../rules/problem';
+import type { Compiled, FileRecord } from '../../../store/database';
+import type { Change } from '../../../store/store';
+import { type Catalog, compile, type Overlay } from './catalog';
+
+type Put = NonNullable<Change['put']>[number];
+
+/** A change to the stored files, gathered and checked against the rulesets that depend on them before it is made. */
+export class Edit {
+  readonly overlay: Overlay = new Map();
+  private readonly puts = new Map<string, Put>();
+  private readonly removals: FileRecord[] = [];
+  private readonly compiled = new Map<string, Compiled>();
+  private lastOrder: number;
+
+  constructor(private readonly catalog: Catalog) {
+    this.lastOrder = catalog.entries.at(-1)?.file.order ?? 0;
+  }
+
+  /** Writes a file under its name, keeping the id and place of one that is there. */
+  write(source: SourceFile, traits: Partial<FileRecord> = {}, extras: Omit<Put, 'file'> = {}): FileRecord {
+    const { name, content } = source;
+    const old = this.catalog.named(name)?.file;
+    const file: FileRecord = {
+      ...(old ?? { id: crypto.randomUUID().slice(0, 13), name, role: 'ruleset', on: true, order: ++this.lastOrder }),
+      revision: (old?.revision ?? 0) + 1,
+      updatedAt: Date.now(),
+      size: content.length,
+      isText: typeof content === 'string',
+      ...traits,
+    };
+    this.overlay.set(name, source);
+    this.puts.set(file.id, { ...extras, file, content });
+    return file;
+  }
+
+  /** Changes a file's record only. With `source`, the file is new under that name. */
+  update(file: FileRecord, source?: SourceFile): void {
+    this.puts.set(file.id, { file });
+    if (source) this.overlay.set(file.name, { ...source, name: file.name });
+  }
+
+  remove(file: FileRecord): void {
+    this.removals.push(file);
+    this.overlay.set(file.name, null);
+  }
+
+  keep(file: FileRecord, loaded: Loaded): void {
+    this.compiled.set(file.id, compile(file.id, loaded));
+  }
+
+  async load(file: FileRecord, options?: LoadOptions): Promise<Loaded> {
+    const loaded = await this.catalog.load(file, this.overlay, options);
+    this.keep(file, loaded);
+    return loaded;
+  }
+
+  /** Loads again the stored rulesets that read a changed file, and lists those that work now and would not then. */
+  async breaks(): Promise<(ChangeReport['breaks'][number] & { through: string[] })[]> {
+    const broken = [];
+    for (const { file, compiled } of this.catalog.dependents(this.overlay)) {
+      if (this.overlay.has(file.name)) continue;
+      const { ruleset, problems } = await this.load(file);
+      const through = compiled?.dependencies.filter((name) => this.overlay.has(name)) ?? [];
+      if (!ruleset && !compiled?.damaged) broken.push({ name: file.name, problems: problems.filter(isError), through });
+    }
+    return broken;
+  }
+
+  /** The ids of the rulesets whose rules it replaced. */
+  async commit(preferences?: Change['preferences']): Promise<string[]> {
+    await this.catalog.commit({
+      put: [...this.puts.values()],
+      remove: this.removals,
+      compiled: this.compiled,
+      preferences,
+    });
+    return [...this.compiled.keys(), ...this.removals.map(({ id }) => id)];
+  }
+}

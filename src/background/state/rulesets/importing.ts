@@ -1,0 +1,103 @@
+import type { ImportPreview, RulesetInfo } from '../../../commands/results';
+import { givenFileSchema } from '../../../commands/table';
+import { listed } from '../../../engine/program';
+import { planImport } from '../../../formats';
+import { printJson } from '../../../json/value';
+import { normalizeName, scriptNameOf } from '../../../loading/names';
+import type { AcceptedFile, GivenFile, LoadOptions, Origin } from '../../../loading/types';
+import { messageOf, type Problem } from '../../../rules/problem';
+import type { FileRecord } from '../../../store/database';
+import { type Catalog, describeProblem } from './catalog';
+import { Edit } from './edit';
+
+export interface ImportOptions {
+  on?: boolean;
+  unrecorded?: LoadOptions['unrecorded'];
+}
+
+const PREVIEWED_RULES = 200;
+
+function wellFormed(given: unknown): { files: GivenFile[]; problems: Problem[] } {
+  const problem = (file: string, message: string): Problem => ({ severity: 'error', file, message });
+  if (!Array.isArray(given)) return { files: [], problems: [problem('', 'Expected a list of files.')] };
+  const checked = given.map((file) => givenFileSchema.safeParse(file));
+  return {
+    files: checked.flatMap(({ data }) => data ?? []),
+    problems: checked.flatMap(({ error }, at) =>
+      error ? [problem(String(given[at]?.name ?? `file ${at + 1}`), error.issues[0]?.message ?? '')] : [],
+    ),
+  };
+}
+
+/** Works out an import without storing anything. A file that would break a stored ruleset is refused. */
+async function prepareImport(catalog: Catalog, given: unknown, { on = true, unrecorded }: ImportOptions = {}) {
+  let { files, problems: refusals } = wellFormed(given);
+  const isNeeded = (name: string) =>
+    catalog.named(name)?.file.role !== 'ruleset' && catalog.dependents(new Set([name])).length > 0;
+  for (;;) {
+    const options = { extendsDepth: catalog.settings.extendsDepth, unrecorded, isNeeded };
+    const plan = await catalog.withFiles(new Map(), (stored) => planImport(files, stored, options));
+    const edit = new Edit(catalog);
+    const accepted: (AcceptedFile & { record: FileRecord })[] = plan.accepted.map((one) => {
+      const record = edit.write(one.file, { role: one.loaded ? 'ruleset' : 'data', on: on && one.on, unrecorded });
+      if (one.loaded) edit.keep(record, one.loaded);
+      return { ...one, record };
+    });
+    for (const { record, loaded } of accepted) {
+      // A script that was a ruleset while it was alone belongs to its rule file from now on, and must not run twice.
+      const script = loaded && catalog.named(scriptNameOf(record.name) ?? '')?.file;
+      if (script?.role === 'ruleset' && !edit.overlay.has(script.name))
+        edit.update({ ...script, role: 'data', on: false });
+    }
+    const [broken] = await edit.breaks();
+    if (!broken) return { edit, accepted, problems: [...plan.problems, ...refusals] };
+    const message = `This version would break ${broken.name}. ${broken.problems.map(describeProblem).join(' ')}`;
+    refusals = [...refusals, ...broken.through.map((file): Problem => ({ severity: 'error', file, message }))];
+    const rest = files.filter(({ name }) => !broken.through.includes(normalizeName(name)));
+    files = rest.length < files.length ? rest : [];
+  }
+}
+
+/** Stores an import. What it returns holds no rules, so that those of a large file can go before planning begins. */
+export async function storeImport(catalog: Catalog, given: unknown, options?: ImportOptions) {
+  const { edit, accepted, problems } = await prepareImport(catalog, given, options);
+  try {
+    const replaced = accepted.length > 0 ? await edit.commit() : [];
+    return { stored: accepted.map(({ record, loaded }) => ({ record, origins: loaded?.origins })), replaced, problems };
+  } catch (error) {
+    const failed = accepted.map(
+      ({ record }): Problem => ({ severity: 'error', file: record.name, message: messageOf(error) }),
+    );
+    return { stored: [], replaced: [], problems: [...failed, ...problems] };
+  }
+}
+
+/** The planner's warnings, each at the place of its rule. */
+export function warningsOf({ name, rules }: RulesetInfo, origins: Origin[]): Problem[] {
+  const warned = rules.filter(({ warnings }) => warnings);
+  const places = new Map(
+    warned.length > 0 ? origins.filter(({ dropped }) => !dropped).map((origin) => [origin.id, origin]) : [],
+  );
+  return warned.flatMap(({ id, warnings = [] }) => {
+    const { file = name, pointer, line } = places.get(id) ?? {};
+    return warnings.map((message): Problem => ({ severity: 'warning', file, message, pointer, line, rule: id }));
+  });
+}
+
+export async function previewImport(catalog: Catalog, given: unknown, options?: ImportOptions): Promise<ImportPreview> {
+  const { accepted, problems } = await prepareImport(catalog, given, options);
+  const files = accepted.map(({ record: { name, on }, loaded }) => {
+    const all = loaded?.ruleset?.rules ?? [];
+    const rules = listed(all);
+    return {
+      name,
+      format: loaded?.format,
+      on,
+      replaces: catalog.named(name) !== undefined,
+      hasScript: all.some((rule) => rule.do.some(({ type }) => type === 'script')),
+      ruleCount: new Set(rules.map(({ id }) => id)).size,
+      rules: rules.slice(0, PREVIEWED_RULES).map((rule) => printJson(rule)),
+    };
+  });
+  return { files, problems };
+}

@@ -1,0 +1,58 @@
+// What the worker asks of a transport. What a transport hands to the pipeline is in traffic/held.ts.
+import type { Fault } from '../../commands/results';
+import type { Abilities } from '../../plan/transports';
+import type { RulesetPlan } from '../../plan/types';
+import type { WhenReady } from '../runtime/startup';
+import type { InForce, Place } from './in-force';
+import type { Tab } from './tabs';
+
+/** The whole desired state, beside the one that it replaces. */
+export interface Change {
+  last: InForce;
+  next: InForce;
+  /** The rules themselves differ, and not only the tabs that they are on in. */
+  isNew: boolean;
+  tabs: Tab[];
+  /** By ruleset id. A worker that has only slept must plan again for this, so ask only if it is needed. */
+  plans(): Promise<Map<string, RulesetPlan>>;
+}
+
+/** A change goes through `widen`, `follow` and `narrow`. It may be the same as the last, and then must cost little. */
+export interface Transport {
+  readonly abilities: Abilities;
+  /** Registers its listeners, in the worker's first turn. */
+  listen(whenReady: WhenReady): void;
+  /** Reads what the worker's last life left. */
+  restore?(): Promise<void>;
+  /** The worker has only slept, and the browser still has all of this in force. */
+  resume?(inForce: InForce): void;
+  /** Takes on what the next version needs, and keeps what the last one does. */
+  widen?(change: Change): Promise<void>;
+  /** The next version has taken over. */
+  follow(change: Change): Promise<void>;
+  /** Gives up what only the last version needed. */
+  narrow?(change: Change): Promise<void>;
+  /** The worker cannot start and will settle nothing, so the browser must not go on holding requests for it. */
+  shutDown?(): Promise<void>;
+}
+
+/** Thrown by a transport whose browser API will not take a rule. `owner` is its `ruleKey`, if the browser said which. */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly owner?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Where the transport that holds requests is present, and why not elsewhere. */
+export interface Presence {
+  isIn(tabId: number): boolean;
+  /** The place of a request from this tab or origin, if the transport is present there. */
+  placeOf(tabId: number, initiator: string | undefined): Place | undefined;
+  faultIn(tabId: number): Fault | undefined;
+  clearFaults(): void;
+  /** Whether any site has a worker running that belongs to no tab. */
+  readonly areSiteWorkersRunning: boolean;
+}

@@ -1,0 +1,152 @@
+// Runs the engine on held requests and responses.
+import { preflightMethod } from '../../engine/cors';
+import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
+import { possibleRules, runStage } from '../../engine/run';
+import { addNote, createExchange } from '../../rules/exchange';
+import { messageOf } from '../../rules/problem';
+import type { Host } from '../../rules/scope';
+import { Recent } from '../runtime/recent';
+import type { Versions } from '../state/in-force';
+import type { Lineup } from '../state/lineup';
+import { type ContextParts, contextOf } from './context';
+import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
+import type { HeldHttp } from './held';
+import type { HoldParts, Holds } from './holds';
+import { Redirects } from './redirects';
+
+export interface ExchangeParts extends ContextParts, Pick<HoldParts, 'log' | 'world'> {
+  versions: Pick<Versions, 'present' | 'earlier'>;
+}
+
+const SLOW_BODY =
+  'A rule needs the whole body, and it is slow to end. An endless stream needs a streaming Content-Type.';
+
+export class Exchanges {
+  private readonly open = new Set<HeldHttp>();
+  /** Those that await their response. The browser does not say when a page gives one up. */
+  private readonly flights = new Recent<Flight>(2000);
+  /** The log entries of those that went on to the server, and will not be held again. */
+  private readonly sent = new Recent<number>(500);
+  private readonly redirects = new Redirects();
+
+  constructor(
+    private readonly parts: ExchangeParts,
+    private readonly holds: Holds,
+  ) {}
+
+  async handle(held: HeldHttp): Promise<void> {
+    let flight: Flight | undefined;
+    this.open.add(held);
+    try {
+      flight = this.flights.take(held.id) ?? this.begin(held);
+      await (held.isResponse ? this.atResponse(held, flight) : this.atRequest(held, flight));
+    } catch (error) {
+      await held.release();
+      if (flight) conclude(flight, { refused: messageOf(error) });
+    } finally {
+      this.open.delete(held);
+    }
+    if (!flight || flight.isOwnAnswer) return;
+    const entryId = this.parts.log.write(flight, flight.lineup.recording);
+    const { exchange, tabId, before } = flight;
+    if (entryId !== undefined && !exchange.ending && !exchange.response && !this.flights.has(held.id))
+      this.sent.set(`${tabId} ${before.request.url}`, entryId);
+  }
+
+  /** Completes the log entry of a request whose response was not held. */
+  noteStatus(tabId: number, url: string, status: number): void {
+    const id = this.sent.take(`${tabId} ${url}`);
+    if (id !== undefined) this.parts.log.complete(id, status);
+  }
+
+  async releaseAll(): Promise<void> {
+    await Promise.all([...this.open].map((held) => held.release()));
+  }
+
+  private begin(held: HeldHttp): Flight {
+    const { place } = held;
+    const request = held.request(this.parts.catalog.settings.bodyLimitMiB);
+    const isPreflight = preflightMethod(request) !== undefined;
+    const context = contextOf(this.parts, place, held.facts(request), request.url);
+    if (!isPreflight) context.redirectedBy = this.redirects.take(held.previousHop, request.url, place.tabId);
+    return {
+      exchange: createExchange(crypto.randomUUID(), this.parts.world.now(), context, { request }),
+      before: { request },
+      tabId: place.tabId,
+      shownIn: place.worker?.tabIds,
+      engine: held.transport.name,
+      outcome: 'pending',
+      lineup: this.lineupOf(held, request.url),
+      isPreflight,
+    };
+  }
+
+  /** A response that would have been held at its request under the present rules began under earlier ones. */
+  private lineupOf({ place, isResponse }: HeldHttp, url: string): Lineup {
+    const { versions } = this.parts;
+    const present = versions.present.at(place);
+    if (!isResponse || versions.earlier.length === 0) return present;
+    const lineups = [present, ...versions.earlier.map((version) => version.at(place))];
+    return lineups.find((lineup) => !lineup.hasClaimOn(url, 'request')) ?? present;
+  }
+
+  private hostOf(held: HeldHttp, flight: Flight): Host {
+    return this.holds.hostFor({
+      held,
+      record: flight,
+      programs: () => this.parts.versions.present.at(held.place).programs,
+      throttle: (bytesPerSecond) => held.throttle(flight.exchange.request.url, bytesPerSecond),
+    });
+  }
+
+  private async atRequest(held: HeldHttp, flight: Flight): Promise<void> {
+    const { exchange, lineup, before } = flight;
+    const host = this.hostOf(held, flight);
+    const asked = preflightMethod(before.request);
+    let isSound = true;
+    if (asked) flight.isOwnAnswer = await runPreflight(lineup.programs, asked, exchange, host);
+    else isSound = await runStage(lineup.programs, 'request', exchange, host);
+    if (lineup.recording) await before.request.body.load();
+    if (exchange.ending) return this.settle(held, flight);
+
+    let wantsResponse = lineup.recording;
+    for (const { rule, sure } of isSound ? possibleRules(lineup.programs, 'response', exchange, host) : []) {
+      wantsResponse = true;
+      // A rate can be limited only from here, so a response rule that is bound to run has its limit set now.
+      const kbps = sure && rule.do.find((action) => action.type === 'throttle')?.kbps;
+      if (kbps) await host.throttle(kbps * 125);
+      if (!lineup.throttles || rule.stop) break;
+    }
+    if (wantsResponse) this.flights.set(held.id, flight);
+    return this.settle(held, flight, wantsResponse);
+  }
+
+  private async atResponse(held: HeldHttp, flight: Flight): Promise<void> {
+    const { exchange, lineup, before, isPreflight } = flight;
+    if (held.error) {
+      await held.release();
+      flight.error = held.error;
+      return conclude(flight, 'unchanged');
+    }
+    const response = held.response(exchange.request.method, this.parts.catalog.settings.bodyLimitMiB, () => {
+      addNote(exchange, SLOW_BODY);
+      this.parts.log.write(flight);
+    });
+    exchange.response = response;
+    before.response = response;
+    const host = this.hostOf(held, flight);
+    await runStage(lineup.programs, 'response', exchange, host, isPreflight ? PREFLIGHT_RUN : undefined);
+    if (lineup.recording) await Promise.all([response.body.load(), before.request.body.load()]);
+    return this.settle(held, flight);
+  }
+
+  private async settle(held: HeldHttp, flight: Flight, wantsResponse = false): Promise<void> {
+    const { exchange, before } = flight;
+    const { ending, context } = exchange;
+    if (ending?.kind === 'redirect')
+      this.redirects.add(held.id, flight.tabId, ending.url, [...(context.redirectedBy ?? []), ending.by]);
+    noteWarnings(flight);
+    const pinned = pinnedHeadersOf(flight, this.parts.world);
+    conclude(flight, await held.settle({ exchange, before, pinned, wantsResponse }));
+  }
+}

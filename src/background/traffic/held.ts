@@ -1,0 +1,109 @@
+// What a transport hands to the pipeline: one message, which the browser holds until it is settled, exactly once.
+import type { HttpRequest, HttpResponse, SocketMessage } from '../../http/message';
+import type { Abilities } from '../../plan/transports';
+import type { Context, Exchange, Messages } from '../../rules/exchange';
+import type { NetworkError } from '../../rules/vocabulary';
+import type { Place } from '../state/in-force';
+
+/** `gone`: it was cancelled or let go before. `refused` has the browser's reason; it then went on unchanged. */
+export type Result = 'unchanged' | 'changed' | 'gone' | { refused: string };
+
+/** Why a message is held for longer than the engine takes. */
+export type Wait = 'delay' | 'pause';
+
+/** Makes the browser act on a verdict. */
+export type Delivery = () => Promise<Result>;
+
+export abstract class Held<Verdict = never> {
+  abstract readonly transport: Abilities;
+  abstract readonly place: Place;
+  private isSettled = false;
+  private interruption?: { reason: Error; isDrop: boolean };
+  private controller?: AbortController;
+
+  /** Fires when it is released or dropped, so that whatever waits for it can stop. */
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController();
+    if (this.interruption) this.controller.abort(this.interruption.reason);
+    return this.controller.signal;
+  }
+
+  get wasDropped(): boolean {
+    return this.interruption?.isDrop ?? false;
+  }
+
+  async settle(verdict: Verdict): Promise<Result> {
+    if (this.isSettled) return 'gone';
+    const prepared = this.prepare(verdict);
+    const deliver = prepared instanceof Promise ? await prepared : prepared;
+    if (this.isSettled) return 'gone';
+    this.isSettled = true;
+    return deliver();
+  }
+
+  /** Lets it go on unchanged, whatever the rules were about to do. */
+  release(reason = 'it was let go'): Promise<void> {
+    return this.interrupt(reason, false);
+  }
+
+  /** The same for one whose page has gone, which must go no further. */
+  drop(reason = 'it was let go'): Promise<void> {
+    return this.interrupt(reason, true);
+  }
+
+  /** The pipeline waits through this for each timer and for the user. */
+  abstract wait<T>(until: Promise<T>, kind: Wait): Promise<T>;
+
+  /** Puts a verdict in the browser's terms, and notes on the exchange what cannot be done. It may still be let go meanwhile. */
+  protected abstract prepare(verdict: Verdict): Delivery | Promise<Delivery>;
+
+  protected abstract letGo(isDrop: boolean): Promise<unknown>;
+
+  private async interrupt(reason: string, isDrop: boolean): Promise<void> {
+    if (this.isSettled) return;
+    this.isSettled = true;
+    this.interruption = { reason: new Error(reason), isDrop };
+    const gone = this.letGo(isDrop);
+    this.controller?.abort(this.interruption.reason);
+    await gone;
+  }
+}
+
+/** What a transport knows of a request besides its message. The pipeline works out the page if it is left out. */
+export type Facts = Pick<Context, 'resourceType' | 'initiator' | 'pageUrl'>;
+
+export interface HttpVerdict {
+  /** As the rules left it. */
+  exchange: Exchange;
+  /** The messages as they came. */
+  before: Messages;
+  /** The request headers that DNR edits for this exchange anyway. */
+  pinned: string[];
+  /** Whether to hand over the response too. */
+  wantsResponse: boolean;
+}
+
+/** A request before it is sent, or its response before the page gets it. */
+export abstract class HeldHttp extends Held<HttpVerdict> {
+  /** The same for a request and its response. */
+  abstract readonly id: string;
+  /** The id of the request that was redirected to this one. */
+  abstract readonly previousHop: string | undefined;
+  abstract readonly isResponse: boolean;
+  /** Why there is no response, if the request failed. */
+  abstract readonly error: NetworkError | undefined;
+
+  abstract request(limitMiB: number): HttpRequest;
+  abstract facts(request: HttpRequest): Facts;
+  /** `onSlow` is called if the body, once asked for, is long in coming. */
+  abstract response(method: string, limitMiB: number, onSlow: () => void): HttpResponse;
+  /** False if the browser cannot slow this exchange any more. */
+  abstract throttle(url: string, bytesPerSecond: number): Promise<boolean>;
+}
+
+export type MessageVerdict = { action: 'pass' | 'drop' } | { action: 'replace' | 'reply'; message: SocketMessage };
+
+/** One message of a connection that stays open. */
+export abstract class HeldMessage extends Held<MessageVerdict> {
+  abstract message(limitMiB: number): SocketMessage;
+}

@@ -1,0 +1,163 @@
+import type { LogChanges, LogDetail, LogEntry } from '../../../commands/results';
+import { snapshotOf } from '../../../engine/snapshot';
+import { Body } from '../../../http/body';
+import { LIMITS } from '../../../rules/limits';
+import { Emitter } from '../../runtime/emitter';
+import { batched } from '../../runtime/timing';
+import { Archive, pageOf } from './archive';
+import { type Kept, keptOf, type LogRecord, type LogWriter, mapSides } from './entry';
+import type { Hits } from './hits';
+
+const HEAD_BYTES = LIMITS.logBytes / 4;
+const BODY_BYTES = LIMITS.logBytes - HEAD_BYTES;
+const DROPPED = Body.unreadable('the log had no room to keep it');
+
+/** The requests that rules matched. Old entries lose their bodies first, and then go. */
+export class Log implements LogWriter {
+  readonly changed = new Emitter<[tabIds: number[]]>();
+  /** Each record's entry, and how many of its hits have been counted. */
+  private readonly logged = new WeakMap<LogRecord, { id: number; hits: number }>();
+  private kept = new Map<number, Kept>();
+  private position = { firstId: 1, nextId: 1, version: 0 };
+  private headBytes = 0;
+  private bodyBytes = 0;
+  private oldestWithBody = 1;
+  private readonly archive = new Archive();
+  private readonly dirtyPages = new Set<number>();
+  private readonly due = new Map<number, { record: LogRecord; time: number; status?: number }>();
+  private readonly settleSoon = batched(250, () => this.settle());
+  private unarchived?: Promise<void>;
+  private readonly save = batched(2000, async () => {
+    await this.catchUp();
+    const pages = new Map([...this.dirtyPages].map((page) => [page, [] as LogEntry[]]));
+    this.dirtyPages.clear();
+    for (const [id, { entry }] of this.kept) pages.get(pageOf(id))?.push(entry);
+    for (const page of pages.keys()) if (page < pageOf(this.position.firstId)) pages.delete(page);
+    await this.archive.write({ ...this.position }, pages);
+  });
+
+  constructor(private readonly hits: Hits) {}
+
+  async restore(): Promise<void> {
+    this.position = { ...(await this.archive.restore()) };
+    this.oldestWithBody = this.position.nextId;
+  }
+
+  write(record: LogRecord, always = false): number | undefined {
+    const { hits, notes, alerts, output } = record.exchange;
+    const known = this.logged.get(record);
+    if (!always && !known && hits.length + notes.length + alerts.length + output.length === 0) return undefined;
+    const id = known?.id ?? this.position.nextId++;
+    if (id < this.position.firstId) return id;
+    const tabIds = record.shownIn ?? [record.tabId];
+    this.hits.count(hits, known?.hits ?? 0, tabIds);
+    this.logged.set(record, { id, hits: hits.length });
+    this.due.set(id, { record, time: Date.now() });
+    this.settleSoon();
+    this.changed.emit(tabIds);
+    return id;
+  }
+
+  /** Making entries in a batch takes a fraction of the time, and none of it between one request and the next. */
+  private settle(): void {
+    for (const [id, { record, time, status }] of this.due) {
+      if (id < this.position.firstId) continue;
+      const kept = keptOf(record, id, ++this.position.version, time);
+      kept.entry.status ??= status;
+      this.put(id, kept);
+      this.oldestWithBody = Math.min(this.oldestWithBody, id);
+      this.dirtyPages.add(pageOf(id));
+    }
+    if (this.due.size > 0) this.save();
+    this.due.clear();
+    this.trim();
+  }
+
+  complete(id: number, status: number): void {
+    const due = this.due.get(id);
+    if (due) Object.assign(due, { status, time: Date.now() });
+    const entry = this.kept.get(id)?.entry;
+    if (due || !entry) return;
+    Object.assign(entry, { status, durationMs: Date.now() - entry.time, version: ++this.position.version });
+    this.dirtyPages.add(pageOf(id));
+    this.save();
+    this.changed.emit([]);
+  }
+
+  async changes(since = 0): Promise<LogChanges> {
+    await this.catchUp();
+    const { version, firstId } = this.position;
+    // A version from the future is from a life of the worker whose last entries were not archived.
+    const entries = [...this.kept.values()]
+      .map(({ entry }) => entry)
+      .filter((entry) => entry.version > since || since > version);
+    return { entries, version, firstId };
+  }
+
+  async details(ids: number[]): Promise<LogDetail[]> {
+    await this.catchUp();
+    return ids.flatMap((id) => {
+      const kept = this.kept.get(id);
+      if (!kept) return [];
+      const { url, method } = kept.entry;
+      const bare = {
+        request: { url, method, headers: [], omitted: 'the log keeps messages only while the extension is awake' },
+      };
+      const [before = bare, after = bare] = kept.sides ? mapSides(kept.sides, snapshotOf) : [];
+      return [{ variables: {}, tags: [], ...kept.entry, ...kept.more, before, after }];
+    });
+  }
+
+  async clear(): Promise<void> {
+    await this.catchUp();
+    for (const id of this.kept.keys()) this.put(id, undefined);
+    this.position.firstId = this.position.nextId;
+    this.position.version++;
+    this.hits.clear();
+    await this.archive.write({ ...this.position }, new Map([[pageOf(this.position.firstId), []]]));
+    this.changed.emit([]);
+  }
+
+  /** Brings `kept` up to date. Reading the archive waits until someone asks, so that it costs a waking worker nothing. */
+  private async catchUp(): Promise<void> {
+    this.unarchived ??= this.archive.read().then((entries) => {
+      const newer = this.kept;
+      const older = entries.filter(({ id }) => id >= this.position.firstId && !newer.has(id));
+      this.kept = new Map();
+      for (const entry of older) {
+        // What was held when the worker stopped has been let go.
+        if (entry.outcome === 'pending') entry.outcome = 'cancelled';
+        this.put(entry.id, { entry, headBytes: JSON.stringify(entry).length, bodyBytes: 0 });
+      }
+      for (const [id, kept] of newer) this.kept.set(id, kept);
+    });
+    await this.unarchived;
+    this.settle();
+  }
+
+  private put(id: number, kept: Kept | undefined): void {
+    const old = this.kept.get(id);
+    this.headBytes += (kept?.headBytes ?? 0) - (old?.headBytes ?? 0);
+    this.bodyBytes += (kept?.bodyBytes ?? 0) - (old?.bodyBytes ?? 0);
+    if (kept) this.kept.set(id, kept);
+    else this.kept.delete(id);
+  }
+
+  private trim(): void {
+    const { position } = this;
+    while (
+      position.nextId - position.firstId > LIMITS.logEntries ||
+      (this.headBytes > HEAD_BYTES && position.firstId < position.nextId)
+    ) {
+      this.put(position.firstId++, undefined);
+    }
+    for (; this.bodyBytes > BODY_BYTES && this.oldestWithBody < position.nextId; this.oldestWithBody++) {
+      const kept = this.kept.get(this.oldestWithBody);
+      if (!kept?.sides || kept.bodyBytes === 0) continue;
+      const [before = {}, after = {}] = mapSides(kept.sides, (one) =>
+        one.body.loaded?.length ? { ...one, body: DROPPED } : one,
+      );
+      this.put(this.oldestWithBody, { ...kept, sides: { before, after }, bodyBytes: 0 });
+    }
+  }
+}

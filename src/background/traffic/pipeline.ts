@@ -1,0 +1,43 @@
+// The one way from any transport to the engine, the pauses and the log. It knows no browser API.
+import { type Connection, Conversation } from './conversation';
+import { type ExchangeParts, Exchanges } from './exchanges';
+import type { HeldHttp } from './held';
+import { type HoldParts, Holds } from './holds';
+import { type Sighting, Sightings } from './sightings';
+
+export class Pipeline {
+  private readonly holds: Holds;
+  private readonly exchanges: Exchanges;
+  private readonly sightings: Sightings;
+
+  constructor(private readonly parts: ExchangeParts & HoldParts) {
+    this.holds = new Holds(parts);
+    this.exchanges = new Exchanges(parts, this.holds);
+    this.sightings = new Sightings(parts, this.exchanges);
+  }
+
+  /** Takes a request or a response. Never rejects, and never leaves it held. */
+  handle(held: HeldHttp): Promise<void> {
+    return this.exchanges.handle(held);
+  }
+
+  /** Takes a connection, whose messages go to what this gives. */
+  converse(connection: Connection): Conversation {
+    return new Conversation(this.parts, this.holds, connection);
+  }
+
+  /** Takes a request that is over. */
+  witness(sighting: Sighting): Promise<void> {
+    return this.sightings.report(sighting);
+  }
+
+  /** Lets go of the waiting messages whose rules no longer run where they are. */
+  releaseOrphans(): Promise<void> {
+    return this.holds.releaseOrphans();
+  }
+
+  /** Lets every held request and response go on unchanged. */
+  releaseRequests(): Promise<void> {
+    return this.exchanges.releaseAll();
+  }
+}

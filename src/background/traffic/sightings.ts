@@ -1,0 +1,104 @@
+// Works out what DNR did to a request that nothing held, since a packed extension is not told, and logs it.
+import { dryHost } from '../../engine/dry-host';
+import type { Program } from '../../engine/program';
+import { possibleRules, runStage } from '../../engine/run';
+import { Body } from '../../http/body';
+import type { HeaderList } from '../../http/headers';
+import { DNR } from '../../plan/transports';
+import { FIRM } from '../../plan/types';
+import { addNote, createExchange, type Exchange } from '../../rules/exchange';
+import type { Host } from '../../rules/scope';
+import type { Stage } from '../../rules/vocabulary';
+import { Recent } from '../runtime/recent';
+import type { Place } from '../state/in-force';
+import type { Lineup } from '../state/lineup';
+import { contextOf } from './context';
+import type { ExchangeParts, Exchanges } from './exchanges';
+import type { Facts } from './held';
+
+/** A request that has had its answer, or has failed. */
+export interface Sighting {
+  id: string;
+  place: Place;
+  facts: Facts;
+  url: string;
+  method: string;
+  status?: number;
+  /** As the page got them, edits included. */
+  headers: HeaderList;
+  failure?: 'blocked' | 'other';
+  isRedirect: boolean;
+  /** Why no transport could have held it. Absent if one would have, had it been claimed. */
+  outOfReach?: string;
+}
+
+const UNSEEN = Body.unreadable('the browser’s own rules handled this request');
+
+function noteMisses(exchange: Exchange, lineup: Lineup, host: Host, cause: string): void {
+  const isHandshake = exchange.context.resourceType === 'websocket';
+  if (lineup.claims.length === 0 && !isHandshake) return;
+  for (const stage of isHandshake ? (['request'] as const) : (['request', 'response'] as const)) {
+    for (const { rule, sure, program, position } of possibleRules(lineup.programs, stage, exchange, host, ['target'])) {
+      const isMissed = sure && !rule.quiet && lineup.briefOf(program.id)?.inDnr[position] === '0';
+      if (isMissed) addNote(exchange, `Rule ${rule.id} did not run, because ${cause}.`);
+    }
+  }
+}
+
+export class Sightings {
+  /** A request can still fail after its response has begun. */
+  private readonly answered = new Recent<true>(2000);
+
+  constructor(
+    private readonly parts: ExchangeParts,
+    private readonly exchanges: Pick<Exchanges, 'noteStatus'>,
+  ) {}
+
+  async report(sighting: Sighting): Promise<void> {
+    const { id, place, url, status, failure, isRedirect, outOfReach } = sighting;
+    const lineup = this.parts.versions.present.at(place);
+    const isCandidate = (program: Program) =>
+      program.candidates('request', url).length + program.candidates('response', url).length > 0;
+    if (!lineup.programs.some(isCandidate) || this.answered.take(id)) return;
+    if (!failure && !isRedirect) this.answered.set(id, true);
+    const isClaimed = !outOfReach && lineup.hasClaimOn(url);
+    if (!isClaimed || failure === 'blocked') await this.retrace(sighting, lineup, isClaimed);
+    else if (status) this.exchanges.noteStatus(place.tabId, url, status);
+  }
+
+  private async retrace(sighting: Sighting, lineup: Lineup, isClaimed: boolean): Promise<void> {
+    const { place, facts, url, method, status, headers, failure, outOfReach } = sighting;
+    const { world, log } = this.parts;
+    const request = { url, method, headers: [], body: UNSEEN };
+    const context = contextOf(this.parts, place, facts, url);
+    const exchange = createExchange(crypto.randomUUID(), world.now(), context, { request });
+    const host = dryHost(world);
+    const isInDnr = (program: Program, position: number) => {
+      const mark = lineup.briefOf(program.id)?.inDnr[position];
+      return mark === FIRM || (mark === '1' && !isClaimed);
+    };
+    const candidates = (program: Program, stage: Stage) =>
+      program.candidates(stage, url).filter((at) => isInDnr(program, at));
+    await runStage(lineup.programs, 'request', exchange, host, { candidates });
+    const { ending } = exchange;
+    // The rules have changed since, if the browser did not do what they say.
+    if (ending && !(ending.kind === 'fail' ? failure === 'blocked' : status === 307)) return;
+    if (!ending && status) {
+      const response = { status, headers, body: UNSEEN };
+      exchange.response = response;
+      const editing = lineup.programs.filter((program) => program.hasStage('response'));
+      await runStage(editing, 'response', exchange, host, { candidates });
+      exchange.response = response;
+    }
+    const passed = failure ? 'cancelled' : exchange.hits.length > 0 ? 'edited' : 'pass';
+    if (!ending && !failure && outOfReach) noteMisses(exchange, lineup, host, outOfReach);
+    log.write({
+      exchange,
+      before: { request },
+      tabId: place.tabId,
+      shownIn: place.worker?.tabIds,
+      engine: DNR.name,
+      outcome: ending ? (ending.kind as 'fail' | 'redirect') : passed,
+    });
+  }
+}

@@ -1,0 +1,240 @@
+import type { Protocol } from 'devtools-protocol';
+import { isPageUrl, isWebUrl, parseUrl } from '../../../http/url';
+import { fetchPatternOf } from '../../../plan/claims';
+import { NO_TAB } from '../../../plan/session-rules';
+import { messageOf } from '../../../rules/problem';
+import { ignore } from '../../runtime/ignore';
+import { recall, remember } from '../../runtime/session-memory';
+import { atMost, sleep } from '../../runtime/timing';
+import { InForce, type Place } from '../../state/in-force';
+import type { Tab } from '../../state/tabs';
+import type { Faults } from './faults';
+import { GATE_URL, STAND_IN_PATH } from './gate-addresses';
+import { autoAttach, FetchSession, type Interception, letRun, type Session, send } from './session';
+
+const PATIENCE_MS = 2000;
+const PROBATION_MS = 300;
+
+interface Member {
+  session: FetchSession;
+  parent?: string;
+  /** For a page's service worker, which each of its tabs announces. */
+  worker?: { targetId: string; origin: string };
+}
+
+interface ServedWorker {
+  origin: string;
+  tabIds: number[];
+}
+
+type Saved = (Session & Omit<Member, 'session'> & { state: FetchSession['state'] })[];
+
+const keyOf = ({ tabId, sessionId }: Session) => sessionId ?? String(tabId);
+
+/** Browser pages cannot be attached to, and the extension's own need not be. */
+const isAttachable = ({ url, discarded }: Tab) => !discarded && (url === GATE_URL || isPageUrl(url));
+
+/** The debugger's sessions: one for each attached tab, and for each cross-site frame and service worker in it. */
+export class Attachments {
+  private readonly standIns = new Set<number>();
+  private readonly members = new Map<string, Member>();
+  private readonly settingUp = new Set<Promise<unknown>>();
+  private versions: InForce[] = [new InForce()];
+  /** While the rules change, every claim pauses at the request, so that an exchange keeps the version that it began with. */
+  private isChanging = false;
+
+  constructor(private readonly faults: Faults) {}
+
+  /** The browser keeps the sessions, and their patterns, when the worker stops. */
+  async restore(): Promise<void> {
+    for (const { tabId, sessionId, state, ...rest } of (await recall<Saved>('sessions')) ?? []) {
+      this.members.set(keyOf({ tabId, sessionId }), { ...rest, session: new FetchSession(tabId, sessionId, state) });
+    }
+  }
+
+  resume(inForce: InForce): void {
+    this.versions = [inForce];
+  }
+
+  has(tabId: number): boolean {
+    return this.members.has(String(tabId));
+  }
+
+  tabIds(): number[] {
+    return [...this.members.values()].flatMap(({ session }) => (session.sessionId ? [] : [session.tabId]));
+  }
+
+  workers(): ServedWorker[] {
+    return this.holders().map((member) => this.workerOf(member.session) as ServedWorker);
+  }
+
+  workerOf(session: Session): ServedWorker | undefined {
+    const worker = this.members.get(keyOf(session))?.worker;
+    if (!worker) return undefined;
+    const same = [...this.members.values()].filter((member) => member.worker?.targetId === worker.targetId);
+    return { origin: worker.origin, tabIds: same.map((member) => member.session.tabId) };
+  }
+
+  placeOf(session: Session): Place {
+    const worker = this.workerOf(session);
+    return worker ? { tabId: NO_TAB, worker } : { tabId: session.tabId };
+  }
+
+  /** The tabs that stay attached, and intercept a stand-in page, whatever the rules need. */
+  get standInTabs(): ReadonlySet<number> {
+    return this.standIns;
+  }
+
+  expectStandIn(tabId: number, isExpected: boolean): void {
+    if (isExpected) this.standIns.add(tabId);
+    else this.standIns.delete(tabId);
+  }
+
+  /** Attaches to these tabs, and has every session intercept what any of the versions claims. */
+  async cover(tabs: Tab[], versions: InForce[], isChanging: boolean): Promise<void> {
+    this.versions = versions;
+    this.isChanging = isChanging;
+    const missing = tabs.filter((tab) => !this.has(tab.id) && isAttachable(tab) && !this.faults.of(tab.id));
+    await Promise.all([this.refresh(), ...missing.map((tab) => this.attach(tab))]);
+    const allSetUp = async () => {
+      while (this.settingUp.size > 0) await Promise.all(this.settingUp);
+    };
+    await atMost(PATIENCE_MS, allSetUp());
+    await this.save();
+  }
+
+  /** Detaches from all other tabs, and intercepts only what this version claims. */
+  async narrow(tabs: Tab[], inForce: InForce): Promise<void> {
+    this.versions = [inForce];
+    this.isChanging = false;
+    const spare = this.tabIds().filter((tabId) => !tabs.some(({ id }) => id === tabId) && !this.standIns.has(tabId));
+    for (const tabId of spare) this.forget({ tabId });
+    // Another tab takes over a shared service worker before the one that had it lets go.
+    await this.refresh();
+    await Promise.all(spare.map((tabId) => chrome.debugger.detach({ tabId }).catch(ignore)));
+    await this.save();
+  }
+
+  /** Sets up a frame or worker that is waiting to start. `beforeWorkerRuns` keeps DNR out of a service worker's claims. */
+  async adopt(
+    parent: Session,
+    { sessionId, targetInfo }: Protocol.Target.AttachedToTargetEvent,
+    beforeWorkerRuns: () => Promise<void>,
+  ) {
+    const session = new FetchSession(parent.tabId, sessionId);
+    const { type, targetId, url } = targetInfo;
+    const worker =
+      type === 'service_worker' && isWebUrl(url) ? { targetId, origin: parseUrl(url)?.origin ?? '' } : undefined;
+    // A dedicated worker's requests go through its frame's session.
+    if ((type === 'iframe' || worker) && this.has(parent.tabId)) {
+      this.members.set(sessionId, { session, parent: keyOf(parent), worker });
+      const setUp = atMost(
+        PATIENCE_MS,
+        worker ? this.refresh() : Promise.all([this.intercept(session), autoAttach(session)]),
+      );
+      this.settingUp.add(setUp);
+      await setUp.finally(() => this.settingUp.delete(setUp));
+      void this.save();
+      if (worker) await atMost(PATIENCE_MS, beforeWorkerRuns().catch(ignore));
+    }
+    await letRun(session);
+  }
+
+  /** Forgets a session that has ended, with those under it. Says whether a service worker was among them. */
+  forget(session: Session): boolean {
+    const key = keyOf(session);
+    let hadWorker = Boolean(this.members.get(key)?.worker);
+    this.members.delete(key);
+    for (const member of this.members.values())
+      if (member.parent === key && this.forget(member.session)) hadWorker = true;
+    return hadWorker;
+  }
+
+  /** Releases the requests that an earlier life of the worker left held in a tab. */
+  async flush(tabId: number): Promise<void> {
+    const sessions = this.intercepting().filter((session) => session.tabId === tabId);
+    await Promise.all(sessions.map((session) => session.flush()));
+  }
+
+  /** Starts the frames and workers whose announcement was lost. */
+  async renew(tabId: number): Promise<void> {
+    const main = this.members.get(String(tabId))?.session;
+    if (main) await Promise.all([autoAttach(main, false), autoAttach(main)]);
+  }
+
+  private intercepting(): FetchSession[] {
+    const holders = this.holders();
+    return [...this.members.values()].flatMap((member) =>
+      !member.worker || holders.includes(member) ? [member.session] : [],
+    );
+  }
+
+  async refresh(): Promise<void> {
+    await atMost(PATIENCE_MS, Promise.all(this.intercepting().map((session) => this.intercept(session))));
+  }
+
+  save(): Promise<void> {
+    const saved: Saved = [...this.members.values()].map(({ session: { tabId, sessionId, state }, ...rest }) => ({
+      tabId,
+      sessionId,
+      // The patterns are long, and are simply sent again.
+      state: { ...state, patterns: '' },
+      ...rest,
+    }));
+    return remember('sessions', saved);
+  }
+
+  /** Each session with Fetch on would pause a service worker's request again, so only the first has it. */
+  private holders(): Member[] {
+    const workers = [...this.members.values()].filter(({ worker }) => worker).reverse();
+    return [...new Map(workers.map((member) => [member.worker?.targetId, member])).values()];
+  }
+
+  private intercept(session: FetchSession): Promise<void> {
+    const place = this.placeOf(session);
+    const lineups = this.versions.map((version) => version.at(place));
+    const all = lineups.flatMap(({ claims }) =>
+      claims.map(({ glob, stage }) => ({
+        urlPattern: fetchPatternOf(glob),
+        requestStage: this.isChanging || stage === 'request' ? ('Request' as const) : ('Response' as const),
+      })),
+    );
+    const patterns = new Map(all.map((one) => [`${one.requestStage} ${one.urlPattern}`, one]));
+    const interception: Interception = {
+      patterns: [...patterns.values()],
+      network: lineups.some(({ throttles }) => throttles),
+    };
+    if (!session.sessionId && this.standIns.has(session.tabId)) {
+      interception.patterns.push({ urlPattern: `*${STAND_IN_PATH}*` });
+      interception.network = true;
+    }
+    return session.intercept(interception);
+  }
+
+  async attach(tab: Tab): Promise<void> {
+    const tabId = tab.id;
+    const connect = () => chrome.debugger.attach({ tabId }, '1.3');
+    try {
+      // "Already attached" can only mean this extension, in a life that did not get to record it.
+      await connect().catch((error) => {
+        if (!/already attached/i.test(messageOf(error))) throw error;
+        return chrome.debugger.detach({ tabId }).then(connect);
+      });
+    } catch (error) {
+      const isGone = /No tab|chrome:\/\//.test(messageOf(error));
+      if (!isGone && (isWebUrl(tab.url) || tab.url === GATE_URL)) this.faults.block(tabId, messageOf(error));
+      return;
+    }
+    const session = new FetchSession(tabId);
+    // If another extension's frame is loading just now, this session will be refused every command, even to detach,
+    // and a request that it paused would hang. So in a page that is still loading it must first prove itself,
+    // unless the tab is too young to have such a frame.
+    if (tab.isLoading && isWebUrl(tab.url) && Date.now() - (tab.createdAt ?? 0) > PROBATION_MS) {
+      await sleep(PROBATION_MS);
+      const refusal = await send(session, 'Fetch.disable').then(ignore, messageOf);
+      if (refusal) return this.faults.block(tabId, refusal);
+    }
+    this.members.set(String(tabId), { session });
+    await atMost(PATIENCE_MS, Promise.all([this.intercept(session), autoAttach(session)]));
+  }
+}

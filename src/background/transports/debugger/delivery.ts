@@ -1,0 +1,166 @@
+// Turns what the rules decided into the one command that makes the browser do it, and says what it cannot do.
+import type { Protocol } from 'devtools-protocol';
+import { withCors } from '../../../engine/cors';
+import { encodeBase64 } from '../../../http/base64';
+import { Body } from '../../../http/body';
+import { joinBytes, utf8Bytes } from '../../../http/charset';
+import {
+  changedHeaderNames,
+  type HeaderList,
+  headerValue,
+  headerValues,
+  withHeader,
+  withoutHeader,
+} from '../../../http/headers';
+import { type HttpRequest, type HttpResponse, withBody } from '../../../http/message';
+import { hasNoBody, isRedirect, phraseOf } from '../../../http/status';
+import { debuggerCanRemove, debuggerCanSet, needsNewResponse } from '../../../plan/header-support';
+import type { Ending } from '../../../rules/exchange';
+import type { ResourceType } from '../../../rules/vocabulary';
+
+type Without<Parameters> = Omit<Parameters, 'requestId'>;
+
+export type Settlement =
+  | ['Fetch.continueRequest', Without<Protocol.Fetch.ContinueRequestRequest>]
+  | ['Fetch.continueResponse', Without<Protocol.Fetch.ContinueResponseRequest>]
+  | ['Fetch.fulfillRequest', Without<Protocol.Fetch.FulfillRequestRequest>]
+  | ['Fetch.failRequest', Without<Protocol.Fetch.FailRequestRequest>];
+
+export interface Command {
+  settlement: Settlement;
+  edited: boolean;
+}
+
+export interface Terms {
+  note(text: string): void;
+  /** The request headers that DNR edits for this exchange anyway. */
+  pinned: string[];
+  resourceType: ResourceType;
+  /** The true bytes of response headers that are not UTF-8, which the debugger garbles. By lower-case name. */
+  rawHeaders?: Map<string, Uint8Array[]>;
+}
+
+const done = (settlement: Settlement, edited = true): Command => ({ settlement, edited });
+const entriesOf = (headers: HeaderList) => headers.map(([name, value]) => ({ name, value }));
+
+function requestHeadersFor(before: HeaderList, after: HeaderList, { note, pinned }: Terms): HeaderList | undefined {
+  let headers = after;
+  let isChanged = false;
+  for (const name of changedHeaderNames(before, after)) {
+    const isRemoval = headerValue(after, name) === undefined;
+    if (pinned.includes(name) || !debuggerCanSet(name)) {
+      // The browser works out the length of an edited body by itself.
+      if (!pinned.includes(name) && name !== 'content-length')
+        note(`The ${name} header was not changed: the debugger may not set it.`);
+      headers = withoutHeader(headers, name);
+      continue;
+    }
+    isChanged = true;
+    // Left out, these come back. An empty Referer is dropped; the others are sent empty.
+    if (isRemoval && (name === 'referer' || !debuggerCanRemove(name))) headers = withHeader(headers, name, '');
+    if (isRemoval && !debuggerCanRemove(name))
+      note(`The ${name} header was sent empty: the debugger cannot remove it.`);
+  }
+  if (!isChanged) return undefined;
+  // Sent back as it is, the old Cookie would override a newer one, and follow a rewrite to another site.
+  return headerValue(headers, 'cookie') === headerValue(before, 'cookie') ? withoutHeader(headers, 'cookie') : headers;
+}
+
+export function requestCommand(
+  before: HttpRequest,
+  after: HttpRequest,
+  interceptResponse: boolean,
+  terms: Terms,
+): Command {
+  const headers = requestHeadersFor(before.headers, after.headers, terms);
+  const parameters = {
+    url: after.url === before.url ? undefined : after.url,
+    method: after.method === before.method ? undefined : after.method,
+    postData: after.body === before.body ? undefined : encodeBase64(after.body.bytes),
+    headers: headers && entriesOf(headers),
+  };
+  const settlement: Settlement = ['Fetch.continueRequest', { ...parameters, interceptResponse }];
+  return { settlement, edited: Object.values(parameters).some((value) => value !== undefined) };
+}
+
+function headOf(response: HttpResponse, { rawHeaders }: Terms, untouched: HeaderList = []) {
+  const head = { responseCode: response.status, responsePhrase: phraseOf(response) };
+  if (!rawHeaders) return { ...head, responseHeaders: entriesOf(response.headers) };
+  const changed = changedHeaderNames(untouched, response.headers);
+  const left = new Map([...rawHeaders].map(([name, values]) => [name, changed.includes(name) ? [] : [...values]]));
+  const lines = response.headers.flatMap(([name, value], at) => [
+    utf8Bytes(`${at > 0 ? '\0' : ''}${name}: `),
+    left.get(name.toLowerCase())?.shift() ?? utf8Bytes(value),
+  ]);
+  return { ...head, binaryResponseHeaders: encodeBase64(joinBytes(lines)) };
+}
+
+function fulfilment(response: HttpResponse, method: string, terms: Terms, untouched?: HeaderList): Settlement {
+  if (terms.resourceType.endsWith('_frame') && !isRedirect(response)) {
+    terms.note(
+      'Sluice made this document, so the browser no longer counts it as local: its calls to localhost or a private network need the local network permission.',
+    );
+  }
+  const body = hasNoBody(response.status, method) ? '' : encodeBase64(response.body.bytes);
+  return ['Fetch.fulfillRequest', { ...headOf(response, terms, untouched), body }];
+}
+
+/** `request` is as the page sent it, and `real` the server's response if there is one. */
+export function endingCommand(
+  ending: Ending,
+  request: HttpRequest,
+  real: HttpResponse | undefined,
+  terms: Terms,
+): Command | Promise<Command> {
+  if (ending.kind === 'fail' || ending.kind === 'reply')
+    return done(['Fetch.failRequest', { errorReason: ending.kind === 'fail' ? ending.error : 'Failed' }]);
+  if (ending.kind === 'respond' && real?.body === ending.response.body)
+    return responseCommand(real, ending.response, request.method, terms);
+  const response: HttpResponse =
+    ending.kind === 'respond'
+      ? ending.response
+      : { status: ending.status, headers: [['Location', ending.url]], body: Body.NONE };
+  const needsCors = ending.kind === 'redirect' || ending.cors;
+  const answer = needsCors ? withCors(response, request) : response;
+  return done(fulfilment(answer, request.method, { ...terms, rawHeaders: undefined }));
+}
+
+export function responseCommand(
+  before: HttpResponse,
+  edited: HttpResponse,
+  method: string,
+  terms: Terms,
+): Command | Promise<Command> {
+  let after = edited;
+  if (after.body !== before.body && (hasNoBody(after.status, method) || isRedirect(after))) {
+    if (after.status === before.status) terms.note('The body was not changed: this response has none.');
+    const restore = (headers: HeaderList, name: string) => [
+      ...withoutHeader(headers, name),
+      ...headerValues(before.headers, name).map((value) => [name, value] as const),
+    ];
+    after = {
+      ...after,
+      body: before.body,
+      headers: ['Content-Length', 'Content-Encoding'].reduce(restore, after.headers),
+    };
+  }
+  if (after.body !== before.body) return done(fulfilment(after, method, terms, before.headers));
+
+  const changed = changedHeaderNames(before.headers, after.headers);
+  const isSameStatus = after.status === before.status && (after.statusText ?? before.statusText) === before.statusText;
+  if (changed.length === 0 && isSameStatus) return done(['Fetch.continueRequest', {}], false);
+
+  const early = changed.filter((name) => needsNewResponse(name, terms.resourceType));
+  const dropsBody = isRedirect(before) || isRedirect(after) || hasNoBody(after.status, method);
+  if (dropsBody) return done(fulfilment({ ...after, body: Body.NONE }, method, terms, before.headers));
+  const headOnly = () => done(['Fetch.continueResponse', headOf(after, terms, before.headers)]);
+  if (early.length === 0) return headOnly();
+  return after.body.load().then(() => {
+    const bytes = after.body.loaded;
+    if (bytes) return done(fulfilment(withBody(after, bytes), method, terms, before.headers));
+    terms.note(
+      `The browser does not act on the edit to ${early.join(', ')}, because ${after.body.options.locked ?? 'the body could not be read'}.`,
+    );
+    return headOnly();
+  });
+}

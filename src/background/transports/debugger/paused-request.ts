@@ -1,0 +1,158 @@
+import type { Protocol } from 'devtools-protocol';
+import { Body } from '../../../http/body';
+import { headerValue } from '../../../http/headers';
+import type { HttpRequest, HttpResponse } from '../../../http/message';
+import { DEBUGGER } from '../../../plan/transports';
+import { addNote } from '../../../rules/exchange';
+import { messageOf } from '../../../rules/problem';
+import { ignore } from '../../runtime/ignore';
+import type { Recent } from '../../runtime/recent';
+import type { Place } from '../../state/in-force';
+import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
+import { type Command, endingCommand, requestCommand, responseCommand, type Settlement, type Terms } from './delivery';
+import { requestOf, resourceTypeOf, responseOf } from './messages';
+import { type Session, send } from './session';
+import type { Sidelights } from './sidelights';
+import type { Throttles } from './throttles';
+
+const SLOW_BODY_MS = 5000;
+
+export interface Surroundings {
+  attachments: { placeOf(session: Session): Place };
+  watchdog: { wait<T>(request: PausedRequest, until: Promise<T>, kind: Wait): Promise<T> };
+  sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf'>;
+  throttles: Pick<Throttles, 'limit'>;
+  /** After a 307 the browser sends an edited body again, and the next hop's rules must start from the page's. */
+  uneditedBodies: Recent<Body>;
+}
+
+const isGone = (error: unknown) =>
+  /Invalid InterceptionId|not attached|detached|No tab|not found|not enabled/i.test(messageOf(error));
+
+const reasonOf = (error: unknown) => /"message":"(.*?)"/.exec(messageOf(error))?.[1] ?? messageOf(error);
+
+/** One pause of one request. */
+export class PausedRequest extends HeldHttp {
+  readonly transport = DEBUGGER;
+  readonly id: string;
+  readonly previousHop: string | undefined;
+  readonly isResponse: boolean;
+  readonly error: Protocol.Network.ErrorReason | undefined;
+  readonly since = Date.now();
+  private wasRead = false;
+  /** The request as the browser would send it, if that is not the page's. */
+  private resent?: HttpRequest;
+
+  constructor(
+    private readonly around: Surroundings,
+    readonly session: Session,
+    readonly event: Protocol.Fetch.RequestPausedEvent,
+  ) {
+    super();
+    this.id = event.requestId;
+    this.previousHop = event.redirectedRequestId;
+    this.error = event.responseErrorReason;
+    this.isResponse = event.responseStatusCode !== undefined || this.error !== undefined;
+  }
+
+  get place(): Place {
+    return this.around.attachments.placeOf(this.session);
+  }
+
+  request(limitMiB: number): HttpRequest {
+    const request = requestOf(this.event, limitMiB);
+    const mayBeResent = !this.isResponse && this.previousHop && request.body !== Body.NONE;
+    const body = mayBeResent && this.around.uneditedBodies.take(this.previousHop);
+    if (!body) return request;
+    this.resent = request;
+    return { ...request, body };
+  }
+
+  facts({ method, url, headers }: HttpRequest): Facts {
+    const { tabId, worker } = this.place;
+    const exact = this.around.sidelights.factsOf(tabId, method, url);
+    if (exact) return exact;
+    const referrer = headerValue(headers, 'origin') ?? headerValue(headers, 'referer') ?? '';
+    return {
+      resourceType: resourceTypeOf(this.event),
+      initiator: worker?.origin ?? /^\w+:\/\/[^/]+/.exec(referrer)?.[0],
+    };
+  }
+
+  response(method: string, limitMiB: number, onSlow: () => void): HttpResponse {
+    return responseOf(this.event, method, limitMiB, async () => {
+      const timer = setTimeout(onSlow, SLOW_BODY_MS);
+      try {
+        const body = await send(this.session, 'Fetch.getResponseBody', { requestId: this.id });
+        this.wasRead = true;
+        return body;
+      } finally {
+        clearTimeout(timer);
+      }
+    });
+  }
+
+  throttle(url: string, bytesPerSecond: number): Promise<boolean> {
+    const { session, isResponse, event } = this;
+    return this.around.throttles.limit({ session, isResponse, networkId: event.networkId }, url, bytesPerSecond);
+  }
+
+  wait<T>(until: Promise<T>, kind: Wait): Promise<T> {
+    return this.around.watchdog.wait(this, until, kind);
+  }
+
+  /** Not for a response that has not been read: there the question would swallow a stream. */
+  get canBeAsked(): boolean {
+    return !this.isResponse || this.wasRead;
+  }
+
+  /** Fetch says nothing when the page gives a request up, but asking for the body tells. */
+  async isAbandoned(): Promise<boolean> {
+    return (
+      this.canBeAsked && send(this.session, 'Fetch.getResponseBody', { requestId: this.id }).then(() => false, isGone)
+    );
+  }
+
+  protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
+    const command = this.commandFor(verdict);
+    const deliveryOf =
+      ({ settlement, edited }: Command) =>
+      () =>
+        this.send(settlement, edited);
+    return command instanceof Promise ? command.then(deliveryOf) : deliveryOf(command);
+  }
+
+  protected letGo(isDrop: boolean): Promise<unknown> {
+    if (isDrop) return this.send(['Fetch.failRequest', { errorReason: 'Aborted' }]);
+    return this.send(['Fetch.continueRequest', this.isResponse ? {} : { interceptResponse: false }]);
+  }
+
+  private commandFor({ exchange, before, pinned, wantsResponse }: HttpVerdict): Command | Promise<Command> {
+    const { request, response, ending, context } = exchange;
+    const terms: Terms = {
+      note: (text) => addNote(exchange, text),
+      pinned,
+      resourceType: context.resourceType,
+      rawHeaders: this.isResponse ? this.around.sidelights.rawHeadersOf(before.request.url) : undefined,
+    };
+    if (ending) return endingCommand(ending, before.request, before.response, terms);
+    if (before.response && response) return responseCommand(before.response, response, request.method, terms);
+    const onTheWire = this.resent ?? before.request;
+    const { body, headers } = before.request;
+    if (request.body !== onTheWire.body && body.loaded && !headerValue(headers, 'content-encoding'))
+      this.around.uneditedBodies.set(this.id, body.detached());
+    return requestCommand(onTheWire, request, wantsResponse, terms);
+  }
+
+  private async send([method, parameters]: Settlement, edited = false): Promise<Result> {
+    const requestId = this.id;
+    try {
+      await send(this.session, method, { ...parameters, requestId } as never);
+      return edited ? 'changed' : 'unchanged';
+    } catch (error) {
+      if (isGone(error)) return 'gone';
+      await send(this.session, 'Fetch.continueRequest', { requestId }).catch(ignore);
+      return { refused: reasonOf(error) };
+    }
+  }
+}

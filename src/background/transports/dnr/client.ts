@@ -1,0 +1,68 @@
+import browser, { type DeclarativeNetRequest } from 'webextension-polyfill';
+import type { DnrRule } from '../../../plan/dnr-rule';
+import { messageOf } from '../../../rules/problem';
+import { Refusal } from '../../state/transport';
+
+const dnr = browser.declarativeNetRequest;
+
+/** One of the browser's two lists of rules. It is always replaced whole, in one step. */
+class DnrList {
+  private updateCount = 0;
+  private installed?: { text: string; ids: number[] };
+
+  constructor(
+    private readonly read: () => Promise<{ id: number }[]>,
+    private readonly update: (options: DeclarativeNetRequest.UpdateSessionRulesOptionsType) => Promise<void>,
+  ) {}
+
+  /** How often the browser has taken an update. */
+  get updates(): number {
+    return this.updateCount;
+  }
+
+  /** Has the next `replace` go to the browser even if nothing changed, which clears its memory cache. */
+  expire(): void {
+    if (this.installed) this.installed.text = '';
+  }
+
+  /** One bad rule fails the whole update, with a Refusal. */
+  async replace(rules: DnrRule[]): Promise<void> {
+    const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
+    const text = JSON.stringify(addRules);
+    if (text === this.installed?.text) return;
+    const removeRuleIds = this.installed?.ids ?? (await this.read()).map(({ id }) => id);
+    try {
+      if (removeRuleIds.length + addRules.length > 0) {
+        await this.update({ removeRuleIds, addRules: addRules as DeclarativeNetRequest.Rule[] });
+        this.updateCount++;
+      }
+    } catch (error) {
+      const [, id, index] = /with id (\d+)|at index (\d+)/.exec(messageOf(error)) ?? [];
+      throw new Refusal(messageOf(error), rules[id ? Number(id) - 1 : Number(index)]?.owner);
+    }
+    this.installed = { text, ids: addRules.map(({ id }) => id) };
+  }
+}
+
+export const dynamicList = () =>
+  new DnrList(
+    () => dnr.getDynamicRules(),
+    (options) => dnr.updateDynamicRules(options),
+  );
+export const sessionList = () =>
+  new DnrList(
+    () => dnr.getSessionRules(),
+    (options) => dnr.updateSessionRules(options),
+  );
+
+export async function regexRefusal(
+  regex: string,
+  isCaseSensitive = true,
+  requireCapturing = false,
+): Promise<string | undefined> {
+  const { isSupported, reason } = await dnr.isRegexSupported({ regex, isCaseSensitive, requireCapturing });
+  if (isSupported) return undefined;
+  return reason === 'memoryLimitExceeded'
+    ? 'Its URL pattern is too big for the browser’s rules.'
+    : 'The browser’s rules refuse its URL pattern.';
+}

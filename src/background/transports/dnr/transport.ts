@@ -1,0 +1,115 @@
+// The rules that the browser runs by itself: dynamic ones for all tabs, and session ones for all that names a tab.
+import browser from 'webextension-polyfill';
+import { hostOf } from '../../../http/url';
+import type { DnrRule } from '../../../plan/dnr-rule';
+import { limitedToTabs, tabOffRules } from '../../../plan/session-rules';
+import { DNR } from '../../../plan/transports';
+import { recall, remember } from '../../runtime/session-memory';
+import type { WhenReady } from '../../runtime/startup';
+import type { InForce } from '../../state/in-force';
+import { hasSwitches, isOnIn } from '../../state/switches';
+import type { Tab } from '../../state/tabs';
+import type { Change, Transport } from '../../state/transport';
+import { dynamicList, sessionList } from './client';
+import type { Observer } from './observer';
+
+const SESSION_QUOTA = 5000;
+const openTabs = (tabs: Tab[]) => tabs.map(({ id, url }) => ({ id, host: hostOf(url) }));
+
+/** Another transport, which needs session rules of its own. */
+export interface Guest {
+  dnrRules(change: Change): DnrRule[];
+  /** Those that it needs as well, for as long as the last version's rules are in the browser. */
+  lastDnrRules(change: Change): DnrRule[];
+}
+
+async function perTabRulesOf({ next, tabs, plans }: Change): Promise<Map<string, DnrRule[]>> {
+  const rules = new Map<string, DnrRule[]>();
+  for (const { program, on } of next.active.filter(({ perTab }) => perTab)) {
+    const isOn = ({ switches }: Tab) => !switches.off && isOnIn(switches, program.id, on);
+    const dnrRules = (await plans()).get(program.id)?.dnrRules ?? [];
+    const [within, outside] = [tabs.filter(isOn), tabs.filter((tab) => !isOn(tab))];
+    rules.set(program.id, limitedToTabs(dnrRules, on, openTabs(within), openTabs(outside)));
+  }
+  return rules;
+}
+
+export class DnrTransport implements Transport {
+  readonly abilities = DNR;
+  private readonly dynamic = dynamicList();
+  private readonly session = sessionList();
+  /** By ruleset id: those in the browser, and those of the change that is under way. */
+  private perTab = { installed: new Map<string, DnrRule[]>(), next: new Map<string, DnrRule[]>() };
+  private updatesBefore = 0;
+  /** Stands for the switches under which the memory caches were last cleared. */
+  private cacheKey?: string;
+
+  constructor(
+    private readonly observer: Observer,
+    private readonly guest: Guest,
+  ) {}
+
+  listen(whenReady: WhenReady): void {
+    this.observer.listen(whenReady);
+  }
+
+  async restore(): Promise<void> {
+    this.cacheKey = await recall('cache key');
+  }
+
+  resume(inForce: InForce): void {
+    this.observer.follow(inForce);
+  }
+
+  async widen(change: Change): Promise<void> {
+    this.updatesBefore = this.updates;
+    this.perTab.next = await perTabRulesOf(change);
+    const own = this.sessionRules(change);
+    if (!change.isNew) return this.session.replace(own);
+    const leaving = [...this.perTab.installed].flatMap(([id, rules]) => (this.perTab.next.has(id) ? [] : rules));
+    const both = [...own, ...leaving, ...this.guest.lastDnrRules(change)];
+    await this.session.replace(both.length <= SESSION_QUOTA ? both : own).catch(() => this.session.replace(own));
+    const plans = await change.plans();
+    const everywhere = change.next.active.filter(({ perTab }) => !perTab);
+    await this.dynamic.replace(everywhere.flatMap(({ program }) => plans.get(program.id)?.dnrRules ?? []));
+  }
+
+  async follow(change: Change): Promise<void> {
+    this.observer.follow(change.next);
+    if (change.isNew) await this.session.replace(this.sessionRules(change));
+    this.perTab.installed = this.perTab.next;
+  }
+
+  /** What is in a page's memory cache never reaches the rules. A DNR update clears it, and spares the rationed call. */
+  async narrow({ next, tabs, isNew }: Change): Promise<void> {
+    const switches = tabs.filter(hasSwitches).map(({ id, switches }) => [id, switches]);
+    const cacheKey = JSON.stringify([next.active.map(({ on }) => on), switches]);
+    if (!isNew && cacheKey === this.cacheKey) return;
+    if (this.updates === this.updatesBefore) await browser.webRequest.handlerBehaviorChanged();
+    this.cacheKey = cacheKey;
+    await remember('cache key', cacheKey);
+  }
+
+  shutDown(): Promise<void> {
+    return this.session.replace([]);
+  }
+
+  /** Has the next change clear the pages' memory caches, even if it changes nothing. */
+  expireCaches(): void {
+    this.session.expire();
+  }
+
+  private get updates(): number {
+    return this.session.updates + this.dynamic.updates;
+  }
+
+  private sessionRules(change: Change): DnrRule[] {
+    const { next, tabs } = change;
+    const off = next.active.length > 0 ? tabs.filter(({ switches }) => switches.off) : [];
+    return [
+      ...[...this.perTab.next.values()].flat(),
+      ...tabOffRules(openTabs(off), openTabs(tabs.filter((tab) => !off.includes(tab)))),
+      ...this.guest.dnrRules(change),
+    ];
+  }
+}

@@ -1,0 +1,47 @@
+// What each transport can do. Where a rule goes, and what it is warned of, follow from these declarations.
+import { RESOURCE_TYPES, type ResourceType, type Stage } from '../rules/vocabulary';
+import type { DnrHeader } from './dnr-rule';
+import { debuggerCanEdit, dnrCanAppend } from './header-support';
+
+export type TransportName = 'dnr' | 'debugger' | 'page';
+
+export interface Abilities {
+  name: TransportName;
+  stages: readonly Stage[];
+  /** The requests that it sees. */
+  resourceTypes: readonly ResourceType[];
+  /** It hands messages to the engine, and so can run any action. Otherwise an action needs a form of its own there. */
+  holds: boolean;
+  canEditHeader(stage: Stage, edit: Pick<DnrHeader, 'header' | 'operation'>): boolean;
+}
+
+export const DNR: Abilities = {
+  name: 'dnr',
+  stages: ['request', 'response'],
+  resourceTypes: RESOURCE_TYPES,
+  holds: false,
+  canEditHeader: (stage, { header, operation }) => operation !== 'append' || dnrCanAppend(stage, header),
+};
+
+export const DEBUGGER: Abilities = {
+  name: 'debugger',
+  stages: ['request', 'response'],
+  resourceTypes: RESOURCE_TYPES.filter((type) => type !== 'websocket' && type !== 'webtransport'),
+  holds: true,
+  canEditHeader: debuggerCanEdit,
+};
+
+export const PAGE: Abilities = {
+  name: 'page',
+  stages: ['message'],
+  resourceTypes: ['websocket'],
+  holds: true,
+  canEditHeader: () => false,
+};
+
+/** Cheapest first. */
+const TRANSPORTS = [DNR, DEBUGGER, PAGE];
+
+/** The transport that brings a stage's messages to the engine. */
+export const holderOf = (stage: Stage): Abilities =>
+  TRANSPORTS.find(({ holds, stages }) => holds && stages.includes(stage)) as Abilities;
