@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fromSource } from './source.mjs';
+import { fromSource } from '../scripts/source.mjs';
 
 const { DevToolsPipe } = await fromSource('src/cli/devtools-pipe.ts');
 const { requireBrowser } = await fromSource('src/node/find-browser.ts');

@@ -22,7 +22,7 @@ export async function interleave(rounds, contenders) {
 }
 
 /** The median of the rounds' ratios, and its text with their quartiles. */
-export function ratio(these, those) {
+function ratio(these, those) {
   const ratios = these.map((value, round) => value / those[round]);
   const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => quantile(ratios, share));
   return { value: middle, text: `${figure(middle)} (${figure(low)}–${figure(high)})` };

@@ -6,7 +6,7 @@ export const many = (count, make) => Array.from({ length: count }, (_, at) => ma
 const word = (at) => (Math.imul(at + 1, 2654435761) >>> 0).toString(36);
 
 /** A quarter each of prefix, host, substring and regex conditions, and a URL that the nth one matches. */
-export const mixedCondition = (at) =>
+const mixedCondition = (at) =>
   [
     prefix(`https://api.example.com/v1/${word(at)}/`),
     { field: 'host', op: 'equals', value: `${word(at)}.example.net` },

@@ -2,11 +2,11 @@
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
+import { pathOf } from '../scripts/source.mjs';
 import { executable, launch } from './browser.mjs';
 import { HEADER } from './measure.mjs';
 import { choosing, importing, waking } from './scale.mjs';
 import { startSite } from './site.mjs';
-import { pathOf } from './source.mjs';
 import { bodies, claims, dnr, idle, page, scripts, sleeping } from './traffic.mjs';
 
 const CASES = { idle, sleeping, dnr, claims, bodies, page, choosing, importing, waking, scripts };

@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'vite';
+import { pathOf } from '../scripts/source.mjs';
 import { launch } from './browser.mjs';
 import { fact, figure, interleave, row } from './measure.mjs';
 import { load, MOCK, many, mixedMocks, mixedUrl, prefix } from './rules.mjs';
-import { pathOf } from './source.mjs';
 
 /** Runs in the page, where `core` is the engine: the time in µs to find the rules that match one URL. */
 function choose([count, urls, isScan]) {

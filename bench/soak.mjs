@@ -1,11 +1,11 @@
 // npm run soak. 20,000 requests over 10 tabs, while the rules change and the worker is stopped. Exits 1 if a request
 // hangs or comes back damaged, or if the worker's memory grows.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathOf } from '../scripts/source.mjs';
 import { launch } from './browser.mjs';
 import { figure } from './measure.mjs';
 import { load, MOCK, PATCH, prefix } from './rules.mjs';
 import { startSite } from './site.mjs';
-import { pathOf } from './source.mjs';
 
 const TABS = 10;
 const BATCHES = 10;
