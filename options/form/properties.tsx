@@ -46,7 +46,7 @@ function ChoiceControl({ place, schema, isOptional, naming }: ControlProps & { n
 
 const isPatchOperation = ({ properties }: Schema) => Boolean(properties?.op && properties.path);
 
-export function Control(props: ControlProps): ComponentChildren {
+function Control(props: ControlProps): ComponentChildren {
   const { place, label, isOptional, id } = props;
   const schema = resolved(props.schema);
   const help = say(schema.description ?? '');

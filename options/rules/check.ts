@@ -59,7 +59,7 @@ function jsonObjectOf(text: string): { rules?: unknown } | undefined {
   }
 }
 
-export function listedOf(parts: Rule[]): Listed {
+function listedOf(parts: Rule[]): Listed {
   const shown = parts.some(({ quiet }) => !quiet) ? parts.filter(({ quiet }) => !quiet) : parts;
   const { id = '', name } = shown[0] ?? {};
   return {
@@ -70,7 +70,7 @@ export function listedOf(parts: Rule[]): Listed {
   };
 }
 
-export function byId(rules: readonly Rule[]): Rule[][] {
+function byId(rules: readonly Rule[]): Rule[][] {
   const groups = new Map<string, Rule[]>();
   for (const rule of rules) groups.set(rule.id, [...(groups.get(rule.id) ?? []), rule]);
   return [...groups.values()];

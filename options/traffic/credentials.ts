@@ -1,7 +1,7 @@
 // Takes credentials out of a message. They are known by name, so one under an unusual name is missed.
 import type { Snapshot } from '../../src/engine/snapshot';
 
-export const REDACTED = 'REDACTED';
+const REDACTED = 'REDACTED';
 
 const HEADER =
   /^(set-)?cookie2?$|authorization$|(^|-)(auth|token|secret|password|session(-?id)?|(api|access|subscription)-?key|[cx]srf(token)?|jwt)($|-)/i;
@@ -25,7 +25,7 @@ const inMultipart = (text: string) =>
     FIELD.test(name) ? head + REDACTED : whole,
   );
 
-export const urlWithoutCredentials = (url: string): string => inPairs(url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1'));
+const urlWithoutCredentials = (url: string): string => inPairs(url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1'));
 
 function bodyWithoutCredentials(body: string): string {
   if (/^\s*[[{]/.test(body)) return inJson(body);

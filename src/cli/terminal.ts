@@ -5,7 +5,7 @@ import { isError, type Problem } from '../rules/problem';
 export type Style = 'red' | 'yellow' | 'green' | 'cyan' | 'dim' | 'bold';
 
 /** Text, or text with its style. */
-export type Span = string | [Style, string];
+type Span = string | [Style, string];
 
 export type Print = (...spans: Span[]) => void;
 
@@ -22,7 +22,7 @@ export const harmlessJson = (json: string): string =>
   json.replace(UNSAFE, (found) => ('\n\r\t'.includes(found) ? found : escaped(found)));
 
 /** Each call prints one line. */
-export function printerFor(stream: NodeJS.WriteStream): Print {
+function printerFor(stream: NodeJS.WriteStream): Print {
   const hasColours = stream.isTTY && stream.hasColors();
   const show = (span: Span) => {
     if (typeof span === 'string') return harmless(span);

@@ -1,22 +1,20 @@
 import type { Problem } from '../rules/problem';
 import type { Ruleset } from '../rules/ruleset';
 
-export const FORMATS = [
-  'sluice',
-  'cdpnetool',
-  'relaycore',
-  'waf',
-  'request-blocker',
-  'pbh',
-  'requestly',
-  'modheader',
-  'header-editor',
-  'redirector',
-  'resource-override',
-  'netify',
-  'har',
-] as const;
-export type Format = (typeof FORMATS)[number];
+export type Format =
+  | 'sluice'
+  | 'cdpnetool'
+  | 'relaycore'
+  | 'waf'
+  | 'request-blocker'
+  | 'pbh'
+  | 'requestly'
+  | 'modheader'
+  | 'header-editor'
+  | 'redirector'
+  | 'resource-override'
+  | 'netify'
+  | 'har';
 
 /** A file as a caller hands it over. */
 export type GivenFile = { name: string; text: string } | { name: string; base64: string };

@@ -44,8 +44,7 @@ export function describeCondition(condition: Condition, say: Say = english, isNe
 export const describeOutput = ({ level, line, text }: Output): string =>
   `script ${level}${line ? ` (line ${line})` : ''}: ${text}`;
 
-export const describeAction = (action: Action, say: Say = english): string =>
-  definitionOf(action).describe(action, say);
+const describeAction = (action: Action, say: Say = english): string => definitionOf(action).describe(action, say);
 
 function subjectOf(stage: RuleStage | undefined, say: Say): string {
   if (stage === 'response') return say('responses');

@@ -79,7 +79,6 @@ export const rulesetSchema = z.strictObject({
 });
 
 export type Rule = z.infer<typeof ruleSchema>;
-export type Parent = z.infer<typeof parentSchema>;
 export type RulesetFile = z.infer<typeof rulesetSchema>;
 
 /** A ruleset after inheritance, with its files read in: all that the engine needs. */

@@ -13,7 +13,7 @@ export const EMPTY_RULESET = '{\n  "sluice": 1,\n  "rules": []\n}\n';
 const OWN_RULES = 'my-rules';
 
 /** `stem`, or else the first of `stem-2`, `stem-3`… that is free. */
-export function freeName(stem: string, isTaken: (name: string) => boolean): string {
+function freeName(stem: string, isTaken: (name: string) => boolean): string {
   for (let count = 1; ; count++) {
     const name = count === 1 ? stem : `${stem}-${count}`;
     if (!isTaken(name)) return name;

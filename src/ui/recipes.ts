@@ -8,7 +8,7 @@ import type { IconName } from './icon';
 import { say } from './say';
 import { baseOf, jsonOf, looseJson, pointerFor, urlCondition, withMethod, withScheme } from './typed-values';
 
-export interface Ask {
+interface Ask {
   label: string;
   initial?: string;
   example?: string;

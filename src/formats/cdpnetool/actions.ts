@@ -10,7 +10,7 @@ import { NETWORK_ERRORS, type NetworkError } from '../../rules/vocabulary';
 
 type Operation = Extract<Action, { type: 'patchJson' }>['patch'][number];
 
-export function operationAt(at: Cursor): Operation[] {
+function operationAt(at: Cursor): Operation[] {
   const op =
     at.fields('op', 'path', 'from', 'value') &&
     at.get('op').choice(['add', 'remove', 'replace', 'move', 'copy', 'test']);

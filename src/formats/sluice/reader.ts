@@ -4,6 +4,7 @@ import { inheritanceAt } from '../../loading/inheritance/parents';
 import { isObject } from '../../loading/syntax/document';
 import { type Cursor, hasNumber } from '../../loading/translation/cursor';
 import { base64Of, responseFrom } from '../../loading/translation/data-files';
+import { policiesAt } from '../../loading/translation/policies';
 import {
   type Entry,
   hasAny,
@@ -18,7 +19,6 @@ import type { ResponseSpec } from '../../rules/actions/content';
 import { scriptProblem } from '../../rules/actions/script';
 import { checkRule, checkValue } from '../../rules/check';
 import { type Rule, type RulesetFile, ruleSchema, rulesetSchema } from '../../rules/ruleset';
-import { policiesAt } from '../waf/dynamic-block';
 import { respell } from './letter-case';
 
 /** Gives the numbers that a rule compares with or sends the digits that the file has. Other numbers stay plain. */

@@ -1,9 +1,9 @@
 import { inheritanceAt } from '../../loading/inheritance/parents';
 import { isObject } from '../../loading/syntax/document';
 import type { Cursor } from '../../loading/translation/cursor';
+import { policiesAt } from '../../loading/translation/policies';
 import { hasAny, type Reader, rulesIn, someRule, type Translation } from '../../loading/translation/reader';
 import { DUPLICATE_POLICIES, type Ruleset } from '../../rules/ruleset';
-import { policiesAt } from './dynamic-block';
 import { entryAt } from './rule';
 
 const ROOT_FIELDS = ['version', 'meta', 'rules', 'disableById', 'disableByTag', 'policies', 'duplicatePolicy'];

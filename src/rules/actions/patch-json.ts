@@ -7,7 +7,7 @@ import { json, pointer, withDefault } from '../values';
 import { STAGES } from '../vocabulary';
 import { brief, defineAction } from './definition';
 
-export const patchOperationSchema = z
+const patchOperationSchema = z
   .strictObject({
     op: z.enum(['add', 'remove', 'replace', 'move', 'copy', 'test']).describe('The operation.'),
     path: pointer.describe('Where, as a JSON Pointer.'),
