@@ -9,7 +9,7 @@ const WORKER = ['runtime', 'state', 'traffic', 'transports', 'commands'];
 const CONTEXTS = {
   store: SHARED,
   content: [],
-  gate: ['commands'],
+  gate: [],
   background: [...SHARED, 'store', 'content'],
   ui: SHARED,
   node: SHARED,
@@ -20,7 +20,7 @@ const CONTEXTS = {
 /** Packages that need neither a browser nor Node. */
 const PURE_PACKAGES = [
   ...['@exodus/bytes', '@noble/hashes', '@types/har-format', 'acorn', 'ipaddr.js', 'js-yaml', 'json-p3'],
-  ...['lossless-json', 'mrmime', 're2js', 'zod'],
+  ...['lossless-json', 'mrmime', 're2js', 'tldts', 'zod'],
 ];
 
 const oneOf = (names) => `(${names.join('|')})`;

@@ -23,13 +23,16 @@ const contentScripts: Plugin = {
         publicDir: false,
         logLevel: 'warn',
         build: {
-          target: 'chrome128',
+          target: 'chrome145',
           write: false,
           lib: { entry: `src/content/${name}.ts`, name, formats: ['iife'] },
           rolldownOptions: { output: { strict: true } },
         },
       })) as [Rolldown.RolldownOutput];
-      this.emitFile({ type: 'asset', fileName: `content/${name}.js`, source: result.output[0].code });
+      const { code } = result.output[0];
+      this.emitFile({ type: 'asset', fileName: `content/${name}.js`, source: code });
+      const inFrames = `if (self !== top) (() => {${code}\n})();`;
+      this.emitFile({ type: 'asset', fileName: `content/frame-${name}.js`, source: inFrames });
     }
   },
 };
@@ -39,9 +42,9 @@ export default defineConfig({
   define: { BUILD: JSON.stringify(sourceHash()) },
   oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
   build: {
-    target: 'chrome128',
+    target: 'chrome145',
     modulePreload: false,
     chunkSizeWarningLimit: 1000,
-    rolldownOptions: { input: { gate: 'src/gate/wait.html' } },
+    rolldownOptions: { input: { gate: 'src/gate/typed.html' } },
   },
 });

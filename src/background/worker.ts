@@ -9,15 +9,17 @@ import { explainCommand } from './commands/explain-command';
 import { Icon } from './commands/icon';
 import { resetCommand } from './commands/reset-command';
 import { rulesetCommands } from './commands/ruleset-commands';
-import { type StatusOf, tabStatusOf } from './commands/status';
+import { rulesetSummaryOf, type StatusOf, tabStatusOf } from './commands/status';
 import { switchCommands } from './commands/switch-commands';
 import { trafficCommands } from './commands/traffic-commands';
 import { holdingEventsUntil } from './runtime/startup';
 import { sleep } from './runtime/timing';
 import { Enforcer } from './state/enforcer';
+import { FiredSites } from './state/fired-sites';
 import { Versions } from './state/in-force';
 import { Planner } from './state/planner';
 import { Catalog } from './state/rulesets/catalog';
+import { SiteAccess } from './state/site-access';
 import { hasSwitches } from './state/switches';
 import { TabEvents } from './state/tab-events';
 import { Tabs } from './state/tabs';
@@ -25,10 +27,10 @@ import type { Presence, Transport } from './state/transport';
 import { Counters } from './traffic/counters';
 import { Hits } from './traffic/log/hits';
 import { Log } from './traffic/log/log';
+import { Misses } from './traffic/misses';
 import { Pauses } from './traffic/pauses';
 import { Pipeline } from './traffic/pipeline';
 import { Scripts } from './traffic/scripts';
-import { GATE_URL, isGateAddress as isStopOver } from './transports/debugger/gate-addresses';
 import { DebuggerTransport } from './transports/debugger/transport';
 import { regexRefusal } from './transports/dnr/client';
 import { Observer } from './transports/dnr/observer';
@@ -43,7 +45,9 @@ const catalog = new Catalog(new Store(openDatabase()));
 const tabs = new Tabs();
 const versions = new Versions();
 const sync = (): Promise<void> => enforcer.sync();
-const tabEvents = new TabEvents({ tabs, versions, sync, isStopOver });
+const tabEvents = new TabEvents({ tabs, versions, sync });
+const firedSites = new FiredSites();
+const siteAccess = new SiteAccess();
 
 // Traffic
 const counters = new Counters();
@@ -53,11 +57,12 @@ const pauses = new Pauses();
 const scripts = new Scripts();
 const { world, sandbox } = scripts;
 const pipeline = new Pipeline({ catalog, tabs, versions, world, sandbox, counters, pauses, log });
+const misses = new Misses(pipeline);
 
 // Transports
-const debuggerTransport = new DebuggerTransport({ catalog, tabs, tabEvents, versions, pipeline, sync });
+const debuggerTransport = new DebuggerTransport({ catalog, tabs, tabEvents, versions, firedSites, pipeline, sync });
 const presence: Presence = debuggerTransport;
-const observer = new Observer({ tabs, pipeline, presence, isStopOver });
+const observer = new Observer({ tabs, pipeline, presence, misses });
 const dnr = new DnrTransport(observer, debuggerTransport);
 const transports: Transport[] = [debuggerTransport, new PageTransport({ tabs, versions, pipeline }), dnr];
 const enforcer = new Enforcer({ catalog, tabs, versions, planner: new Planner(regexRefusal), transports });
@@ -65,7 +70,7 @@ const enforcer = new Enforcer({ catalog, tabs, versions, planner: new Planner(re
 // Commands
 const announcer = new Announcer();
 const { announce } = announcer;
-const statusOf: StatusOf = (tab) => tabStatusOf({ catalog, versions, presence, hits, pauses }, tab);
+const statusOf: StatusOf = (tab) => tabStatusOf({ catalog, versions, presence, siteAccess, hits, pauses, misses }, tab);
 const icon = new Icon(tabs, statusOf);
 const editing = { catalog, tabs, counters, enforcer, announce };
 const immediate = {
@@ -74,24 +79,23 @@ const immediate = {
 };
 const commands = {
   ...immediate,
-  ...rulesetCommands(editing),
+  ...rulesetCommands({ ...editing, summaryOf: (entry) => rulesetSummaryOf({ tabs, versions, firedSites }, entry) }),
   ...switchCommands({ ...editing, presence, statusOf }),
   ...resetCommand({ ...editing, presence, pipeline, pauses, clearLog: immediate.clearLog }),
 };
 
 // Who hears of what
-enforcer.switched.on((inForce) => tabEvents.follow(inForce));
-enforcer.switched.on(() => pipeline.releaseOrphans());
-enforcer.switched.on(({ active }) =>
-  scripts.keepOnly(
-    active.map(({ program }) => program.id),
-    catalog.entries.map(({ file }) => file.id),
-  ),
-);
-enforcer.switched.on(() => {
+function showTabs(): Promise<void> {
   announce('tabs');
   return icon.refreshAll();
+}
+enforcer.switched.on((inForce) => tabEvents.follow(inForce));
+enforcer.switched.on(() => pipeline.releaseOrphans());
+enforcer.switched.on(({ active }) => {
+  const [running, stored] = [active.map(({ program }) => program.id), catalog.entries.map(({ file }) => file.id)];
+  return Promise.all([scripts.keepOnly(running, stored), firedSites.keepOnly(stored)]);
 });
+enforcer.switched.on(showTabs);
 log.changed.on((tabIds) => {
   icon.refresh(tabIds);
   announce('log', 'tabs');
@@ -100,7 +104,7 @@ pauses.changed.on((tabIds) => {
   icon.refresh(tabIds);
   announce('paused', 'tabs');
 });
-tabEvents.setOut.on((tabId) => hits.resetTab(tabId));
+tabEvents.setOut.on(({ tabId }) => hits.resetTab(tabId));
 tabEvents.updated.on((tabId) => {
   icon.reset(tabId);
   announce('tabs');
@@ -111,17 +115,28 @@ tabEvents.closed.on((tabId) => {
   announce('tabs', 'rulesets');
 });
 // Tabs of one site can share a memory cache. While their rules differ, the next page must not find this one's copies.
-tabEvents.committed.on(async (_, url) => {
-  if (isStopOver(url) || !tabs.all().some(hasSwitches)) return;
-  dnr.expireCaches();
-  await sync();
+tabEvents.committed.on(() => tabs.all().some(hasSwitches) && dnr.clearCaches());
+log.written.on(({ tabId, engine, exchange: { hits, context }, missedBy = [] }) => {
+  if (tabs.get(tabId)?.incognito) return;
+  for (const { rulesetId } of hits) firedSites.note(rulesetId, context.pageUrl, engine === 'debugger');
+  for (const rulesetId of missedBy) firedSites.note(rulesetId, context.pageUrl, true);
 });
+firedSites.grew.on((neededDebugger) => {
+  announce('rulesets');
+  return neededDebugger && sync();
+});
+misses.changed.on(() => announce('tabs'));
+siteAccess.changed.on(showTabs);
+debuggerTransport.noticed.on(showTabs);
+// A tab that heads for a limited rule's site must be heard from its first request on.
+tabEvents.setOut.on(({ tabId }) => tabEvents.matters(tabId) && observer.follow(versions.present));
 observer.failed.on((url) => debuggerTransport.noteFailure(url));
 debuggerTransport.siteWorkersChanged.on(() => observer.follow(versions.present));
 
 /** Resolves as soon as requests can be handled: at once after a sleep, which it reports, else when the rules are in force. */
 async function start(): Promise<boolean> {
-  await Promise.all([catalog, tabs, counters, hits, log, ...transports].map((part) => part.restore?.()));
+  const stored = [catalog, tabs, firedSites, siteAccess, counters, hits, log, misses, ...transports];
+  await Promise.all(stored.map((part) => part.restore?.()));
   const hasSlept = await enforcer.restore();
   if (hasSlept) tabEvents.follow(versions.present);
   else await sync().catch(console.error);
@@ -139,12 +154,8 @@ const sluice = createApi(inForce, commands, immediate);
 Object.assign(globalThis, { sluice });
 
 const whenReady = holdingEventsUntil(ready);
-for (const part of [tabEvents, ...transports]) part.listen(whenReady);
-listenToPages({
-  sluice,
-  announcer,
-  gate: { url: GATE_URL, pass: (...call) => ready.then(() => debuggerTransport.passGate(...call)) },
-});
+for (const part of [tabEvents, siteAccess, ...transports]) part.listen(whenReady);
+listenToPages({ sluice, announcer });
 browser.commands.onCommand.addListener(
   whenReady((_, tab) => tab?.id !== undefined && sluice.setTab(tab.id, Boolean(tabs.get(tab.id)?.switches.off))),
 );

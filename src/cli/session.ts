@@ -65,7 +65,8 @@ export async function withSession(
   try {
     const session = { sluice: remoteSluice(inWorker), inWorker, pipe, headless, signal: ending.signal, over };
     // A call that fails because the browser is closing is no error of its own.
-    const working = work(session).catch((error) => (pipe.isClosed ? gone : Promise.reject(error)));
+    const owning = session.sluice.catchEveryTab(true);
+    const working = owning.then(() => work(session)).catch((error) => (pipe.isClosed ? gone : Promise.reject(error)));
     await Promise.race([working, over, gone]);
   } finally {
     end();

@@ -1,4 +1,5 @@
 // What the commands return. All of it is plain JSON.
+import type { NearMiss } from '../engine/near-miss';
 import type { Snapshot } from '../engine/snapshot';
 import type { Format, GivenFile, LoadOptions } from '../loading/types';
 import type { Engine, RulePlacement } from '../plan/types';
@@ -18,7 +19,14 @@ export interface RulesetSummary {
   /** The tabs in which it has been switched on by itself. */
   onInTabs: number[];
   ruleCount: number;
+  /** It runs only on pages of these sites. */
   sites?: string[];
+  /** Whether `setSites` has replaced those of its text. */
+  hasChosenSites: boolean;
+  /** It is on, and has the debugger attached to the tabs of every site. */
+  attachesEverywhere: boolean;
+  /** The sites on whose pages it has matched since the browser started. */
+  firedOn: string[];
   /** Goes up with each save. */
   revision: number;
   updatedAt: number;
@@ -45,6 +53,10 @@ export interface ImportPreview {
     /** Whether a stored file has this name. */
     replaces: boolean;
     hasScript: boolean;
+    /** Whether it would run only on some sites: by its text, by each of its rules, or by a stored choice. */
+    isLimited: boolean;
+    /** The sites of the hosts that its rules name. */
+    namedSites: string[];
     ruleCount: number;
     /** The first 200 effective rules, each as JSON text in the Sluice format. */
     rules: string[];
@@ -97,6 +109,8 @@ export interface LogEntry {
   /** As the page asked for it. */
   url: string;
   method: string;
+  /** The site of the page that made the request. */
+  site?: string;
   /** -1 for a page's service worker. */
   tabId: number;
   rules: string[];
@@ -155,10 +169,18 @@ export interface Paused {
   deadline?: number;
 }
 
-/** `cancelled`: the user closed the debugger bar. `blocked`: the browser refused to attach. */
+/**
+ * `cancelled`: the user closed the debugger bar. `blocked`: the browser refused to attach.
+ * `withheld`: the user has limited the extension's site access.
+ */
 export interface Fault {
-  kind: 'cancelled' | 'blocked';
+  kind: 'cancelled' | 'blocked' | 'withheld';
   message: string;
+}
+
+export interface Miss extends NearMiss {
+  /** A URL that it missed. */
+  url: string;
 }
 
 export interface TabStatus {
@@ -173,13 +195,17 @@ export interface TabStatus {
   reachable: boolean;
   debugged: boolean;
   recording: boolean;
-  /** While there is one, only the declarativeNetRequest rules run in this tab. */
+  /** While there is one, some rules do not run in this tab. */
   fault?: Fault;
   /** `on` is the ruleset's switch as this tab sees it; `fitsSite` is false if it is limited to other sites. */
   rulesets: { id: string; name: string; on: boolean; onEverywhere: boolean; fitsSite: boolean; hits: number }[];
   /** Matched requests since the page loaded. */
   hits: number;
   paused: number;
+  /** The rules that name a URL which this page called, and did not run because they are limited to other sites. */
+  missed: Miss[];
+  /** The browser installs every site's service worker anew on each page load, and Sluice set that off. */
+  reinstallsWorkers: boolean;
 }
 
 /** What the worker tells open pages has changed. */

@@ -8,7 +8,7 @@ export const settingsSchema = z.strictObject({
   bodyLimitMiB: z.number().positive().max(128).describe('The largest body that rules read or edit.'),
   extendsDepth: z.int().min(0).describe('How deep rulesets may inherit; 0 is unlimited.'),
   clientAddress: z.string().refine(isAddress, 'Not an IP address.').describe('Used when there is no X-Forwarded-For.'),
-  catchNewTabs: z.boolean().describe('Hold a new tab’s first navigation until its rules are in force.'),
+  catchNewTabs: z.boolean().describe('Hold a tab that enters a rule’s site until the rule is in force there.'),
   forceDebugger: z.boolean().describe('Run in the debugger every rule that can run there.'),
 });
 

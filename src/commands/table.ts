@@ -1,6 +1,7 @@
 // The only way into the worker. Pages, automation, the HTTP API and MCP all call these commands.
 import { z } from 'zod';
 import { type Explanation, questionSchema } from '../engine/explain';
+import { ALL_SITES, readSite } from '../http/site';
 import { isWebUrl, parseUrl } from '../http/url';
 import * as values from '../rules/values';
 import type * as R from './results';
@@ -28,7 +29,12 @@ export const givenFileSchema = z.union(
 );
 const files = ['files', z.array(givenFileSchema)] as const;
 const unrecorded = z.enum(['pass', 'fail']).describe('What a HAR ruleset does with requests that it did not record.');
-const importOptions = ['options', z.strictObject({ on: z.boolean(), unrecorded }).partial().optional()] as const;
+export const sitesSchema = z
+  .array(z.string().refine((site) => site === ALL_SITES || readSite(site), 'Expected a site such as "example.com".'))
+  .min(1, 'Name at least one site, or "*" for all.')
+  .describe('Hosts, each with its subdomains; "*" is every site.');
+const sites = sitesSchema.nullable();
+const importOptions = ['options', z.strictObject({ on: z.boolean(), unrecorded, sites }).partial().optional()] as const;
 
 const bodyShape = { body: z.string().optional(), base64: values.base64.optional() };
 const editsSchema = z.strictObject({
@@ -99,12 +105,21 @@ export const COMMANDS = {
   enabled: command<boolean>()('Say whether Sluice is on.'),
   setEnabled: command()('Switch everything on or off.', on),
   setRuleset: command()('Switch one ruleset, everywhere or in one tab.', id, on, anyTab),
+  setSites: command()('Limit a ruleset to pages of some sites; null goes back to what its text says.', id, [
+    'sites',
+    sites,
+  ]),
   setTab: command()('Switch all rules in one tab.', tabId, on),
   prepareTab: command()('Put the rules in force in a tab that is about to load a URL.', tabId, ['url', z.string()]),
+  catchEveryTab: command()(
+    'Hold new tabs of every site until their rules are in force, for as long as the browser runs.',
+    on,
+  ),
   setRecording: command()('Log all of a tab’s requests, with their bodies.', tabId, on),
   tabs: command<R.TabStatus[]>()('List the open tabs with their switches.'),
   tabStatus: command<R.TabStatus>()('Give one tab’s switches, hits and faults.', tabId),
   resumeDebugger: command()('Attach again after the debugger was cancelled or blocked.'),
+  dismissReinstalls: command()('Stop saying that the browser reinstalls service workers.'),
   settings: command<Settings>()('Give the settings.'),
   setSettings: command<Settings>()('Change some settings.', ['changes', settingsSchema.partial()]),
 

@@ -14,9 +14,3 @@ export const EVENTS_PORT = 'events';
 
 export const OPTIONS_PAGE = 'options/index.html';
 export const POPUP_PAGE = 'popup/index.html';
-
-/** All that the gate page may ask. Its `Reply` is the address to go on to. */
-export interface GateCall {
-  gate: true;
-  referrer: string;
-}

@@ -9,6 +9,8 @@ export const NOTICE_EVENT = 'notice';
 
 /** Built by vite.config.ts. */
 export const SCRIPT_FILES = { relay: 'content/relay.js', bridge: 'content/bridge.js' };
+/** The same, for frames alone: in a top-level page they do nothing at all. */
+export const FRAME_SCRIPT_FILES = { relay: 'content/frame-relay.js', bridge: 'content/frame-bridge.js' };
 
 /** A larger message is not shown to the rules: as Base64 it would come near what a port can carry. */
 export const MESSAGE_BYTES = 16 * 2 ** 20;

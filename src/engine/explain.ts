@@ -13,6 +13,7 @@ import * as values from '../rules/values';
 import { type NetworkError, RESOURCE_TYPES, type Stage, stagesOf } from '../rules/vocabulary';
 import { dryHost, type World } from './dry-host';
 import { compare, truthOf, valuesOf } from './match';
+import { otherSitesOf } from './near-miss';
 import type { Program } from './program';
 import type { RuleScope } from './rule-scope';
 import { runStage } from './run';
@@ -58,6 +59,8 @@ export interface Verdict {
   /** For `stopped` and `ended`, the id of the rule that did it. */
   by?: string;
   failures?: Failure[];
+  /** For `failed`, the sites that its own condition limits it to, if the page is on none of them. */
+  sites?: string[];
 }
 
 export interface Explanation {
@@ -65,6 +68,8 @@ export interface Explanation {
   outcome: 'pass' | 'redirect' | 'respond' | 'fail' | 'pause';
   /** Where the request ends up. */
   url: string;
+  /** The page that the request was taken to come from. */
+  pageUrl?: string;
   error?: NetworkError;
   delayMs: number;
   before: Partial<Record<Stage, Snapshot>>;
@@ -129,7 +134,7 @@ export async function explain(
 ): Promise<Explanation> {
   const exchange = exchangeFor(question, options);
   const host = dryHost(options);
-  const tried = new Map<Rule, Pick<Verdict, 'result' | 'failures'>>();
+  const tried = new Map<Rule, Pick<Verdict, 'result' | 'failures' | 'sites'>>();
   const stops = new Map<string, string>();
   const before: Explanation['before'] = {};
   const every = (program: Program) => Array.from({ length: program.size }, (_, position) => position);
@@ -144,10 +149,9 @@ export async function explain(
         ),
       onTried(scope, _, matched) {
         const { rule, ruleset } = scope;
-        tried.set(
-          rule,
-          matched ? { result: 'matched' } : { result: 'failed', failures: failuresOf(rule.when ?? { all: [] }, scope) },
-        );
+        const sites = otherSitesOf(rule, exchange.context.pageUrl);
+        const failed = () => ({ failures: failuresOf(rule.when ?? { all: [] }, scope), ...(sites && { sites }) });
+        tried.set(rule, matched ? { result: 'matched' } : { result: 'failed', ...failed() });
         if (matched) last = rule.id;
         if (matched && rule.stop)
           stops.set(`${ruleset.id} ${stage} ${rule.stop === true ? '' : (rule.phase ?? 0)}`, rule.id);
@@ -180,6 +184,7 @@ export async function explain(
     matched: matchedIds(exchange.hits),
     outcome: host.paused ? 'pause' : ending?.kind === 'reply' ? 'respond' : (ending?.kind ?? 'pass'),
     url: ending?.kind === 'redirect' ? ending.url : request.url,
+    pageUrl: exchange.context.pageUrl,
     error: ending?.kind === 'fail' ? ending.error : undefined,
     delayMs: host.delayMs,
     before,

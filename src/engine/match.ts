@@ -89,12 +89,18 @@ export function matches(scope: RuleScope): boolean | Promise<boolean> {
   return false;
 }
 
-/** What can be said of the rule from the fields that are already `known`. */
-export function forecast(scope: RuleScope, known: readonly Field['known'][]): Truth {
+/** What can be said of the rule from the fields that are already `known`, leaving some comparisons open. */
+export function forecast(
+  scope: RuleScope,
+  known: readonly Field['known'][],
+  isOpen?: (comparison: Comparison) => boolean,
+): Truth {
   if (!scope.rule.when) return true;
   return truthOf(scope.rule.when, scope, (comparison) => {
     try {
-      return known.includes(FIELDS[comparison.field].known) ? compare(comparison, scope) : undefined;
+      return known.includes(FIELDS[comparison.field].known) && !isOpen?.(comparison)
+        ? compare(comparison, scope)
+        : undefined;
     } catch {
       return undefined; // The real run will meet the same obstacle, and report it.
     }

@@ -1,4 +1,5 @@
-import { isInDomain, parseUrl, wireHost } from '../http/url';
+import { isOnSites } from '../http/site';
+import { wireHost } from '../http/url';
 import { parseJson, printJson } from '../json/value';
 import type { Rule, Ruleset, RulesetSettings } from '../rules/ruleset';
 import { urlGlobsOf } from '../rules/url-globs';
@@ -97,9 +98,7 @@ export class Program {
   }
 
   runsOn(pageUrl: string | undefined): boolean {
-    if (!this.sites) return true;
-    const host = parseUrl(pageUrl ?? '')?.hostname ?? '';
-    return this.sites.some((site) => isInDomain(host, site));
+    return !this.sites || isOnSites(this.sites, pageUrl);
   }
 
   private unpack(position: number): Rule {

@@ -29,9 +29,13 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   return joined;
 }
 
+const STRICTLY = { fatal: true, ignoreBOM: true };
+const utf8Decoder = new TextDecoder('utf-8', STRICTLY);
+const encoder = new TextEncoder();
+
 function strictDecode(bytes: Uint8Array, charset: string): string | undefined {
   try {
-    return new TextDecoder(charset, { fatal: true, ignoreBOM: true }).decode(bytes);
+    return (charset === 'utf-8' ? utf8Decoder : new TextDecoder(charset, STRICTLY)).decode(bytes);
   } catch {
     return undefined;
   }
@@ -65,7 +69,6 @@ export function fromLooseUtf8(bytes: Uint8Array): string {
 }
 
 export function utf8Bytes(text: string): Uint8Array {
-  const encoder = new TextEncoder();
   if (!/[\udc80-\udcff]/.test(text)) return encoder.encode(text);
   const bytes = new Uint8Array(text.length * 3);
   let length = 0;
@@ -88,8 +91,9 @@ export function encodeText(text: string, charset: string): Uint8Array | undefine
 }
 
 function charsetNamed(label: string | undefined): string | undefined {
+  if (label === undefined || /^utf-8$/i.test(label)) return label && 'utf-8';
   try {
-    return label && new TextDecoder(label).encoding;
+    return new TextDecoder(label).encoding;
   } catch {
     return undefined;
   }
@@ -100,6 +104,7 @@ export const declaredCharset = (contentType = ''): string | undefined =>
 
 /** The charset that a page, an XML file or a stylesheet declares for itself. */
 function embeddedCharset(bytes: Uint8Array, contentType: string): string | undefined {
+  if (/^application\/json\b/i.test(contentType) && (bytes[0] === 0x7b || bytes[0] === 0x5b)) return undefined;
   const declaration = /html|^$/i.test(contentType)
     ? /<meta\s[^>]*?charset\s*=\s*["']?([\w.:-]+)|^<\?xml[^>]*?encoding=["']([\w.:-]+)/i
     : /^<\?xml[^>]*?encoding=["']([\w.:-]+)|^@charset "([\w.:-]+)/;

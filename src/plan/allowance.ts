@@ -20,6 +20,7 @@ export class Allowance {
   grant(placed: Placed, rules: DnrRule[]): string | undefined {
     const regexes = rules.flatMap(({ condition }) => condition.regexFilter ?? []);
     const refusal =
+      (rules.length > 0 ? this.request.refusedAll : undefined) ??
       this.request.refusedRules?.get(ruleKey(placed.rulesetId, placed.rule.id)) ??
       regexes.map((regex) => this.request.refusedRegexes?.get(regex)).find(Boolean);
     if (refusal) return refusal;

@@ -2,11 +2,12 @@
 import type { Program } from '../engine/program';
 import { definitionOf } from '../rules/actions';
 import { comparisonsIn } from '../rules/condition';
+import { type Pages, pagesOf } from '../rules/pages';
 import type { Rule } from '../rules/ruleset';
 import { inLowerCase, type UrlGlob, urlGlobsOf } from '../rules/url-globs';
 import { type Stage, stagesOf } from '../rules/vocabulary';
 import { dnrActionOf, headerEditsOf, targetsOf } from './dnr-action';
-import { type Alternative, alternativesOf, conditionsOf, Inexact } from './dnr-condition';
+import { type Alternative, alternativesOf, commonDomains, conditionsOf, Inexact } from './dnr-condition';
 import type { DnrAction, DnrCondition, DnrHeader } from './dnr-rule';
 import { canBeSentEmpty } from './header-support';
 import { type Reach, reachesOf, reachOfGlob } from './reach';
@@ -25,6 +26,8 @@ export interface Analysis {
   /** It may change the URL. */
   rewrites: boolean;
   globs: UrlGlob[];
+  /** Where it can run, by its own condition and its ruleset's sites. */
+  pages: Pages;
   /** Empty for a rule that no pass has to compare with others. */
   reaches: Reach[];
   /** Where its redirects may lead. */
@@ -108,6 +111,11 @@ function readsFacts({ when, let: values = {}, do: actions }: Rule): boolean {
   );
 }
 
+function pagesWithin(own: Pages, sites: string[] | undefined): Pages {
+  if (!sites) return own;
+  return { sites: own === 'all' || own.loose.length > 0 ? sites : commonDomains(sites, own.sites), loose: NONE };
+}
+
 function analyse(rule: Rule, position: number, sites: string[] | undefined): Analysis {
   const [stage = 'request'] = stagesOf(rule.stage);
   const globs = urlGlobsOf(rule.when);
@@ -136,6 +144,7 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     seesResponse: stagesOf(rule.stage).includes('response'),
     rewrites: rule.do.some(({ type }) => REWRITES.includes(type)),
     globs,
+    pages: pagesWithin(pagesOf(rule.when), sites),
     reaches: isCompared ? (alternatives?.flatMap(reachesOf) ?? globs.map(reachOfGlob)) : NONE,
     targets,
     conditions,

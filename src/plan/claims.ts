@@ -6,7 +6,7 @@ import type { Placed } from './placed';
 import { ReachIndex, reachOfGlob } from './reach';
 import type { Claim, PlanRequest } from './types';
 
-/** Each pattern slows every request of an attached tab a little, and needs session rules to keep DNR out. */
+/** Each claim may need session rules to keep DNR out. */
 const MAX_CLAIMS = 500;
 const MAX_CLAIM_LENGTH = 300;
 const MAX_CLAIM_REGEXES = 40;

@@ -26,7 +26,7 @@ export interface DnrHeader {
 
 export type DnrAction =
   | { type: 'block' | 'allow' }
-  | { type: 'redirect'; redirect: { url: string } | { regexSubstitution: string } | { extensionPath: string } }
+  | { type: 'redirect'; redirect: { url: string } | { regexSubstitution: string } }
   | { type: 'modifyHeaders'; requestHeaders?: DnrHeader[]; responseHeaders?: DnrHeader[] };
 
 export interface DnrRule {
@@ -54,7 +54,8 @@ export const PRIORITY = {
   firmBlock: 4 * BAND - 1,
   tabOff: 4 * BAND,
   gate: 4 * BAND + 1,
-  standIn: 4 * BAND + 2,
+  /** What a tab needs on its way out of the gate. */
+  onward: 4 * BAND + 2,
 };
 
 /** The browser's quotas, less what claims, tab switches and the gate may need. */

@@ -1,3 +1,4 @@
+import { hostIn } from '../rules/pages';
 import { type UrlGlob, WILD } from '../rules/url-globs';
 import { mergeClaims } from './claims';
 
@@ -13,3 +14,22 @@ export function matchPatternsOf(globs: UrlGlob[]): string[] {
   });
   return patterns.every((pattern) => pattern) ? ([...new Set(patterns)] as string[]) : EVERY_REQUEST;
 }
+
+/** The same, but for what each glob plainly means: its host, or else its longest text somewhere in the path. */
+export function likelyPatternsOf(globs: UrlGlob[]): string[] {
+  const patterns = globs.flatMap((glob) => {
+    const [exact] = matchPatternsOf([glob]).filter((pattern) => !EVERY_REQUEST.includes(pattern));
+    if (exact) return [exact];
+    const host = hostIn(glob)?.host;
+    const [text = ''] = glob
+      .replace(/^[^/]*:\/\/[^/\0]*/, '')
+      .split(WILD)
+      .sort((a, b) => b.length - a.length);
+    const rest = host ? `${hostPatternOf(host)}/*` : `*/*${text.replace(/^\//, '')}*`;
+    return ['*', 'ws', 'wss'].map((scheme) => `${scheme}://${rest}`);
+  });
+  return [...new Set(patterns)];
+}
+
+/** The host part of a match pattern for a site. An address has no subdomains. */
+export const hostPatternOf = (site: string): string => (/^[\d.]+$|^\[/.test(site) ? site : `*.${site}`);

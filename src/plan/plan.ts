@@ -7,6 +7,7 @@ import { PRIORITY } from './dnr-rule';
 import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
 import { type Placed, warn } from './placed';
+import { footprintOf } from './sites';
 import { DNR, holderOf } from './transports';
 import {
   type Brief,
@@ -85,6 +86,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
     request.rulesets.map(({ program }, index) => {
       const ruleset = rulesets[index] as Placed[];
       const brief: Brief = {
+        ...footprintOf(ruleset, program),
         claims: claims[index] as Claim[],
         unreported: mergeClaims(
           ruleset.filter(isUnreported).flatMap(({ rule }) => rule.globs),

@@ -1,4 +1,5 @@
 import type { Program } from '../engine/program';
+import type { Pages } from '../rules/pages';
 import type { UrlGlob } from '../rules/url-globs';
 import type { DnrRule, Quota } from './dnr-rule';
 import type { UrlFilter } from './dnr-url';
@@ -22,6 +23,8 @@ export interface PlanRequest {
   /** What the browser has refused: regexes, and whole rules by `ruleKey`, each with its reason. */
   refusedRegexes?: ReadonlyMap<string, string>;
   refusedRules?: ReadonlyMap<string, string>;
+  /** Why DNR takes no rule at all, if it does not. */
+  refusedAll?: string;
   quota?: Quota;
 }
 
@@ -35,8 +38,17 @@ export interface Claim {
 
 export const FIRM = '2';
 
+export interface Footprint {
+  /** Where any of its rules runs, and where one needs each of these transports. */
+  pages: Record<'any' | 'debugger' | 'page', Pages>;
+  /** The sites that a tab must not reach before the debugger is attached. */
+  gated: 'all' | string[];
+  /** A few globs that cover the URLs that its limited rules name. */
+  named: UrlGlob[];
+}
+
 /** What the worker needs for handling traffic. It is small, so that a waking worker need not plan again. */
-export interface Brief {
+export interface Brief extends Footprint {
   claims: Claim[];
   /** A few globs that cover the requests whose result the debugger will not see, and the log must learn elsewhere. */
   unreported: UrlGlob[];

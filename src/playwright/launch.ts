@@ -16,6 +16,8 @@ import {
 export type LaunchOptions = Parameters<BrowserType['launchPersistentContext']>[1] & {
   /** The folders of the unpacked extensions to load; Sluice's own if left out. */
   extensions?: string[];
+  /** False leaves the new tabs of other sites alone, as an everyday browser does. */
+  catchEveryTab?: boolean;
 };
 
 export interface Launched {
@@ -30,7 +32,7 @@ export interface Launched {
 export async function launchWithSluice(
   chromium: BrowserType,
   profile = '',
-  { extensions = [extensionPath], ...options }: LaunchOptions = {},
+  { extensions = [extensionPath], catchEveryTab = true, ...options }: LaunchOptions = {},
 ): Promise<Launched> {
   const { executablePath: path, ignoreDefaultArgs: ignored } = options;
   const browser = path ? ((await browserAt(path)) ?? { path, name: '' }) : await requireBrowser();
@@ -69,5 +71,8 @@ export async function launchWithSluice(
     if (tab === undefined) throw new Error(`The page ${page.url()} is not in a tab.`);
     return tab;
   }
-  return { context, sluice: remoteSluice(inWorker), worker, tabId };
+  const sluice = remoteSluice(inWorker);
+  if (catchEveryTab)
+    await sluice.catchEveryTab(true).catch((error) => context.close().then(() => Promise.reject(error)));
+  return { context, sluice, worker, tabId };
 }

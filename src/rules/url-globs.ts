@@ -33,6 +33,7 @@ export const withExactCase = (glob: UrlGlob): UrlGlob =>
 
 /** For a glob with no caseless letters. */
 export function globMatches(glob: UrlGlob, text: string): boolean {
+  if (glob.indexOf(WILD) === glob.length - 1 && glob) return text.startsWith(glob.slice(0, -1));
   const [first = '', ...others] = glob.split(WILD);
   const last = others.pop();
   if (last === undefined) return glob === text;

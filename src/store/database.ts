@@ -18,6 +18,8 @@ export interface FileRecord {
   size: number;
   isText: boolean;
   unrecorded?: LoadOptions['unrecorded'];
+  /** Replaces the sites of its text. */
+  sites?: string[];
 }
 
 /** Derived from the source, and made again whenever it is missing or from another build. */

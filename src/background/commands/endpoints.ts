@@ -1,14 +1,13 @@
-// Lets the extension's own pages call the commands. The gate page can be opened by any site, so it gets none of them.
+// Lets the extension's own pages call the commands.
 import browser, { type Runtime } from 'webextension-polyfill';
 import { isCommandName, type Sluice } from '../../commands/table';
-import { type Call, EVENTS_PORT, type GateCall, OPTIONS_PAGE, POPUP_PAGE, type Reply } from '../../commands/wire';
+import { type Call, EVENTS_PORT, OPTIONS_PAGE, POPUP_PAGE, type Reply } from '../../commands/wire';
 import { messageOf } from '../../rules/problem';
 import type { Announcer } from './announcer';
 
 interface Parts {
   sluice: Sluice;
   announcer: Pick<Announcer, 'subscribe'>;
-  gate: { url: string; pass(tabId: number, referrer: string): Promise<string | undefined> };
 }
 
 const pageOf = (sender: Runtime.MessageSender | undefined) => sender?.url?.replace(/[?#].*/s, '');
@@ -23,19 +22,13 @@ const replyTo = (work: Promise<unknown>): Promise<Reply> =>
     (error) => ({ error: messageOf(error) }),
   );
 
-export function listenToPages({ sluice, announcer, gate }: Parts): void {
+export function listenToPages({ sluice, announcer }: Parts): void {
   const run = (message: unknown, sender: Runtime.MessageSender) => {
     const { command, args } = Object(message) as Partial<Call>;
     if (!isTrusted(sender) || !isCommandName(command) || !Array.isArray(args)) return undefined;
     return replyTo((sluice[command] as (...args: unknown[]) => Promise<unknown>)(...args));
   };
-  browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender) => {
-    const { gate: isAtGate, referrer } = Object(message) as Partial<GateCall>;
-    const tabId = sender.tab?.id;
-    if (!isAtGate || pageOf(sender) !== gate.url || sender.frameId !== 0 || tabId === undefined)
-      return run(message, sender);
-    return replyTo(gate.pass(tabId, String(referrer)));
-  });
+  browser.runtime.onMessage.addListener(run);
   // An extension message holds 64 MiB at most, so the options page posts larger calls to the worker itself.
   addEventListener('message', ({ data, ports: [port], source }) => {
     const running = run(data, { id: browser.runtime.id, url: (source as { url?: string } | null)?.url });

@@ -14,12 +14,25 @@ interface Look {
   title: string;
 }
 
-function lookOf({ enabled, on, reachable, recording, fault, paused, hits, rulesets }: TabStatus): Look {
+const FAULT_TITLES = { cancelled: 'iconCancelled', blocked: 'iconBlocked', withheld: 'iconWithheld' };
+
+function lookOf({
+  enabled,
+  on,
+  reachable,
+  recording,
+  fault,
+  paused,
+  hits,
+  rulesets,
+  reinstallsWorkers,
+}: TabStatus): Look {
   if (paused > 0) return { state: 'paused', badge: `❚❚${paused}`, title: 'iconPaused' };
   if (!reachable) return { state: 'off', badge: '', title: 'iconUnreachable' };
+  if (reinstallsWorkers && !fault && hits === 0) return { state: 'fault', badge: '!', title: 'iconReinstalls' };
   const runs = recording || rulesets.some((ruleset) => ruleset.on && ruleset.fitsSite);
   if (!enabled || !on || !runs) return { state: 'off', badge: '', title: 'iconOff' };
-  if (fault) return { state: 'fault', badge: '!', title: fault.kind === 'cancelled' ? 'iconCancelled' : 'iconBlocked' };
+  if (fault) return { state: 'fault', badge: '!', title: FAULT_TITLES[fault.kind] };
   return { state: 'on', badge: hits > 999 ? '999+' : hits > 0 ? String(hits) : '', title: 'iconOn' };
 }
 

@@ -9,7 +9,7 @@ import type { EnactParts } from './enact';
 interface Parts extends EnactParts {
   catalog: Pick<Catalog, 'clear'>;
   tabs: Pick<Tabs, 'reset'>;
-  presence: Pick<Presence, 'clearFaults'>;
+  presence: Pick<Presence, 'clearFaults' | 'dismissReinstalls'>;
   pipeline: Pick<Pipeline, 'releaseRequests'>;
   pauses: Pick<Pauses, 'releaseAll'>;
   clearLog: Sluice['clearLog'];
@@ -23,6 +23,7 @@ export const resetCommand = (parts: Parts): Pick<Sluice, 'removeAll'> => ({
     parts.presence.clearFaults();
     await parts.pipeline.releaseRequests();
     await parts.enforcer.sync();
+    parts.presence.dismissReinstalls();
     parts.pauses.releaseAll();
     await parts.clearLog();
     parts.announce('rulesets');

@@ -8,11 +8,12 @@ import { isError } from '../../rules/problem';
 import type { FileRecord } from '../../store/database';
 import { makeBackup, prepareRestore } from '../state/rulesets/backup';
 import { type Catalog, describeProblem, type Entry } from '../state/rulesets/catalog';
+import { withChosenSites } from '../state/rulesets/chosen-sites';
 import { Edit } from '../state/rulesets/edit';
 import { previewImport, storeImport, warningsOf } from '../state/rulesets/importing';
 import type { Tabs } from '../state/tabs';
 import { type EnactParts, enact } from './enact';
-import { summaryOf } from './status';
+import type { SummaryOf } from './status';
 
 const refusal = (file: string, message: string): ChangeReport => ({
   done: false,
@@ -22,13 +23,14 @@ const refusal = (file: string, message: string): ChangeReport => ({
 
 interface Parts extends EnactParts {
   catalog: Catalog;
-  tabs: Pick<Tabs, 'all' | 'reset'>;
+  tabs: Pick<Tabs, 'reset'>;
+  summaryOf: SummaryOf;
 }
 
 export function rulesetCommands(parts: Parts) {
-  const { catalog, enforcer, tabs, counters, announce } = parts;
+  const { catalog, enforcer, tabs, counters, announce, summaryOf } = parts;
   const infoOf = async (entry: Entry): Promise<RulesetInfo> => ({
-    ...summaryOf(tabs, entry),
+    ...summaryOf(entry),
     rules: await enforcer.placements(entry),
   });
   const infosOf = async (entries: readonly Entry[]) => {
@@ -55,7 +57,7 @@ export function rulesetCommands(parts: Parts) {
     const breaks = (await edit.breaks()).map(({ name, problems }) => ({ name, problems }));
     if (breaks.length > 0 && !force) return { done: false, problems, breaks };
     await enact(parts, edit);
-    return { done: true, problems, breaks, ruleset: file && summaryOf(tabs, catalog.require(file.id)) };
+    return { done: true, problems, breaks, ruleset: file && summaryOf(catalog.require(file.id)) };
   }
 
   return {
@@ -75,7 +77,7 @@ export function rulesetCommands(parts: Parts) {
     },
     previewImport: (files, options) => previewImport(catalog, files, options),
     rulesets: () => infosOf(catalog.rulesets()),
-    summaries: async () => catalog.rulesets().map((entry) => summaryOf(tabs, entry)),
+    summaries: async () => catalog.rulesets().map((entry) => summaryOf(entry)),
     ruleset: async (id) => infoOf(catalog.require(id)),
     async exportRuleset(id) {
       const { file } = catalog.require(id);
@@ -86,7 +88,7 @@ export function rulesetCommands(parts: Parts) {
       const { file } = catalog.require(id);
       const loaded = await catalog.load(file);
       if (!loaded.ruleset) throw new Error(loaded.problems.filter(isError).map(describeProblem).join('\n'));
-      return convertRuleset(file.name, loaded);
+      return convertRuleset(file.name, { ...loaded, ruleset: withChosenSites(loaded.ruleset, file) });
     },
     async saveRuleset({ id, name: given = '', text, baseRevision, on = true, force }) {
       const old = id === undefined ? undefined : catalog.require(id).file;
@@ -116,10 +118,10 @@ export function rulesetCommands(parts: Parts) {
       let count = 1;
       while (catalog.named(nameFor(count))) count++;
       const edit = new Edit(catalog);
-      const { role, unrecorded } = file;
+      const { role, unrecorded, sites } = file;
       const copy = edit.write(
         { ...(await catalog.source(file)), name: nameFor(count) },
-        { on: false, role, unrecorded },
+        { on: false, role, unrecorded, sites },
       );
       const script = catalog.named(scriptNameOf(file.name) ?? '')?.file;
       const scriptName = scriptNameOf(copy.name);

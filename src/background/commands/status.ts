@@ -1,24 +1,41 @@
 import type { RulesetSummary, TabStatus } from '../../commands/results';
 import { isPageUrl } from '../../http/url';
+import { includesPage } from '../../rules/pages';
+import type { FiredSites } from '../state/fired-sites';
 import type { Versions } from '../state/in-force';
 import type { Catalog, Entry } from '../state/rulesets/catalog';
+import type { SiteAccess } from '../state/site-access';
 import { isOnIn } from '../state/switches';
 import type { Tab, Tabs } from '../state/tabs';
 import type { Presence } from '../state/transport';
 import type { Hits } from '../traffic/log/hits';
+import type { Misses } from '../traffic/misses';
 import type { Pauses } from '../traffic/pauses';
 
 interface Parts {
   catalog: Pick<Catalog, 'enabled' | 'rulesets'>;
   versions: Pick<Versions, 'present'>;
-  presence: Pick<Presence, 'isIn' | 'faultIn'>;
+  presence: Pick<Presence, 'isIn' | 'faultIn' | 'reinstallsWorkers'>;
+  siteAccess: Pick<SiteAccess, 'faultOn'>;
+  misses: Pick<Misses, 'on'>;
   hits: Pick<Hits, 'inTab'>;
   pauses: Pick<Pauses, 'countIn'>;
 }
 
 export type StatusOf = (tab: Tab) => TabStatus;
 
-export function summaryOf(tabs: Pick<Tabs, 'all'>, { file, compiled, program }: Entry): RulesetSummary {
+export type SummaryOf = (entry: Entry) => RulesetSummary;
+
+interface SummaryParts {
+  tabs: Pick<Tabs, 'all'>;
+  versions: Pick<Versions, 'present'>;
+  firedSites: Pick<FiredSites, 'of'>;
+}
+
+export function rulesetSummaryOf(
+  { tabs, versions, firedSites }: SummaryParts,
+  { file, compiled, program }: Entry,
+): RulesetSummary {
   const { id, name, on, revision, updatedAt, unrecorded } = file;
   const format = compiled?.format ?? 'sluice';
   return {
@@ -29,6 +46,9 @@ export function summaryOf(tabs: Pick<Tabs, 'all'>, { file, compiled, program }: 
     onInTabs: tabs.all().flatMap((tab) => (tab.switches.rulesets[id] ? [tab.id] : [])),
     ruleCount: compiled?.ruleCount ?? 0,
     sites: program?.sites,
+    hasChosenSites: file.sites !== undefined,
+    attachesEverywhere: versions.present.byDefault.briefOf(id)?.pages.debugger === 'all',
+    firedOn: firedSites.of(id),
     revision,
     updatedAt,
     damaged: compiled?.damaged,
@@ -36,8 +56,15 @@ export function summaryOf(tabs: Pick<Tabs, 'all'>, { file, compiled, program }: 
   };
 }
 
-export function tabStatusOf({ catalog, versions, presence, hits, pauses }: Parts, tab: Tab): TabStatus {
+export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
+  const { catalog, versions, presence, siteAccess, hits, pauses, misses } = parts;
   const { id: tabId, url, title, switches } = tab;
+  const lineup = versions.present.forTab(tabId);
+  const fitsSite = ({ file, program }: Entry) => {
+    const pages = versions.present.active.find((ruleset) => ruleset.program.id === file.id)?.brief.pages.any;
+    const isLimited = pages !== undefined && pages !== 'all' && pages.sites.length > 0;
+    return isLimited ? includesPage(pages, url) : (program?.runsOn(url) ?? true);
+  };
   const counts = hits.inTab(tabId);
   return {
     tabId,
@@ -48,16 +75,20 @@ export function tabStatusOf({ catalog, versions, presence, hits, pauses }: Parts
     reachable: isPageUrl(url) && !url.startsWith('https://chromewebstore.google.com/'),
     debugged: presence.isIn(tabId),
     recording: switches.recording ?? false,
-    fault: versions.present.forTab(tabId).needsDebugger(url) ? presence.faultIn(tabId) : undefined,
+    fault:
+      (lineup.needsDebugger(url) ? presence.faultIn(tabId) : undefined) ??
+      siteAccess.faultOn(url, lineup.on('any', url)),
     rulesets: catalog.rulesets().map(({ file, program }) => ({
       id: file.id,
       name: file.name,
       on: isOnIn(switches, file.id, file.on),
       onEverywhere: file.on,
-      fitsSite: program?.runsOn(url) ?? true,
+      fitsSite: fitsSite({ file, program }),
       hits: counts.byRuleset[file.id] ?? 0,
     })),
     hits: counts.total,
     paused: pauses.countIn(tabId),
+    missed: misses.on(tabId, url),
+    reinstallsWorkers: presence.reinstallsWorkers,
   };
 }

@@ -1,5 +1,6 @@
 import type { Sluice } from '../../commands/table';
 import type { Catalog } from '../state/rulesets/catalog';
+import { storedSites } from '../state/rulesets/chosen-sites';
 import { Edit } from '../state/rulesets/edit';
 import { type Switches, withRuleset } from '../state/switches';
 import type { Tabs } from '../state/tabs';
@@ -10,7 +11,7 @@ import type { StatusOf } from './status';
 interface Parts extends EnactParts {
   catalog: Catalog;
   tabs: Tabs;
-  presence: Pick<Presence, 'clearFaults'>;
+  presence: Pick<Presence, 'clearFaults' | 'catchEveryTab' | 'dismissReinstalls'>;
   statusOf: StatusOf;
 }
 
@@ -22,6 +23,12 @@ export function switchCommands(parts: Parts) {
     announce('rulesets');
   }
 
+  function rulesetFile(id: string) {
+    const { file } = catalog.require(id);
+    if (file.role !== 'ruleset') throw new Error(`${file.name} is not a ruleset.`);
+    return file;
+  }
+
   return {
     enabled: async () => catalog.enabled,
     async setEnabled(enabled) {
@@ -29,12 +36,16 @@ export function switchCommands(parts: Parts) {
       await enact(parts, new Edit(catalog), { ...catalog.preferences, enabled });
     },
     async setRuleset(id, on, tabId) {
-      const { file } = catalog.require(id);
-      if (file.role !== 'ruleset') throw new Error(`${file.name} is not a ruleset.`);
+      const file = rulesetFile(id);
       if (tabId !== undefined)
         return inTab(tabId, (switches) => withRuleset(switches, id, on === file.on ? undefined : on));
       await catalog.commit({ put: [{ file: { ...file, on } }] });
       tabs.reset(id);
+      await enforcer.sync();
+      announce('rulesets');
+    },
+    async setSites(id, sites) {
+      await catalog.commit({ put: [{ file: { ...rulesetFile(id), sites: storedSites(sites) } }] });
       await enforcer.sync();
       announce('rulesets');
     },
@@ -44,6 +55,8 @@ export function switchCommands(parts: Parts) {
       tabs.expect(tabId, url);
       await enforcer.sync();
     },
+    catchEveryTab: (on) => presence.catchEveryTab(on),
+    dismissReinstalls: async () => presence.dismissReinstalls(),
     setRecording: (tabId, recording) => inTab(tabId, (switches) => ({ ...switches, recording })),
     tabs: async () => tabs.all().map((tab) => statusOf(tab)),
     tabStatus: async (tabId) => statusOf(await tabs.require(tabId)),

@@ -43,7 +43,7 @@ export class RequestListener {
   hear(filters: Filter[]): this {
     const old = this.listeners;
     this.listeners = new Map();
-    for (const filter of filters) {
+    for (const filter of filters.filter(({ urls }) => urls.length > 0)) {
       const key = JSON.stringify(filter);
       const listener = old.get(key) ?? ((seen) => this.handle(seen));
       if (!old.delete(key)) this.event.addListener(listener, filter, this.extra as never[]);

@@ -129,7 +129,7 @@ export class Enforcer {
     const tabs = this.parts.tabs.all();
     const rulesets = entries.flatMap(({ file: { id, on }, program, compiled }) => {
       const perTab = tabs.some(({ switches }) => isOnIn(switches, id, on) !== on);
-      return program && (on || perTab) ? [{ program, on, perTab, stamp: compiled?.stamp }] : [];
+      return program && (on || perTab) ? [{ program, on, perTab, stamp: `${compiled?.stamp} ${program.sites}` }] : [];
     });
     const { forceDebugger } = settings;
     const key = JSON.stringify([forceDebugger, rulesets.map(({ stamp, perTab }) => [stamp, perTab])]);

@@ -1,6 +1,7 @@
 import type { Program } from '../../engine/program';
 import { buildIndex, lookUp, type UrlIndex } from '../../engine/url-index';
 import type { Brief, Claim } from '../../plan/types';
+import { includesPage } from '../../rules/pages';
 import { globMatches, WILD } from '../../rules/url-globs';
 
 /** A ruleset that is on somewhere. */
@@ -12,7 +13,7 @@ export interface Active {
   /** Some tab's own switch for it says otherwise. */
   perTab: boolean;
   /** Differs whenever its rules do. */
-  stamp?: string;
+  stamp: string;
 }
 
 /** A tab that is being recorded is one big claim. */
@@ -24,6 +25,8 @@ export class Lineup {
   readonly claims: Claim[];
   readonly throttles: boolean;
   private index?: UrlIndex;
+  /** A page's requests tend to follow each other into one claim. */
+  private lastMet?: Claim;
 
   constructor(
     readonly rulesets: Active[],
@@ -39,24 +42,26 @@ export class Lineup {
   }
 
   hasClaimOn(url: string, stage?: Claim['stage']): boolean {
+    const covers = (claim?: Claim) => claim && (stage ?? claim.stage) === claim.stage && globMatches(claim.glob, url);
+    if (covers(this.lastMet)) return true;
     this.index ??= buildIndex(new Map(this.claims.map(({ glob }, at) => [at, [glob]])));
-    return lookUp(this.index, url).some((at) => {
-      const claim = this.claims[at] as Claim;
-      return (stage ?? claim.stage) === claim.stage && globMatches(claim.glob, url);
-    });
+    const met = lookUp(this.index, url).find((at) => covers(this.claims[at]));
+    if (met !== undefined) this.lastMet = this.claims[met];
+    return met !== undefined;
   }
 
-  /** A ruleset that is limited to sites claims nothing in a tab that is elsewhere. */
+  /** Those of its rulesets that have a rule, of any kind or for one transport, that can run on one of these pages. */
+  on(need: keyof Brief['pages'], ...pageUrls: (string | undefined)[]): Active[] {
+    return this.rulesets.filter(({ brief }) => pageUrls.some((url) => includesPage(brief.pages[need], url)));
+  }
+
+  /** Whether it has anything to do with one of these pages. */
+  concerns(...pageUrls: (string | undefined)[]): boolean {
+    return this.recording || this.on('any', ...pageUrls).length > 0;
+  }
+
   needsDebugger(...pageUrls: (string | undefined)[]): boolean {
-    return (
-      this.recording ||
-      this.rulesets.some(({ program, brief }) => brief.claims.length > 0 && pageUrls.some((url) => program.runsOn(url)))
-    );
-  }
-
-  /** Those with rules for the messages of this page's sockets. */
-  forMessages(pageUrl: string | undefined): Active[] {
-    return this.rulesets.filter(({ program }) => program.hasStage('message') && program.runsOn(pageUrl));
+    return this.recording || this.on('debugger', ...pageUrls).length > 0;
   }
 
   briefOf(rulesetId: string): Brief | undefined {

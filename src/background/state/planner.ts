@@ -23,7 +23,7 @@ export class Planner {
   private current?: { key: string; plans: Map<string, RulesetPlan> };
   private recalled?: { key: string; briefs: [string, Brief][] };
   private readonly checked = new Recent<string | undefined>(20_000);
-  private refused = { key: '', rules: new Map<string, string>(), all: false };
+  private refused: { key: string; rules: Map<string, string>; all?: string } = { key: '', rules: new Map() };
 
   constructor(private readonly regexRefusal: RegexCheck) {}
 
@@ -39,11 +39,10 @@ export class Planner {
 
   async plans(wanted: Wanted): Promise<Map<string, RulesetPlan>> {
     if (this.current?.key === wanted.key) return this.current.plans;
-    if (this.refused.key !== wanted.key) this.refused = { key: wanted.key, rules: new Map(), all: false };
-    const quota = this.refused.all ? { dynamic: 0, unsafe: 0, session: 0, regex: 0 } : undefined;
+    if (this.refused.key !== wanted.key) this.refused = { key: wanted.key, rules: new Map() };
     for (;;) {
       const refusedRegexes = new Map([...this.checked].flatMap(([regex, why]) => (why ? [[regex, why] as const] : [])));
-      const plans = plan({ ...wanted, refusedRegexes, refusedRules: this.refused.rules, quota });
+      const plans = plan({ ...wanted, refusedRegexes, refusedRules: this.refused.rules, refusedAll: this.refused.all });
       if (!(await this.regexesPass(plans))) continue;
       this.current = { key: wanted.key, plans };
       this.recalled = { key: wanted.key, briefs: [...plans].map(([id, { brief }]) => [id, brief]) };
@@ -57,7 +56,7 @@ export class Planner {
     if (this.refused.all) return false;
     if (owner && this.refused.rules.size < MAX_REFUSED_RULES)
       this.refused.rules.set(owner, `The browser refused it: ${message}`);
-    else this.refused.all = true;
+    else this.refused.all = `The browser refused to take the rules: ${message}`;
     this.current = undefined;
     this.recalled = undefined;
     return true;

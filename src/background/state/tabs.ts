@@ -7,6 +7,8 @@ interface TabRecord {
   url: string;
   title: string;
   discarded: boolean;
+  incognito?: boolean;
+  /** The page that it shows is still loading. */
   isLoading?: boolean;
   createdAt?: number;
   /** Where it is going, from the start of a navigation. */
@@ -22,34 +24,39 @@ type Saved = Pick<Tab, 'id' | 'url' | 'switches'>[];
 /** The open tabs and their switches. */
 export class Tabs {
   private readonly byId = new Map<number, TabRecord>();
-  private saved = '[]';
+  private saved = { onDisk: '[]', inMemory: '[]' };
 
   /** Switches are kept on disk, so that they outlive an update, and a restart that restores the tabs under new ids. */
   async restore(): Promise<void> {
-    const [open, stored, wasAwake] = await Promise.all([
+    const [open, stored, wasAwake, secret = []] = await Promise.all([
       browser.tabs.query({}),
       browser.storage.local.get('tabs'),
       recall('awake'),
+      recall<Saved>('incognito tabs'),
     ]);
     for (const tab of open) this.update(tab);
     const saved = (stored.tabs ?? []) as Saved;
-    this.saved = JSON.stringify(saved);
-    for (const { id, url, switches } of saved) {
+    this.saved = { onDisk: JSON.stringify(saved), inMemory: JSON.stringify(secret) };
+    for (const { id, url, switches } of [...saved, ...secret]) {
       const isHeir = (tab: Tab) =>
-        !wasAwake && tab.url === url && !hasSwitches(tab) && !saved.some((one) => one.id === tab.id);
+        !wasAwake && !tab.incognito && tab.url === url && !hasSwitches(tab) && !saved.some((one) => one.id === tab.id);
       const tab = this.byId.get(id) ?? [...this.byId.values()].find(isHeir);
       if (tab) tab.switches = switches;
     }
     if (!wasAwake) void remember('awake', true);
   }
 
+  /** Nothing of an incognito tab goes to the disk, nor of one that is not yet known to be an ordinary one. */
   async save(): Promise<void> {
-    const tabs: Saved = this.all()
-      .filter(hasSwitches)
-      .map(({ id, url, switches }) => ({ id, url, switches }));
-    const text = JSON.stringify(tabs);
-    if (text !== this.saved) await browser.storage.local.set({ tabs });
-    this.saved = text;
+    const listOf = (isOnDisk: boolean): Saved =>
+      this.all()
+        .filter((tab) => hasSwitches(tab) && (tab.incognito === false) === isOnDisk)
+        .map(({ id, url, switches }) => ({ id, url, switches }));
+    const [tabs, secret] = [listOf(true), listOf(false)];
+    const saved = { onDisk: JSON.stringify(tabs), inMemory: JSON.stringify(secret) };
+    if (saved.onDisk !== this.saved.onDisk) await browser.storage.local.set({ tabs });
+    if (saved.inMemory !== this.saved.inMemory) await remember('incognito tabs', secret);
+    this.saved = saved;
   }
 
   all(): Tab[] {
@@ -81,9 +88,12 @@ export class Tabs {
     return tab;
   }
 
-  update({ id, url, pendingUrl, title = '', discarded = false, status }: BrowserTabs.Tab): Tab | undefined {
+  update({ id, url, pendingUrl, title = '', discarded = false, incognito, status }: BrowserTabs.Tab): Tab | undefined {
     if (id === undefined || id < 0) return undefined;
-    const tab = Object.assign(this.ensure(id), { url: url ?? '', title, discarded, isLoading: status === 'loading' });
+    const old = this.ensure(id);
+    // A tab is loading from the moment that it sets out for another page.
+    const isLoading = status === 'loading' && (old.isLoading !== false || old.url !== url);
+    const tab = Object.assign(old, { url: url ?? '', title, discarded, incognito, isLoading });
     if (!url) tab.nextUrl ??= pendingUrl;
     return tab;
   }
@@ -101,13 +111,13 @@ export class Tabs {
   }
 
   /** The tab's navigation to `nextUrl` has begun. */
-  setOut(id: number, nextUrl: string): void {
-    Object.assign(this.ensure(id), { nextUrl, leftAt: Date.now() });
+  setOut(id: number): void {
+    this.ensure(id).leftAt = Date.now();
   }
 
-  /** The tab shows `url` while it waits to go on to `nextUrl`. */
-  stopOver(id: number, url: string, nextUrl: string): Tab {
-    return Object.assign(this.ensure(id), { url, nextUrl, discarded: false });
+  /** The tab has a new document. */
+  commit(id: number, url: string): void {
+    Object.assign(this.ensure(id), { url, isLoading: true, discarded: false });
   }
 
   setSwitches(id: number, switches: Switches): void {

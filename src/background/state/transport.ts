@@ -53,6 +53,11 @@ export interface Presence {
   placeOf(tabId: number, initiator: string | undefined): Place | undefined;
   faultIn(tabId: number): Fault | undefined;
   clearFaults(): void;
-  /** Whether any site has a worker running that belongs to no tab. */
-  readonly areSiteWorkersRunning: boolean;
+  /** The origins that have a worker running which belongs to no tab. */
+  readonly workerOrigins: readonly string[];
+  /** The browser installs every site's service worker anew on each page load, and this transport set that off. */
+  readonly reinstallsWorkers: boolean;
+  dismissReinstalls(): void;
+  /** For a browser that a program owns: holds the new tabs of every site until it is present. */
+  catchEveryTab(isOn: boolean): Promise<void>;
 }

@@ -53,6 +53,10 @@ export class Exchanges {
       this.sent.set(`${tabId} ${before.request.url}`, entryId);
   }
 
+  awaits(id: string): boolean {
+    return this.flights.has(id);
+  }
+
   /** Completes the log entry of a request whose response was not held. */
   noteStatus(tabId: number, url: string, status: number): void {
     const id = this.sent.take(`${tabId} ${url}`);

@@ -3,7 +3,7 @@ import { type Connection, Conversation } from './conversation';
 import { type ExchangeParts, Exchanges } from './exchanges';
 import type { HeldHttp } from './held';
 import { type HoldParts, Holds } from './holds';
-import { type Sighting, Sightings } from './sightings';
+import { type Call, type Sighting, Sightings } from './sightings';
 
 export class Pipeline {
   private readonly holds: Holds;
@@ -21,14 +21,24 @@ export class Pipeline {
     return this.exchanges.handle(held);
   }
 
+  /** Whether it has asked for the response of the request with this id. */
+  awaits(id: string): boolean {
+    return this.exchanges.awaits(id);
+  }
+
   /** Takes a connection, whose messages go to what this gives. */
   converse(connection: Connection): Conversation {
     return new Conversation(this.parts, this.holds, connection);
   }
 
-  /** Takes a request that is over. */
+  /** Takes a request that nothing held. */
   witness(sighting: Sighting): Promise<void> {
     return this.sightings.report(sighting);
+  }
+
+  /** The limited rules that name a request's URL and do not run on its page. */
+  nearMissesOf(call: Call) {
+    return this.sightings.nearMissesOf(call);
   }
 
   /** Lets go of the waiting messages whose rules no longer run where they are. */

@@ -1,5 +1,6 @@
 // Works out what DNR did to a request that nothing held, since a packed extension is not told, and logs it.
 import { dryHost } from '../../engine/dry-host';
+import { type NearMiss, nearMisses } from '../../engine/near-miss';
 import type { Program } from '../../engine/program';
 import { possibleRules, runStage } from '../../engine/run';
 import { Body } from '../../http/body';
@@ -16,13 +17,16 @@ import { contextOf } from './context';
 import type { ExchangeParts, Exchanges } from './exchanges';
 import type { Facts } from './held';
 
-/** A request that has had its answer, or has failed. */
-export interface Sighting {
-  id: string;
+export interface Call {
   place: Place;
   facts: Facts;
   url: string;
   method: string;
+}
+
+/** A request that has had its answer, has failed, or is sure to pass with nothing to hold it. */
+export interface Sighting extends Call {
+  id: string;
   status?: number;
   /** As the page got them, edits included. */
   headers: HeaderList;
@@ -34,15 +38,20 @@ export interface Sighting {
 
 const UNSEEN = Body.unreadable('the browser’s own rules handled this request');
 
-function noteMisses(exchange: Exchange, lineup: Lineup, host: Host, cause: string): void {
+/** Gives the ids of their rulesets. */
+function noteMisses(exchange: Exchange, lineup: Lineup, host: Host, cause: string): string[] {
+  const missedBy: string[] = [];
   const isHandshake = exchange.context.resourceType === 'websocket';
-  if (lineup.claims.length === 0 && !isHandshake) return;
+  if (lineup.claims.length === 0 && !isHandshake) return missedBy;
   for (const stage of isHandshake ? (['request'] as const) : (['request', 'response'] as const)) {
     for (const { rule, sure, program, position } of possibleRules(lineup.programs, stage, exchange, host, ['target'])) {
       const isMissed = sure && !rule.quiet && lineup.briefOf(program.id)?.inDnr[position] === '0';
-      if (isMissed) addNote(exchange, `Rule ${rule.id} did not run, because ${cause}.`);
+      if (!isMissed) continue;
+      addNote(exchange, `Rule ${rule.id} did not run, because ${cause}.`);
+      missedBy.push(program.id);
     }
   }
+  return missedBy;
 }
 
 export class Sightings {
@@ -64,6 +73,13 @@ export class Sightings {
     const isClaimed = !outOfReach && lineup.hasClaimOn(url);
     if (!isClaimed || failure === 'blocked') await this.retrace(sighting, lineup, isClaimed);
     else if (status) this.exchanges.noteStatus(place.tabId, url, status);
+  }
+
+  nearMissesOf({ place, facts, url, method }: Call): { pageUrl?: string; misses: NearMiss[] } {
+    const context = contextOf(this.parts, place, facts, url);
+    const exchange = createExchange('', 0, context, { request: { url, method, headers: [], body: UNSEEN } });
+    const { programs } = this.parts.versions.present.at(place);
+    return { pageUrl: context.pageUrl, misses: [...nearMisses(programs, exchange, dryHost(this.parts.world))] };
   }
 
   private async retrace(sighting: Sighting, lineup: Lineup, isClaimed: boolean): Promise<void> {
@@ -91,12 +107,13 @@ export class Sightings {
       exchange.response = response;
     }
     const passed = failure ? 'cancelled' : exchange.hits.length > 0 ? 'edited' : 'pass';
-    if (!ending && !failure && outOfReach) noteMisses(exchange, lineup, host, outOfReach);
+    const missedBy = !ending && !failure && outOfReach ? noteMisses(exchange, lineup, host, outOfReach) : undefined;
     log.write({
       exchange,
       before: { request },
       tabId: place.tabId,
       shownIn: place.worker?.tabIds,
+      missedBy,
       engine: DNR.name,
       outcome: ending ? (ending.kind as 'fail' | 'redirect') : passed,
     });

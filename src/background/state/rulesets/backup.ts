@@ -1,6 +1,7 @@
 // Everything that is stored, as one JSON file. Later releases must go on reading version 1.
 import { z } from 'zod';
 import { settingsSchema } from '../../../commands/settings';
+import { sitesSchema } from '../../../commands/table';
 import { decodeBase64, encodeBase64 } from '../../../http/base64';
 import { pointerOf } from '../../../json/pointer';
 import { normalizeName } from '../../../loading/names';
@@ -9,6 +10,7 @@ import { messageOf, type Problem } from '../../../rules/problem';
 import * as values from '../../../rules/values';
 import type { Preferences } from '../../../store/database';
 import type { Catalog } from './catalog';
+import { storedSites } from './chosen-sites';
 import { Edit } from './edit';
 
 const fileSchema = z
@@ -17,6 +19,7 @@ const fileSchema = z
     role: z.enum(['ruleset', 'data']),
     on: z.boolean(),
     unrecorded: z.enum(['pass', 'fail']).optional(),
+    sites: sitesSchema.optional(),
     text: z.string().optional(),
     base64: values.base64.optional(),
     history: z.array(z.object({ revision: z.int().min(1), savedAt: z.number(), text: z.string() })).default([]),
@@ -34,11 +37,11 @@ const backupSchema = z.object({
 export async function makeBackup(catalog: Catalog): Promise<{ name: string; text: string }> {
   const files: z.input<typeof fileSchema>[] = [];
   for (const { file } of catalog.entries) {
-    const { id, name, role, on, unrecorded } = file;
+    const { id, name, role, on, unrecorded, sites } = file;
     const { content } = await catalog.source(file).catch(() => ({ content: '' }));
     const [history, draft] = await Promise.all([catalog.store.history(id), catalog.store.draft(id)]);
     const body = typeof content === 'string' ? { text: content } : { base64: encodeBase64(content) };
-    files.push({ name, role, on, unrecorded, ...body, history, draft });
+    files.push({ name, role, on, unrecorded, sites, ...body, history, draft });
   }
   const backup: z.input<typeof backupSchema> = {
     sluiceBackup: 1,
@@ -67,7 +70,7 @@ export async function prepareRestore(
 
   const edit = new Edit(catalog);
   const byName = new Map(data.files.map((one) => [normalizeName(one.name), one]));
-  const records = [...byName].map(([name, { role, on, unrecorded, text, base64 = '', history, draft }]) => {
+  const records = [...byName].map(([name, { role, on, unrecorded, sites, text, base64 = '', history, draft }]) => {
     // A file that is here keeps its own history, which gains the text that the backup replaces.
     const first = (catalog.named(name)?.file.revision ?? 0) + 1;
     const past = first === 1 ? history.map((version, at) => ({ ...version, revision: first + at })) : [];
@@ -75,7 +78,7 @@ export async function prepareRestore(
     const source = { name, content: text ?? decodeBase64(base64) ?? '' };
     return edit.write(
       source,
-      { role, on, unrecorded, revision },
+      { role, on, unrecorded, sites: storedSites(sites), revision },
       { history: past, draft: draft && { ...draft, baseRevision: revision } },
     );
   });

@@ -5,6 +5,7 @@ import type { Files, Loaded, LoadOptions, SourceFile } from '../../../loading/ty
 import { isError, messageOf, type Problem } from '../../../rules/problem';
 import type { Compiled, FileRecord, Preferences } from '../../../store/database';
 import type { Change, Store } from '../../../store/store';
+import { withChosenSites } from './chosen-sites';
 
 /** A hash of the source, set by the build. */
 declare const BUILD: string;
@@ -34,7 +35,7 @@ export function compile(id: string, { format = 'sluice', ruleset, dependencies, 
 const entryOf = (file: FileRecord, compiled?: Compiled): Entry => ({
   file,
   compiled,
-  program: compiled?.packed && new Program(compiled.packed),
+  program: compiled?.packed && new Program(withChosenSites(compiled.packed, file)),
 });
 
 const isUsable = (compiled: Compiled | undefined): compiled is Compiled =>
@@ -143,7 +144,10 @@ export class Catalog {
   private apply({ put = [], remove = [], compiled = new Map(), preferences }: Change): void {
     const byId = new Map(this.entries.map((entry) => [entry.file.id, entry]));
     for (const { id } of remove) byId.delete(id);
-    for (const { file } of put) byId.set(file.id, file.role === 'data' ? { file } : { ...byId.get(file.id), file });
+    for (const { file } of put) {
+      const old = file.role === 'data' ? undefined : byId.get(file.id);
+      byId.set(file.id, old && old.file.sites === file.sites ? { ...old, file } : entryOf(file, old?.compiled));
+    }
     for (const [id, { file }] of byId) if (compiled.has(id)) byId.set(id, entryOf(file, compiled.get(id)));
     this.entries = [...byId.values()].sort((a, b) => a.file.order - b.file.order);
     if (preferences) this.adopt(preferences);

@@ -2,17 +2,22 @@ import type { ImportPreview, RulesetInfo } from '../../../commands/results';
 import { givenFileSchema } from '../../../commands/table';
 import { listed } from '../../../engine/program';
 import { planImport } from '../../../formats';
+import { siteOfHost } from '../../../http/site';
 import { printJson } from '../../../json/value';
 import { normalizeName, scriptNameOf } from '../../../loading/names';
 import type { AcceptedFile, GivenFile, LoadOptions, Origin } from '../../../loading/types';
+import { hostsNamedBy, pagesOf } from '../../../rules/pages';
 import { messageOf, type Problem } from '../../../rules/problem';
 import type { FileRecord } from '../../../store/database';
 import { type Catalog, describeProblem } from './catalog';
+import { storedSites } from './chosen-sites';
 import { Edit } from './edit';
 
 export interface ImportOptions {
   on?: boolean;
   unrecorded?: LoadOptions['unrecorded'];
+  /** Left out, a ruleset that is replaced keeps the sites that were chosen for it. */
+  sites?: string[] | null;
 }
 
 const PREVIEWED_RULES = 200;
@@ -30,7 +35,7 @@ function wellFormed(given: unknown): { files: GivenFile[]; problems: Problem[] }
 }
 
 /** Works out an import without storing anything. A file that would break a stored ruleset is refused. */
-async function prepareImport(catalog: Catalog, given: unknown, { on = true, unrecorded }: ImportOptions = {}) {
+async function prepareImport(catalog: Catalog, given: unknown, { on = true, unrecorded, sites }: ImportOptions = {}) {
   let { files, problems: refusals } = wellFormed(given);
   const isNeeded = (name: string) =>
     catalog.named(name)?.file.role !== 'ruleset' && catalog.dependents(new Set([name])).length > 0;
@@ -39,7 +44,13 @@ async function prepareImport(catalog: Catalog, given: unknown, { on = true, unre
     const plan = await catalog.withFiles(new Map(), (stored) => planImport(files, stored, options));
     const edit = new Edit(catalog);
     const accepted: (AcceptedFile & { record: FileRecord })[] = plan.accepted.map((one) => {
-      const record = edit.write(one.file, { role: one.loaded ? 'ruleset' : 'data', on: on && one.on, unrecorded });
+      const chosen = one.loaded && sites !== undefined && { sites: storedSites(sites) };
+      const record = edit.write(one.file, {
+        role: one.loaded ? 'ruleset' : 'data',
+        on: on && one.on,
+        unrecorded,
+        ...chosen,
+      });
       if (one.loaded) edit.keep(record, one.loaded);
       return { ...one, record };
     });
@@ -86,7 +97,7 @@ export function warningsOf({ name, rules }: RulesetInfo, origins: Origin[]): Pro
 
 export async function previewImport(catalog: Catalog, given: unknown, options?: ImportOptions): Promise<ImportPreview> {
   const { accepted, problems } = await prepareImport(catalog, given, options);
-  const files = accepted.map(({ record: { name, on }, loaded }) => {
+  const files = accepted.map(({ record: { name, on, sites }, loaded }) => {
     const all = loaded?.ruleset?.rules ?? [];
     const rules = listed(all);
     return {
@@ -95,6 +106,8 @@ export async function previewImport(catalog: Catalog, given: unknown, options?: 
       on,
       replaces: catalog.named(name) !== undefined,
       hasScript: all.some((rule) => rule.do.some(({ type }) => type === 'script')),
+      isLimited: Boolean(sites ?? loaded?.ruleset?.sites) || all.every(({ when }) => pagesOf(when) !== 'all'),
+      namedSites: [...new Set(all.flatMap(({ when }) => hostsNamedBy(when)?.map(siteOfHost) ?? []))],
       ruleCount: new Set(rules.map(({ id }) => id)).size,
       rules: rules.slice(0, PREVIEWED_RULES).map((rule) => printJson(rule)),
     };

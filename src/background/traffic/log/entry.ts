@@ -1,6 +1,7 @@
 import type { LogDetail, LogEntry } from '../../../commands/results';
 import { Body } from '../../../http/body';
 import type { Message } from '../../../http/message';
+import { siteOf } from '../../../http/site';
 import { type Exchange, type Messages, matchedIds } from '../../../rules/exchange';
 import type { Stage } from '../../../rules/vocabulary';
 
@@ -11,6 +12,8 @@ export interface LogRecord extends Pick<LogEntry, 'tabId' | 'engine' | 'outcome'
   before: Messages;
   /** For a service worker's exchange, the tabs that count it. */
   shownIn?: number[];
+  /** The ids of the rulesets with a rule that would have run, had the debugger been there. */
+  missedBy?: string[];
 }
 
 export interface LogWriter {
@@ -60,6 +63,7 @@ export function keptOf(
     time: exchange.startedAt,
     url: came.request.url,
     method: came.request.method,
+    site: siteOf(context.pageUrl),
     tabId,
     rules: matchedIds(hits),
     notes: [...notes],

@@ -15,6 +15,7 @@ const DROPPED = Body.unreadable('the log had no room to keep it');
 /** The requests that rules matched. Old entries lose their bodies first, and then go. */
 export class Log implements LogWriter {
   readonly changed = new Emitter<[tabIds: number[]]>();
+  readonly written = new Emitter<[LogRecord]>();
   /** Each record's entry, and how many of its hits have been counted. */
   private readonly logged = new WeakMap<LogRecord, { id: number; hits: number }>();
   private kept = new Map<number, Kept>();
@@ -55,6 +56,7 @@ export class Log implements LogWriter {
     this.due.set(id, { record, time: Date.now() });
     this.settleSoon();
     this.changed.emit(tabIds);
+    this.written.emit(record);
     return id;
   }
 

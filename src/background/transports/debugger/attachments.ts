@@ -1,16 +1,16 @@
 import type { Protocol } from 'devtools-protocol';
 import { isPageUrl, isWebUrl, parseUrl } from '../../../http/url';
-import { fetchPatternOf } from '../../../plan/claims';
 import { NO_TAB } from '../../../plan/session-rules';
 import { messageOf } from '../../../rules/problem';
+import { Emitter } from '../../runtime/emitter';
 import { ignore } from '../../runtime/ignore';
 import { recall, remember } from '../../runtime/session-memory';
 import { atMost, sleep } from '../../runtime/timing';
 import { InForce, type Place } from '../../state/in-force';
-import type { Tab } from '../../state/tabs';
+import type { Tab, Tabs } from '../../state/tabs';
 import type { Faults } from './faults';
-import { GATE_URL, STAND_IN_PATH } from './gate-addresses';
-import { autoAttach, FetchSession, type Interception, letRun, type Session, send } from './session';
+import { patternsOf } from './patterns';
+import { autoAttach, FetchSession, letRun, type Session, send } from './session';
 
 const PATIENCE_MS = 2000;
 const PROBATION_MS = 300;
@@ -20,6 +20,8 @@ interface Member {
   parent?: string;
   /** For a page's service worker, which each of its tabs announces. */
   worker?: { targetId: string; origin: string };
+  /** One of that worker's requests has been changed through this session. */
+  hasChanged?: boolean;
 }
 
 interface ServedWorker {
@@ -32,18 +34,23 @@ type Saved = (Session & Omit<Member, 'session'> & { state: FetchSession['state']
 const keyOf = ({ tabId, sessionId }: Session) => sessionId ?? String(tabId);
 
 /** Browser pages cannot be attached to, and the extension's own need not be. */
-const isAttachable = ({ url, discarded }: Tab) => !discarded && (url === GATE_URL || isPageUrl(url));
+const isAttachable = ({ url, discarded }: Tab) => !discarded && isPageUrl(url);
 
 /** The debugger's sessions: one for each attached tab, and for each cross-site frame and service worker in it. */
 export class Attachments {
-  private readonly standIns = new Set<number>();
+  /** From now on the browser installs every site's service worker anew on each page load. Nothing here can undo that. */
+  readonly leftChangedWorker = new Emitter();
+  private readonly sparing = new WeakMap<FetchSession, number>();
   private readonly members = new Map<string, Member>();
   private readonly settingUp = new Set<Promise<unknown>>();
   private versions: InForce[] = [new InForce()];
   /** While the rules change, every claim pauses at the request, so that an exchange keeps the version that it began with. */
   private isChanging = false;
 
-  constructor(private readonly faults: Faults) {}
+  constructor(
+    private readonly faults: Faults,
+    private readonly tabs: Pick<Tabs, 'get'>,
+  ) {}
 
   /** The browser keeps the sessions, and their patterns, when the worker stops. */
   async restore(): Promise<void> {
@@ -80,14 +87,28 @@ export class Attachments {
     return worker ? { tabId: NO_TAB, worker } : { tabId: session.tabId };
   }
 
-  /** The tabs that stay attached, and intercept a stand-in page, whatever the rules need. */
-  get standInTabs(): ReadonlySet<number> {
-    return this.standIns;
+  isClaimed(place: Place, url: string): boolean {
+    return this.versions.some((version) => version.at(place).hasClaimOn(url));
   }
 
-  expectStandIn(tabId: number, isExpected: boolean): void {
-    if (isExpected) this.standIns.add(tabId);
-    else this.standIns.delete(tabId);
+  /** A request of this session has been changed. */
+  noteChange(session: Session): void {
+    const member = this.members.get(keyOf(session));
+    if (!member?.worker || member.hasChanged) return;
+    member.hasChanged = true;
+    void this.save();
+  }
+
+  /** Has the session pause only its claims for a while. Resolves once it does. */
+  async spareHops(of: Session, until: Promise<void>): Promise<void> {
+    const session = this.members.get(keyOf(of))?.session;
+    if (!session) return;
+    const count = (step: number) => {
+      this.sparing.set(session, (this.sparing.get(session) ?? 0) + step);
+      return this.intercepting().includes(session) ? this.intercept(session) : undefined;
+    };
+    void until.then(() => count(-1));
+    await count(1);
   }
 
   /** Attaches to these tabs, and has every session intercept what any of the versions claims. */
@@ -107,7 +128,7 @@ export class Attachments {
   async narrow(tabs: Tab[], inForce: InForce): Promise<void> {
     this.versions = [inForce];
     this.isChanging = false;
-    const spare = this.tabIds().filter((tabId) => !tabs.some(({ id }) => id === tabId) && !this.standIns.has(tabId));
+    const spare = this.tabIds().filter((tabId) => !tabs.some(({ id }) => id === tabId));
     for (const tabId of spare) this.forget({ tabId });
     // Another tab takes over a shared service worker before the one that had it lets go.
     await this.refresh();
@@ -144,6 +165,7 @@ export class Attachments {
   forget(session: Session): boolean {
     const key = keyOf(session);
     let hadWorker = Boolean(this.members.get(key)?.worker);
+    if (this.members.get(key)?.hasChanged) this.leftChangedWorker.emit();
     this.members.delete(key);
     for (const member of this.members.values())
       if (member.parent === key && this.forget(member.session)) hadWorker = true;
@@ -169,7 +191,7 @@ export class Attachments {
     );
   }
 
-  async refresh(): Promise<void> {
+  private async refresh(): Promise<void> {
     await atMost(PATIENCE_MS, Promise.all(this.intercepting().map((session) => this.intercept(session))));
   }
 
@@ -193,25 +215,24 @@ export class Attachments {
   private intercept(session: FetchSession): Promise<void> {
     const place = this.placeOf(session);
     const lineups = this.versions.map((version) => version.at(place));
-    const all = lineups.flatMap(({ claims }) =>
-      claims.map(({ glob, stage }) => ({
-        urlPattern: fetchPatternOf(glob),
-        requestStage: this.isChanging || stage === 'request' ? ('Request' as const) : ('Response' as const),
-      })),
-    );
-    const patterns = new Map(all.map((one) => [`${one.requestStage} ${one.urlPattern}`, one]));
-    const interception: Interception = {
-      patterns: [...patterns.values()],
-      network: lineups.some(({ throttles }) => throttles),
-    };
-    if (!session.sessionId && this.standIns.has(session.tabId)) {
-      interception.patterns.push({ urlPattern: `*${STAND_IN_PATH}*` });
-      interception.network = true;
-    }
-    return session.intercept(interception);
+    const patterns = patternsOf({
+      claims: [...new Set(lineups.flatMap(({ claims }) => claims))],
+      isEarly: this.isChanging,
+      catchesHops: !this.sparing.get(session),
+      origin: this.originOf(session),
+    });
+    return session.intercept({ patterns, network: lineups.some(({ throttles }) => throttles) });
   }
 
-  async attach(tab: Tab): Promise<void> {
+  /** Undefined for a frame, and for a tab that is blank or on its way to another origin. */
+  private originOf(session: Session): string | undefined {
+    if (session.sessionId) return this.members.get(session.sessionId)?.worker?.origin;
+    const { url = '', nextUrl = url } = this.tabs.get(session.tabId) ?? {};
+    const origin = parseUrl(url)?.origin;
+    return isWebUrl(url) && origin === parseUrl(nextUrl)?.origin ? origin : undefined;
+  }
+
+  private async attach(tab: Tab): Promise<void> {
     const tabId = tab.id;
     const connect = () => chrome.debugger.attach({ tabId }, '1.3');
     try {
@@ -222,7 +243,7 @@ export class Attachments {
       });
     } catch (error) {
       const isGone = /No tab|chrome:\/\//.test(messageOf(error));
-      if (!isGone && (isWebUrl(tab.url) || tab.url === GATE_URL)) this.faults.block(tabId, messageOf(error));
+      if (!isGone && isWebUrl(tab.url)) this.faults.block(tabId, messageOf(error));
       return;
     }
     const session = new FetchSession(tabId);

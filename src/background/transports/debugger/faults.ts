@@ -13,7 +13,7 @@ const LOSS_WINDOW_MS = 10_000;
 
 /** Why the debugger must stay away. A tab is tried again once for each page, so nothing attaches in a loop. */
 export class Faults {
-  private state: { cancelled?: boolean; blocked: Record<number, string> } = { blocked: {} };
+  private state: { cancelled?: boolean; reinstalls?: boolean; blocked: Record<number, string> } = { blocked: {} };
   private readonly losses = new Recent<number[]>(100);
 
   async restore(): Promise<void> {
@@ -22,6 +22,15 @@ export class Faults {
 
   get cancelled(): boolean {
     return this.state.cancelled ?? false;
+  }
+
+  /** Whether the user has yet to be told that the browser reinstalls service workers. */
+  get reinstalls(): boolean {
+    return this.state.reinstalls ?? false;
+  }
+
+  setReinstalls(reinstalls: boolean): void {
+    this.change({ ...this.state, reinstalls });
   }
 
   of(tabId: number): Fault | undefined {
@@ -58,7 +67,7 @@ export class Faults {
 
   clear(): void {
     this.losses.clear();
-    this.change({ blocked: {} });
+    this.change({ blocked: {}, reinstalls: this.reinstalls });
   }
 
   private change(state: Faults['state']): void {

@@ -1,27 +1,33 @@
 // Takes the events of the debugger's sessions, and hands each paused request to the pipeline.
 import type { Protocol } from 'devtools-protocol';
 import { isWebUrl } from '../../../http/url';
+import { STAND_IN_PATH } from '../../../plan/gate-rules';
 import { Recent } from '../../runtime/recent';
 import type { Pipeline } from '../../traffic/pipeline';
 import type { Attachments } from './attachments';
-import type { Gate } from './gate';
+import type { Gate } from './gate/gate';
+import { announcesUpload } from './origin-header';
 import { PausedRequest, type Surroundings } from './paused-request';
 import { letRun, type Session } from './session';
 import type { Sidelights } from './sidelights';
 import { Throttles } from './throttles';
 import type { Watchdog } from './watchdog';
 
+const UPLOAD = { preflightMs: 5000, startMs: 150 };
+
 interface Parts {
   attachments: Attachments;
   watchdog: Watchdog;
   sidelights: Sidelights;
-  gate: Pick<Gate, 'isStandIn' | 'serveStandIn'>;
-  pipeline: Pick<Pipeline, 'handle'>;
+  gate: Pick<Gate, 'serveStandIn'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits'>;
   sync(): Promise<void>;
 }
 
 export class Interceptor {
   private readonly throttles = new Throttles();
+  /** By the id of their preflight. */
+  private readonly uploads = new Recent<() => void>(100);
   private readonly surroundings: Surroundings;
 
   constructor(private readonly parts: Parts) {
@@ -60,14 +66,36 @@ export class Interceptor {
   }
 
   private async onPaused(session: Session, event: Protocol.Fetch.RequestPausedEvent): Promise<void> {
-    const { gate, watchdog, pipeline } = this.parts;
-    if (gate.isStandIn(session, event)) return gate.serveStandIn(session, event);
+    const { gate, watchdog } = this.parts;
+    if (event.request.url.includes(STAND_IN_PATH) && (await gate.serveStandIn(session, event))) return;
     const paused = new PausedRequest(this.surroundings, session, event);
-    if (!isWebUrl(event.request.url)) return paused.release();
-    // The pipeline goes first, so that the page does not wait for the bookkeeping.
-    const handled = pipeline.handle(paused);
+    // This goes first, so that the page does not wait for the bookkeeping.
+    const handled = this.route(paused);
     watchdog.enter(paused);
     await handled;
     watchdog.leave(paused);
+  }
+
+  private route(paused: PausedRequest): Promise<void> {
+    const { attachments, sidelights, pipeline } = this.parts;
+    const { id, event, isResponse } = paused;
+    const { url } = event.request;
+    const endUpload = isResponse && this.uploads.take(id);
+    if (endUpload) setTimeout(endUpload, UPLOAD.startMs);
+    if (endUpload || !isWebUrl(url)) return paused.release();
+    const isUnderWay = isResponse && pipeline.awaits(id);
+    if (isUnderWay || attachments.isClaimed(paused.place, url)) return pipeline.handle(paused);
+    if (isResponse) return paused.release();
+    return announcesUpload(event) && !sidelights.isRedirectTarget(url) ? this.admitUpload(paused) : paused.release();
+  }
+
+  /** Pauses nothing for its Origin's sake, from the preflight until the upload has begun. */
+  private async admitUpload(preflight: PausedRequest): Promise<void> {
+    const until = new Promise<void>((end) => {
+      this.uploads.set(preflight.id, end);
+      setTimeout(end, UPLOAD.preflightMs);
+    });
+    await this.parts.attachments.spareHops(preflight.session, until);
+    await preflight.follow();
   }
 }

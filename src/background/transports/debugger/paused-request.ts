@@ -11,6 +11,7 @@ import type { Place } from '../../state/in-force';
 import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
 import { type Command, endingCommand, requestCommand, responseCommand, type Settlement, type Terms } from './delivery';
 import { requestOf, resourceTypeOf, responseOf } from './messages';
+import { wouldLoseOrigin } from './origin-header';
 import { type Session, send } from './session';
 import type { Sidelights } from './sidelights';
 import type { Throttles } from './throttles';
@@ -18,7 +19,7 @@ import type { Throttles } from './throttles';
 const SLOW_BODY_MS = 5000;
 
 export interface Surroundings {
-  attachments: { placeOf(session: Session): Place };
+  attachments: { placeOf(session: Session): Place; noteChange(session: Session): void };
   watchdog: { wait<T>(request: PausedRequest, until: Promise<T>, kind: Wait): Promise<T> };
   sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf'>;
   throttles: Pick<Throttles, 'limit'>;
@@ -40,6 +41,7 @@ export class PausedRequest extends HeldHttp {
   readonly error: Protocol.Network.ErrorReason | undefined;
   readonly since = Date.now();
   private wasRead = false;
+  private isFollowed = false;
   /** The request as the browser would send it, if that is not the page's. */
   private resent?: HttpRequest;
 
@@ -81,9 +83,10 @@ export class PausedRequest extends HeldHttp {
 
   response(method: string, limitMiB: number, onSlow: () => void): HttpResponse {
     return responseOf(this.event, method, limitMiB, async () => {
+      const reading = send(this.session, 'Fetch.getResponseBody', { requestId: this.id });
       const timer = setTimeout(onSlow, SLOW_BODY_MS);
       try {
-        const body = await send(this.session, 'Fetch.getResponseBody', { requestId: this.id });
+        const body = await reading;
         this.wasRead = true;
         return body;
       } finally {
@@ -113,6 +116,12 @@ export class PausedRequest extends HeldHttp {
     );
   }
 
+  /** Lets it go on unchanged, to be paused again at its response. */
+  follow(): Promise<void> {
+    this.isFollowed = true;
+    return this.release();
+  }
+
   protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
     const command = this.commandFor(verdict);
     const deliveryOf =
@@ -124,7 +133,7 @@ export class PausedRequest extends HeldHttp {
 
   protected letGo(isDrop: boolean): Promise<unknown> {
     if (isDrop) return this.send(['Fetch.failRequest', { errorReason: 'Aborted' }]);
-    return this.send(['Fetch.continueRequest', this.isResponse ? {} : { interceptResponse: false }]);
+    return this.send(['Fetch.continueRequest', this.isResponse ? {} : { interceptResponse: this.isFollowed }]);
   }
 
   private commandFor({ exchange, before, pinned, wantsResponse }: HttpVerdict): Command | Promise<Command> {
@@ -146,12 +155,18 @@ export class PausedRequest extends HeldHttp {
 
   private async send([method, parameters]: Settlement, edited = false): Promise<Result> {
     const requestId = this.id;
+    const goOn = { requestId, ...(!this.isResponse && wouldLoseOrigin(this.event) && { url: this.event.request.url }) };
+    const all =
+      method === 'Fetch.continueRequest'
+        ? { ...parameters, ...goOn, url: parameters.url ?? goOn.url }
+        : { ...parameters, requestId };
     try {
-      await send(this.session, method, { ...parameters, requestId } as never);
+      await send(this.session, method, all as never);
+      if (edited || method === 'Fetch.failRequest' || goOn.url) this.around.attachments.noteChange(this.session);
       return edited ? 'changed' : 'unchanged';
     } catch (error) {
       if (isGone(error)) return 'gone';
-      await send(this.session, 'Fetch.continueRequest', { requestId }).catch(ignore);
+      await send(this.session, 'Fetch.continueRequest', goOn).catch(ignore);
       return { refused: reasonOf(error) };
     }
   }

@@ -21,7 +21,7 @@ export const send = <Method extends keyof Commands>(
     parameters as Record<string, unknown> | undefined,
   ) as Promise<Commands[Method]['returnType']>;
 
-export interface Interception {
+interface Interception {
   patterns: Protocol.Fetch.RequestPattern[];
   /** The Network domain slows every request, so it is on only for throttling. */
   network: boolean;

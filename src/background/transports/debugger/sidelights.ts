@@ -2,13 +2,14 @@
 import browser from 'webextension-polyfill';
 import { utf8Bytes } from '../../../http/charset';
 import { withoutFragment } from '../../../http/url';
+import { EVERY_REQUEST } from '../../../plan/match-patterns';
 import type { UrlGlob } from '../../../rules/url-globs';
 import type { ResourceType } from '../../../rules/vocabulary';
 import { Recent } from '../../runtime/recent';
 import { initiatorOf, RequestListener, type Seen } from '../../runtime/request-listener';
 import type { Lineup } from '../../state/lineup';
 import type { Facts } from '../../traffic/held';
-import { claimedBy, type filterMaker } from '../request-filters';
+import { type Covering, claimedBy } from '../request-filters';
 
 const needingFacts = (lineup: Lineup) =>
   lineup.rulesets.some(({ brief }) => brief.needsFacts) ? claimedBy(lineup) : [];
@@ -34,8 +35,14 @@ export class Sidelights {
     ['responseHeaders', 'extraHeaders'],
   );
 
+  private readonly redirectTargets = new Recent<true>(100);
+  private readonly redirects = new RequestListener(browser.webRequest.onBeforeRedirect, ({ redirectUrl = '' }) => {
+    this.redirectTargets.set(withoutFragment(redirectUrl), true);
+  });
+
   /** With no `covering`, no tab is attached. */
-  follow(covering: ReturnType<typeof filterMaker> | undefined): void {
+  follow(covering: Covering | undefined): void {
+    this.redirects.hear(covering ? [{ urls: EVERY_REQUEST, types: ['xmlhttprequest'] }] : []);
     this.requests.hear(covering?.(needingFacts) ?? []);
     this.responses.hear(covering?.(editedResponsesOf) ?? []);
   }
@@ -47,6 +54,11 @@ export class Sidelights {
 
   factsOf(tabId: number, method: string, url: string): Facts | undefined {
     return this.facts.size > 0 ? this.facts.get(`${tabId} ${method} ${url}`) : undefined;
+  }
+
+  /** Whether a call has lately been redirected to this URL. Its preflight does not say so. */
+  isRedirectTarget(url: string): boolean {
+    return this.redirectTargets.has(url);
   }
 
   /** By lower-case name, if some are not UTF-8. */

@@ -1,22 +1,23 @@
-import { isWebUrl } from '../../../http/url';
+import { isWebUrl, parseUrl } from '../../../http/url';
 import { Emitter } from '../../runtime/emitter';
 
 const POLL_MS = 2000;
 
-/** Whether any site has a service worker or a shared worker running. The browser does not announce them. */
+/** Which origins have a service worker or a shared worker running. The browser does not announce them. */
 export class SiteWorkers {
   readonly changed = new Emitter();
-  private running = false;
+  private running: string[] = [];
   private timer?: ReturnType<typeof setInterval>;
 
-  get areRunning(): boolean {
+  get origins(): readonly string[] {
     return this.running;
   }
 
   async look(): Promise<void> {
-    const were = this.running;
-    this.running = (await chrome.debugger.getTargets()).some(({ type, url }) => type === 'worker' && isWebUrl(url));
-    if (this.running !== were) this.changed.emit();
+    const were = this.running.join();
+    const workers = (await chrome.debugger.getTargets()).filter(({ type, url }) => type === 'worker' && isWebUrl(url));
+    this.running = [...new Set(workers.map(({ url }) => parseUrl(url)?.origin ?? ''))].sort();
+    if (this.running.join() !== were) this.changed.emit();
   }
 
   /** Looking keeps the worker awake, so it is repeated only while the debugger does that anyway. */

@@ -3,16 +3,19 @@ import browser from 'webextension-polyfill';
 import type { Fault } from '../../../commands/results';
 import { isWebUrl } from '../../../http/url';
 import type { DnrRule } from '../../../plan/dnr-rule';
+import { GATE_URL, gateRules } from '../../../plan/gate-rules';
 import { NO_TAB } from '../../../plan/session-rules';
 import { DEBUGGER } from '../../../plan/transports';
 import { Emitter } from '../../runtime/emitter';
 import { ignore } from '../../runtime/ignore';
-import { RequestListener, type Seen } from '../../runtime/request-listener';
+import { recall, remember } from '../../runtime/session-memory';
 import type { WhenReady } from '../../runtime/startup';
 import { sleep } from '../../runtime/timing';
+import type { FiredSites } from '../../state/fired-sites';
 import type { InForce, Place, Versions } from '../../state/in-force';
 import type { Catalog } from '../../state/rulesets/catalog';
-import { navigationsUnder, type TabEvents } from '../../state/tab-events';
+import { hasSwitches } from '../../state/switches';
+import type { Commit, TabEvents } from '../../state/tab-events';
 import type { Tab, Tabs } from '../../state/tabs';
 import type { Change, Presence, Transport } from '../../state/transport';
 import type { Pipeline } from '../../traffic/pipeline';
@@ -20,8 +23,9 @@ import { filterMaker } from '../request-filters';
 import { Attachments } from './attachments';
 import { claimRulesOf } from './claim-rules';
 import { Faults } from './faults';
-import { Gate } from './gate';
-import { GATE_URL } from './gate-addresses';
+import { Gate } from './gate/gate';
+import { Isolation } from './gate/isolation';
+import { stopsOf } from './gate/stops';
 import { Interceptor } from './interceptor';
 import type { Session } from './session';
 import { Sidelights } from './sidelights';
@@ -32,52 +36,62 @@ interface Parts {
   catalog: Pick<Catalog, 'settings'>;
   tabs: Tabs;
   tabEvents: TabEvents;
+  firedSites: Pick<FiredSites, 'of'>;
   versions: Pick<Versions, 'present'>;
-  pipeline: Pick<Pipeline, 'handle'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits'>;
   sync(): Promise<void>;
 }
 
 export class DebuggerTransport implements Transport, Presence {
   readonly abilities = DEBUGGER;
   readonly siteWorkersChanged = new Emitter();
+  /** What it has to tell the user has changed. */
+  readonly noticed = new Emitter();
   private readonly faults = new Faults();
-  private readonly attachments = new Attachments(this.faults);
-  private readonly watchdog = new Watchdog(this.attachments);
+  private readonly attachments: Attachments;
+  private readonly watchdog: Watchdog;
+  private readonly isolation = new Isolation();
   private readonly sidelights = new Sidelights();
   private readonly siteWorkers = new SiteWorkers();
   private readonly gate: Gate;
   private readonly interceptor: Interceptor;
-  private redirects?: RequestListener;
   /** The tabs that need it, as of the start of the last change. */
   private needing: Tab[] = [];
+  private catchesEveryTab = false;
 
   constructor(private readonly parts: Parts) {
+    this.attachments = new Attachments(this.faults, parts.tabs);
+    this.watchdog = new Watchdog(this.attachments);
     const { attachments, faults, watchdog, sidelights } = this;
-    const { tabs, pipeline, sync } = parts;
-    this.gate = new Gate({ attachments, faults, tabs, sync });
+    const { tabs, tabEvents, pipeline, sync } = parts;
+    this.gate = new Gate({ attachments, faults, tabs, tabEvents, sync });
     this.interceptor = new Interceptor({ attachments, watchdog, sidelights, gate: this.gate, pipeline, sync });
   }
 
   listen(whenReady: WhenReady): void {
-    const { tabEvents, versions, sync } = this.parts;
+    const { tabEvents, versions } = this.parts;
     const { gate, interceptor } = this;
     chrome.debugger.onEvent.addListener(
       whenReady((source, method, parameters) => interceptor.onEvent(source as Session, method, parameters)),
     );
     chrome.debugger.onDetach.addListener(whenReady(({ tabId }, reason) => tabId && this.onDetach(tabId, reason)));
-    const onRedirect = whenReady((seen: Seen) => gate.noteRedirect(seen));
-    this.redirects = new RequestListener(browser.webRequest.onBeforeRedirect, onRedirect).hear(navigationsUnder());
+    this.isolation.listen(whenReady);
+    whenReady(() => gate.resume())();
     // It has nothing to do but start the worker, for the watchdog.
     browser.alarms.onAlarm.addListener(() => {});
     tabEvents.opened.on(({ tabId, sourceTabId, sourceFrameId }) =>
-      browser.webNavigation
-        .getFrame({ tabId: sourceTabId, frameId: sourceFrameId })
-        .then((frame) => frame && gate.noteOpener(tabId, frame.url), ignore),
+      gate.noteSource(tabId, { tabId: sourceTabId, frameId: sourceFrameId }),
     );
+    tabEvents.starting.on((tabId, url) => gate.noteStart(tabId, url));
     tabEvents.requested.on((seen) => this.sidelights.noteRequest(seen));
-    tabEvents.setOut.on((tabId) => gate.finish(tabId) && sync());
-    tabEvents.committed.on((tabId, url) => this.onCommitted(tabId, url));
-    tabEvents.loaded.on(() => tabEvents.isIdle || this.siteWorkers.look());
+    tabEvents.setOut.on((seen) => gate.noteRequest(seen));
+    tabEvents.committed.on((commit) => Promise.all([this.onCommitted(commit), gate.noteCommit(commit)]));
+    tabEvents.failed.on((tabId, error) => gate.noteFailure(tabId, error));
+    tabEvents.loaded.on((tabId) => tabEvents.matters(tabId) && this.siteWorkers.look());
+    this.attachments.leftChangedWorker.on(() => {
+      this.faults.setReinstalls(true);
+      this.noticed.emit();
+    });
     tabEvents.closed.on((tabId) => this.onClosed(tabId));
     this.siteWorkers.changed.on(() => {
       this.tune(versions.present);
@@ -86,7 +100,9 @@ export class DebuggerTransport implements Transport, Presence {
   }
 
   async restore(): Promise<void> {
-    await Promise.all([this.faults, this.attachments, this.gate].map((part) => part.restore()));
+    const restored = [this.faults, this.attachments, this.gate, this.isolation].map((part) => part.restore());
+    const [catchesEveryTab = false] = await Promise.all([recall<boolean>('catches every tab'), ...restored]);
+    this.catchesEveryTab = catchesEveryTab;
     void this.watchdog.recover(this.attachments.tabIds());
   }
 
@@ -96,11 +112,13 @@ export class DebuggerTransport implements Transport, Presence {
   }
 
   async widen({ last, next, tabs, isNew }: Change): Promise<void> {
-    const { attachments, gate } = this;
-    this.needing = tabs.filter((tab) => next.forTab(tab.id).needsDebugger(tab.url, tab.nextUrl));
+    const { attachments, gate, isolation } = this;
+    this.needing = tabs.filter(
+      ({ id, url, nextUrl }) => next.forTab(id).needsDebugger(url, nextUrl) || gate.needsDebugger(id),
+    );
     await attachments.cover(this.needing, [last, next], isNew);
-    const unknown = this.needing.filter(({ id }) => !gate.hasInspected(id) && attachments.has(id));
-    await Promise.all(unknown.map((tab) => gate.inspect(tab)));
+    const unknown = this.needing.filter(({ id, url }) => isWebUrl(url) && !isolation.knows(id) && attachments.has(id));
+    await Promise.all(unknown.map(({ id }) => isolation.inspect(id)));
   }
 
   async follow({ next }: Change): Promise<void> {
@@ -119,9 +137,19 @@ export class DebuggerTransport implements Transport, Presence {
       if (tabId) await chrome.debugger.detach({ tabId }).catch(ignore);
   }
 
-  dnrRules({ next, tabs }: Change): DnrRule[] {
-    const gateRules = this.parts.catalog.settings.catchNewTabs ? this.gate.rules(next, tabs, this.needing) : [];
-    return [...claimRulesOf(this.attachments, next, this.needing), ...gateRules];
+  dnrRules(change: Change): DnrRule[] {
+    const { attachments, gate, faults, catchesEveryTab } = this;
+    const { catalog, firedSites } = this.parts;
+    // A discarded tab would lose its scroll position and form values on the way.
+    const isReady = ({ id, discarded }: Tab) => attachments.has(id) || discarded || gate.hasPassed(id);
+    const stops = () => stopsOf(change, { firedSites, catchesEveryTab, canAttach: !faults.cancelled, isReady });
+    return [
+      ...claimRulesOf(attachments, change.next, this.needing),
+      ...(catalog.settings.catchNewTabs
+        ? gateRules({ ...stops(), spared: this.isolation.hostsAmong(change.tabs) })
+        : []),
+      ...gate.dnrRules(),
+    ];
   }
 
   lastDnrRules({ last, tabs }: Change): DnrRule[] {
@@ -146,8 +174,23 @@ export class DebuggerTransport implements Transport, Presence {
     this.faults.clear();
   }
 
-  get areSiteWorkersRunning(): boolean {
-    return this.siteWorkers.areRunning;
+  get workerOrigins(): readonly string[] {
+    return this.siteWorkers.origins;
+  }
+
+  get reinstallsWorkers(): boolean {
+    return this.faults.reinstalls;
+  }
+
+  dismissReinstalls(): void {
+    this.faults.setReinstalls(false);
+    this.noticed.emit();
+  }
+
+  async catchEveryTab(isOn: boolean): Promise<void> {
+    this.catchesEveryTab = isOn;
+    await remember('catches every tab', isOn);
+    await this.parts.sync();
   }
 
   /** A request to this URL has failed. Fetch does not say so when it is one that waits. */
@@ -155,37 +198,34 @@ export class DebuggerTransport implements Transport, Presence {
     return this.watchdog.sweep(url);
   }
 
-  /** Gets a tab at the gate ready, and says where its page should go next. */
-  passGate(tabId: number, referrer: string): Promise<string | undefined> {
-    return this.gate.pass(tabId, referrer);
-  }
-
   private tune(inForce: InForce): void {
     const isAttached = this.attachments.tabIds().length > 0;
-    this.redirects?.hear(navigationsUnder(inForce));
-    this.sidelights.follow(
-      isAttached ? filterMaker(inForce, this.parts.tabs.all(), this.areSiteWorkersRunning) : undefined,
+    this.isolation.watch(
+      inForce.active.some(({ brief }) => brief.claims.length > 0) || this.parts.tabs.all().some(hasSwitches),
     );
+    this.sidelights.follow(isAttached ? filterMaker(inForce, this.parts.tabs.all(), this.workerOrigins) : undefined);
   }
 
-  private async onCommitted(tabId: number, url: string): Promise<void> {
-    const { attachments, gate } = this;
-    const { tabs, tabEvents, sync } = this.parts;
+  private async onCommitted({ tabId, url }: Commit): Promise<void> {
+    const { attachments, isolation } = this;
+    const { tabs, sync } = this.parts;
     const tab = tabs.get(tabId);
     const leftAt = (isWebUrl(url) && tab?.leftAt) || Date.now();
     void this.watchdog.abandon(
       ({ session, since }) => session.tabId === tabId && since < leftAt && !attachments.workerOf(session),
     );
-    if (url === GATE_URL || tabEvents.isIdle) return;
+    if (url === GATE_URL) return;
     const retry = this.faults.of(tabId)?.kind === 'blocked' && this.tryAgain(tabId);
-    if (!attachments.has(tabId)) gate.forgetInspection(tabId);
-    else if (tab && (await gate.inspect(tab))) await sync();
+    if (!attachments.has(tabId)) isolation.forget(tabId);
+    const isNews = attachments.has(tabId) ? await isolation.inspect(tabId) : isolation.allowsPopups(url);
+    if (isNews) await sync();
     await retry;
   }
 
   private async onClosed(tabId: number): Promise<void> {
     this.interceptor.leave(tabId);
-    this.gate.forget(tabId);
+    this.gate.end(tabId);
+    this.isolation.forget(tabId);
     this.faults.forget(tabId);
     // Another tab must take over a service worker that this one held.
     if (this.attachments.workers().length > 0) await this.parts.sync();

@@ -4,6 +4,7 @@ import { messageOf } from '../../../rules/problem';
 import { Refusal } from '../../state/transport';
 
 const dnr = browser.declarativeNetRequest;
+const UNUSED_ID = 2 ** 30;
 
 /** One of the browser's two lists of rules. It is always replaced whole, in one step. */
 class DnrList {
@@ -20,9 +21,9 @@ class DnrList {
     return this.updateCount;
   }
 
-  /** Has the next `replace` go to the browser even if nothing changed, which clears its memory cache. */
-  expire(): void {
-    if (this.installed) this.installed.text = '';
+  /** An update that changes nothing: it removes a rule that is never there. */
+  touch(): Promise<void> {
+    return this.update({ removeRuleIds: [UNUSED_ID] });
   }
 
   /** One bad rule fails the whole update, with a Refusal. */

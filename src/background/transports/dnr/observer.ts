@@ -1,7 +1,8 @@
 // Watches requests through webRequest, so that the log learns of those that nothing held.
 import browser from 'webextension-polyfill';
 import { withoutFragment } from '../../../http/url';
-import { EVERY_REQUEST } from '../../../plan/match-patterns';
+import { GATE_URL, STAND_IN_PATH } from '../../../plan/gate-rules';
+import { EVERY_REQUEST, likelyPatternsOf, matchPatternsOf } from '../../../plan/match-patterns';
 import { NO_TAB } from '../../../plan/session-rules';
 import type { ResourceType } from '../../../rules/vocabulary';
 import { Emitter } from '../../runtime/emitter';
@@ -11,16 +12,19 @@ import type { InForce } from '../../state/in-force';
 import type { Lineup } from '../../state/lineup';
 import type { Tabs } from '../../state/tabs';
 import type { Presence } from '../../state/transport';
+import type { Misses } from '../../traffic/misses';
 import type { Pipeline } from '../../traffic/pipeline';
-import { claimedBy, filterMaker } from '../request-filters';
+import type { Call } from '../../traffic/sightings';
+import { BELOW_THE_TOP, claimedBy, filterMaker } from '../request-filters';
 
 interface Parts {
   tabs: Pick<Tabs, 'all'>;
   pipeline: Pick<Pipeline, 'witness'>;
   presence: Presence;
-  /** Whether an address is only a stop on a tab's way to its page. */
-  isStopOver(url: string): boolean;
+  misses: Pick<Misses, 'overhear'>;
 }
+
+type Need = 'results' | 'resultsWithHeaders' | 'errors' | 'named' | 'early';
 
 const unreportedBy = ({ rulesets }: Lineup) => rulesets.flatMap(({ brief }) => brief.unreported);
 const reachOf = (lineup: Lineup) => [...claimedBy(lineup), ...unreportedBy(lineup)];
@@ -28,69 +32,98 @@ const reachOf = (lineup: Lineup) => [...claimedBy(lineup), ...unreportedBy(lineu
 export class Observer {
   /** A request that a rule could reach has failed, or its page has given it up. */
   readonly failed = new Emitter<[url: string]>();
-  private listeners?: Record<'results' | 'resultsWithHeaders' | 'errors', RequestListener[]>;
+  private listeners?: Record<Need, RequestListener[]>;
 
   constructor(private readonly parts: Parts) {}
 
   listen(whenReady: WhenReady): void {
-    const { onBeforeRedirect, onResponseStarted, onErrorOccurred } = browser.webRequest;
+    const { onBeforeRequest, onBeforeRedirect, onResponseStarted, onErrorOccurred } = browser.webRequest;
     const report = whenReady((seen: Seen) => this.report(seen));
+    const overhear = whenReady((seen: Seen) => this.parts.misses.overhear(this.callOf(seen)));
+    const reportEarly = whenReady((seen: Seen) => this.parts.presence.isIn(seen.tabId) || this.report(seen));
     const onResults = (extra: string[]) =>
       [onBeforeRedirect, onResponseStarted].map((event) => new RequestListener(event, report, extra));
     this.listeners = {
       results: onResults([]),
       resultsWithHeaders: onResults(['responseHeaders']),
       errors: [new RequestListener(onErrorOccurred, report)],
+      named: [new RequestListener(onBeforeRequest, overhear)],
+      early: [new RequestListener(onBeforeRequest, reportEarly)],
     };
     // Any request may be what woke the worker.
-    this.hear({ results: [{ urls: EVERY_REQUEST }], resultsWithHeaders: [], errors: [{ urls: EVERY_REQUEST }] });
+    const every = [{ urls: EVERY_REQUEST }];
+    this.hear({ results: every, resultsWithHeaders: [], errors: every, named: every, early: [] });
   }
 
   follow(inForce: InForce): void {
     const { presence } = this.parts;
+    const { workerOrigins } = presence;
     const tabs = this.parts.tabs.all();
-    const covering = filterMaker(inForce, tabs, presence.areSiteWorkersRunning);
-    const mayBeMissed = presence.areSiteWorkersRunning || tabs.some(({ id }) => presence.faultIn(id));
-    const handshakes = () => covering(claimedBy).map((filter): Filter => ({ ...filter, types: ['websocket'] }));
-    const results = mayBeMissed ? covering(reachOf) : [...covering(unreportedBy), ...handshakes()];
+    const covering = filterMaker(inForce, tabs, workerOrigins);
+    const mayBeMissed =
+      workerOrigins.some((origin) => inForce.forWorker(origin).needsDebugger(`${origin}/`)) ||
+      tabs.some(({ id }) => presence.faultIn(id));
+    const handshakes = covering(claimedBy).flatMap((filter): Filter[] =>
+      filter.types?.includes('main_frame') ? [] : [{ ...filter, types: ['websocket'] }],
+    );
+    const results = mayBeMissed ? covering(reachOf) : [...covering(unreportedBy), ...handshakes];
     const showsHeaders = inForce.active.some(({ brief }) => brief.hasDnrResponseRules);
+    const named = likelyPatternsOf(inForce.active.flatMap(({ brief }) => brief.named));
+    // Such as a tab that shows a page of the browser's, which can be attached only once it has left.
+    const late = tabs.filter(
+      ({ id, url, nextUrl, discarded }) =>
+        !discarded && !presence.isIn(id) && !presence.faultIn(id) && inForce.forTab(id).needsDebugger(url, nextUrl),
+    );
     this.hear({
       results: showsHeaders ? [] : results,
       resultsWithHeaders: showsHeaders ? results : [],
       errors: covering(reachOf),
+      named: [{ urls: named }],
+      early: late.map(({ id }) => ({
+        tabId: id,
+        urls: matchPatternsOf(claimedBy(inForce.forTab(id))),
+        types: BELOW_THE_TOP,
+      })),
     });
   }
 
-  private hear(filters: Record<keyof NonNullable<Observer['listeners']>, Filter[]>): void {
+  private hear(filters: Record<Need, Filter[]>): void {
     for (const [need, listeners] of Object.entries(this.listeners ?? {}))
-      for (const listener of listeners) listener.hear(filters[need as keyof typeof filters]);
+      for (const listener of listeners) listener.hear(filters[need as Need]);
+  }
+
+  private callOf(seen: Seen): Call {
+    const { tabId, method } = seen;
+    const initiator = initiatorOf(seen);
+    const reached = this.parts.presence.placeOf(tabId, initiator);
+    return {
+      place: reached ?? (tabId === NO_TAB ? { tabId, worker: { origin: initiator } } : { tabId }),
+      facts: { resourceType: seen.type as ResourceType, initiator },
+      url: withoutFragment(seen.url),
+      method,
+    };
   }
 
   private async report(seen: Seen): Promise<void> {
-    const { pipeline, presence, isStopOver } = this.parts;
-    const { requestId: id, tabId, method, statusCode: status, error, redirectUrl, responseHeaders = [] } = seen;
-    const url = withoutFragment(seen.url);
-    if (error) this.failed.emit(url);
-    if (isStopOver(url) || (redirectUrl && isStopOver(redirectUrl))) return;
-    const initiator = initiatorOf(seen);
-    const reached = presence.placeOf(tabId, initiator);
-    await pipeline.witness({
+    const { requestId: id, statusCode: status, error, redirectUrl, responseHeaders = [] } = seen;
+    const call = this.callOf(seen);
+    if (error) this.failed.emit(call.url);
+    if (redirectUrl === GATE_URL || call.url.includes(STAND_IN_PATH)) return;
+    await this.parts.pipeline.witness({
+      ...call,
       id,
-      place: reached ?? (tabId === NO_TAB ? { tabId, worker: { origin: initiator } } : { tabId }),
-      facts: { resourceType: seen.type as ResourceType, initiator },
-      url,
-      method,
       status,
       headers: responseHeaders.map(({ name, value = '' }) => [name, value] as const),
       failure: error ? (error === 'net::ERR_BLOCKED_BY_CLIENT' ? 'blocked' : 'other') : undefined,
       isRedirect: Boolean(redirectUrl),
-      outOfReach: this.whyOutOfReach(seen, reached !== undefined),
+      outOfReach: this.whyOutOfReach(seen),
     });
   }
 
-  private whyOutOfReach({ type, tabId }: Seen, isReached: boolean): string | undefined {
+  private whyOutOfReach(seen: Seen): string | undefined {
+    const { type, tabId } = seen;
     if (type === 'websocket') return 'the debugger cannot see a WebSocket handshake';
-    if (isReached) return undefined;
+    if (this.parts.presence.placeOf(tabId, initiatorOf(seen))) return undefined;
     if (tabId === NO_TAB) return 'the debugger cannot reach the worker that made this request';
     const fault = this.parts.presence.faultIn(tabId);
     return fault ? `the debugger was ${fault.kind}` : 'the debugger was not attached to this tab yet';

@@ -1,5 +1,4 @@
 // The rules that the browser runs by itself: dynamic ones for all tabs, and session ones for all that names a tab.
-import browser from 'webextension-polyfill';
 import { hostOf } from '../../../http/url';
 import type { DnrRule } from '../../../plan/dnr-rule';
 import { limitedToTabs, tabOffRules } from '../../../plan/session-rules';
@@ -80,12 +79,15 @@ export class DnrTransport implements Transport {
     this.perTab.installed = this.perTab.next;
   }
 
-  /** What is in a page's memory cache never reaches the rules. A DNR update clears it, and spares the rationed call. */
+  /**
+   * What is in a page's memory cache never reaches the rules, and any DNR update clears it. So does
+   * `handlerBehaviorChanged`, but after 20 calls the browser tells the user to disable the extension.
+   */
   async narrow({ next, tabs, isNew }: Change): Promise<void> {
     const switches = tabs.filter(hasSwitches).map(({ id, switches }) => [id, switches]);
     const cacheKey = JSON.stringify([next.active.map(({ on }) => on), switches]);
     if (!isNew && cacheKey === this.cacheKey) return;
-    if (this.updates === this.updatesBefore) await browser.webRequest.handlerBehaviorChanged();
+    if (this.updates === this.updatesBefore) await this.clearCaches();
     this.cacheKey = cacheKey;
     await remember('cache key', cacheKey);
   }
@@ -94,9 +96,8 @@ export class DnrTransport implements Transport {
     return this.session.replace([]);
   }
 
-  /** Has the next change clear the pages' memory caches, even if it changes nothing. */
-  expireCaches(): void {
-    this.session.expire();
+  clearCaches(): Promise<void> {
+    return this.session.touch();
   }
 
   private get updates(): number {

@@ -61,7 +61,7 @@ export class Frame {
 
   receive(given: unknown): void {
     if (Object(given).kind === 'hello') {
-      const rulesets = this.parts.versions.present.at(this.place).forMessages(this.facts().pageUrl);
+      const rulesets = this.parts.versions.present.at(this.place).on('page', this.facts().pageUrl);
       this.post({ kind: 'state', isOn: rulesets.length > 0 });
       return;
     }

@@ -1,0 +1,162 @@
+// Attaching to a tab takes longer than its first requests do. So DNR redirects the top-level GET of a tab that is not
+// ready to about:blank, which no server sees, no history keeps, and an opener would read anyway. Once the tab is ready
+// it is sent on.
+import type { Protocol } from 'devtools-protocol';
+import browser from 'webextension-polyfill';
+import type { DnrRule } from '../../../../plan/dnr-rule';
+import { GATE_URL, STAND_IN_PATH } from '../../../../plan/gate-rules';
+import { ignore } from '../../../runtime/ignore';
+import { Recent } from '../../../runtime/recent';
+import { initiatorOf, type Seen } from '../../../runtime/request-listener';
+import { recall, remember } from '../../../runtime/session-memory';
+import { sleep } from '../../../runtime/timing';
+import type { Commit, TabEvents } from '../../../state/tab-events';
+import type { Tabs } from '../../../state/tabs';
+import type { Attachments } from '../attachments';
+import type { Faults } from '../faults';
+import { type Session, send } from '../session';
+import { standInFor, waysFor } from './onward';
+import { type Journey, onwardRules, type Passage } from './passage';
+import { referrerOf, type Source } from './referrer';
+
+/** How long a way gets to begin the navigation, before the next is tried. */
+const START_MS = 2000;
+/** How long the browser gets to show that another navigation has taken an aborted one's place. */
+const ABORT_MS = 300;
+
+interface Parts {
+  attachments: Pick<Attachments, 'has'>;
+  faults: Pick<Faults, 'forget'>;
+  tabs: Pick<Tabs, 'get' | 'expect'>;
+  tabEvents: Pick<TabEvents, 'matters'>;
+  sync(): Promise<void>;
+}
+
+export class Gate {
+  private passages = new Map<number, Passage>();
+  /** By tab, until its first page: the frame that opened it. */
+  private readonly sources = new Recent<Source>(100);
+  /** By tab: its navigation that is under way. The browser does not always report the gate's redirect itself. */
+  private readonly journeys = new Recent<Journey & { requestId?: string }>(100);
+
+  constructor(private readonly parts: Parts) {}
+
+  async restore(): Promise<void> {
+    this.passages = new Map(await recall<[number, Passage][]>('passages'));
+  }
+
+  /** Takes up what the worker's last life left waiting. */
+  resume(): void {
+    for (const [tabId, passage] of this.passages) {
+      if (passage.requestId || !this.parts.tabs.get(tabId)) this.end(tabId);
+      else this.sendOn(tabId, passage).catch(console.error);
+    }
+  }
+
+  /** Whether a tab has had its turn at the gate, and must not be stopped again even if it could not be attached. */
+  hasPassed(tabId: number): boolean {
+    return this.passages.has(tabId);
+  }
+
+  /** An address that the user typed is sent on by the debugger. */
+  needsDebugger(tabId: number): boolean {
+    const passage = this.passages.get(tabId);
+    return passage !== undefined && !passage.requestId && passage.initiator === undefined;
+  }
+
+  dnrRules(): DnrRule[] {
+    return [...this.passages].flatMap(([tabId, passage]) => onwardRules(tabId, passage));
+  }
+
+  noteSource(tabId: number, source: Source): void {
+    this.sources.set(`${tabId}`, source);
+  }
+
+  /** Until its request is seen, nothing is known of who began it. */
+  noteStart(tabId: number, url: string): void {
+    const lastUrl = this.parts.tabs.get(tabId)?.url ?? '';
+    this.journeys.set(`${tabId}`, { url, initiator: 'null', detours: [], lastUrl });
+  }
+
+  noteRequest(seen: Seen): void {
+    const { tabId, requestId } = seen;
+    const known = this.journeys.get(`${tabId}`);
+    // The browser may be trying https for it, and can fall back only if it is given the address as it was.
+    const url = known && !known.requestId && known.url.replace(/^http:/, 'https:') === seen.url ? known.url : seen.url;
+    const detours = known?.requestId === requestId ? [...known.detours, known.url] : [];
+    const lastUrl = this.parts.tabs.get(tabId)?.url ?? '';
+    this.journeys.set(`${tabId}`, { url, initiator: initiatorOf(seen), detours, lastUrl, requestId });
+
+    const passage = this.passages.get(tabId);
+    if (passage && !passage.requestId) this.keep(tabId, { ...passage, requestId });
+    else if (passage?.requestId !== requestId) this.end(tabId);
+  }
+
+  async noteCommit({ tabId, url, documentId = '', transitionQualifiers }: Commit): Promise<void> {
+    const journey = this.journeys.take(`${tabId}`);
+    if (url !== GATE_URL) this.sources.delete(`${tabId}`);
+    const isStopped = url === GATE_URL && transitionQualifiers.includes('server_redirect');
+    // The gate stops no tab twice, and none that the rules have nothing to do with. That was another extension.
+    if (!journey || !isStopped || this.hasPassed(tabId) || !this.parts.tabEvents.matters(tabId)) return this.end(tabId);
+    const isScripted = transitionQualifiers.includes('client_redirect');
+    await this.sendOn(tabId, this.keep(tabId, { ...journey, requestId: undefined, documentId, isScripted }));
+  }
+
+  /** A download, or a link to another program, would have left the tab where it was. */
+  async noteFailure(tabId: number, error: string): Promise<void> {
+    const passage = this.passages.get(tabId);
+    if (!passage?.requestId) return;
+    if (error === 'net::ERR_ABORTED') await sleep(ABORT_MS);
+    if (this.passages.get(tabId) !== passage) return;
+    this.end(tabId);
+    const tab = await browser.tabs.get(tabId).catch(() => undefined);
+    if (error !== 'net::ERR_ABORTED' || tab?.url !== GATE_URL || tab.pendingUrl) return;
+    this.parts.tabs.expect(tabId, undefined);
+    await browser.tabs.goBack(tabId).catch(ignore);
+    await this.parts.sync();
+  }
+
+  /** False if the request is no stand-in of the gate's. */
+  async serveStandIn(session: Session, event: Protocol.Fetch.RequestPausedEvent): Promise<boolean> {
+    const passage = this.passages.get(session.tabId);
+    if (passage?.standIn !== event.request.url) return false;
+    await send(session, 'Fetch.fulfillRequest', standInFor(passage, event)).catch(ignore);
+    return true;
+  }
+
+  end(tabId: number): void {
+    if (!this.passages.delete(tabId)) return;
+    void remember('passages', [...this.passages]);
+    this.parts.sync().catch(console.error);
+  }
+
+  private async sendOn(tabId: number, stopped: Passage): Promise<void> {
+    const { attachments, faults, tabs, sync } = this.parts;
+    let passage = stopped;
+    const isCurrent = () => this.passages.get(tabId) === passage;
+    const getReady = () => sync().catch(console.error);
+    tabs.expect(tabId, passage.url);
+    faults.forget(tabId);
+    const source = this.sources.get(`${tabId}`);
+    const [referrer] = await Promise.all([
+      passage.initiator ? referrerOf(tabId, passage, source) : undefined,
+      getReady(),
+    ]);
+    if (referrer && isCurrent()) {
+      const standIn = attachments.has(tabId)
+        ? new URL(STAND_IN_PATH + crypto.randomUUID(), referrer.from).href
+        : undefined;
+      passage = this.keep(tabId, { ...passage, referrer, standIn });
+      await getReady();
+    }
+    for (const way of waysFor(passage)) {
+      if (isCurrent() && (await way(tabId, passage).catch(() => false))) await sleep(START_MS);
+    }
+  }
+
+  private keep(tabId: number, passage: Passage): Passage {
+    this.passages.set(tabId, passage);
+    void remember('passages', [...this.passages]);
+    return passage;
+  }
+}

@@ -1,0 +1,40 @@
+// Where a ruleset needs each transport. A tab that is elsewhere is a bystander, and is left alone.
+import type { Program } from '../engine/program';
+import { distinctSites, siteOfHost } from '../http/site';
+import { hostsNamedBy, unionOf } from '../rules/pages';
+import { WILD } from '../rules/url-globs';
+import { mergeClaims } from './claims';
+import { MAX_WATCHED } from './match-patterns';
+import type { Placed } from './placed';
+import type { Footprint } from './types';
+
+/** A rule for all sites is likely to be needed at once only on the site of a host that it names. */
+function gatedBy(claiming: Placed[], program: Program): Footprint['gated'] {
+  const sites = new Set<string>();
+  for (const { rule } of claiming) {
+    const own =
+      rule.pages === 'all' ? hostsNamedBy(program.peek(rule.position).when)?.map(siteOfHost) : rule.pages.sites;
+    if (!own) return 'all';
+    for (const site of own) sites.add(site);
+  }
+  return distinctSites(sites);
+}
+
+export function footprintOf(ruleset: Placed[], program: Program): Footprint {
+  const running = ruleset.filter(({ engine }) => engine !== 'off');
+  const claiming = running.filter(({ engine }) => engine === 'debugger');
+  const pagesOf = (some: Placed[]) => unionOf(some.map(({ rule }) => rule.pages));
+  const naming = running.filter(({ rule }) => rule.pages !== 'all' && !rule.quiet && !rule.globs.includes(WILD));
+  return {
+    pages: {
+      any: pagesOf(running),
+      debugger: pagesOf(claiming),
+      page: pagesOf(running.filter(({ engine }) => engine === 'page')),
+    },
+    gated: gatedBy(claiming, program),
+    named: mergeClaims(
+      naming.flatMap(({ rule }) => rule.globs),
+      MAX_WATCHED,
+    ),
+  };
+}
