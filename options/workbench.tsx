@@ -3,7 +3,7 @@ import { render } from 'preact';
 import { useEffect, useErrorBoundary } from 'preact/hooks';
 import { messageOf } from '../src/rules/problem';
 import { Badge, Button, Notice, Switch } from '../src/ui/controls';
-import { FaultNotice } from '../src/ui/fault-notice';
+import { FaultNotice, ReinstallNotice } from '../src/ui/fault-notice';
 import { say } from '../src/ui/say';
 import { sluice } from '../src/ui/sluice';
 import { acceptDropsAndPastes, DropHint, isTyping } from './importing/start-import';
@@ -61,6 +61,7 @@ function Troubles() {
         </Notice>
       )}
       {fault && <FaultNotice fault={fault} />}
+      {tabs.value[0]?.reinstallsWorkers && <ReinstallNotice />}
     </div>
   );
 }

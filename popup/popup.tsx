@@ -2,25 +2,14 @@ import { render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import type { TabStatus } from '../src/commands/results';
-import { OPTIONS_PAGE } from '../src/commands/wire';
 import { messageOf } from '../src/rules/problem';
 import { Badge, Button, Notice, Switch } from '../src/ui/controls';
-import { FaultNotice } from '../src/ui/fault-notice';
+import { FaultNotice, ReinstallNotice } from '../src/ui/fault-notice';
 import { say, sayReport } from '../src/ui/say';
 import { sluice, useLive } from '../src/ui/sluice';
 import { QuickRule } from './quick-rule';
-
-/** Goes to a view of the workbench, in the tab that already has it if there is one. */
-async function openWorkbench(route: string) {
-  const page = browser.runtime.getURL(OPTIONS_PAGE);
-  const url = `${page}#/${route}`;
-  const open = (await browser.runtime.getContexts({ contextTypes: ['TAB'] })).find(({ documentUrl }) =>
-    documentUrl?.startsWith(page),
-  );
-  if (!open) return browser.tabs.create({ url });
-  await browser.tabs.update(open.tabId, { url, active: true });
-  return browser.windows.update(open.windowId, { focused: true });
-}
+import { SiteNotices } from './site-notices';
+import { openRuleset, openWorkbench } from './workbench';
 
 function Rulesets({ status: { rulesets, tabId, enabled, on: isTabOn } }: { status: TabStatus }) {
   if (rulesets.length === 0)
@@ -29,12 +18,7 @@ function Rulesets({ status: { rulesets, tabId, enabled, on: isTabOn } }: { statu
     <ul class="rulesets" aria-label={say('Rulesets in this tab')}>
       {rulesets.map(({ id, name, on, onEverywhere, fitsSite, hits }) => (
         <li key={id} class="row">
-          <button
-            type="button"
-            class="grow clip"
-            title={name}
-            onClick={() => openWorkbench(`rules/${encodeURIComponent(id)}`)}
-          >
+          <button type="button" class="grow clip" title={name} onClick={() => openRuleset(id)}>
             {name}
           </button>
           {!fitsSite && <Badge>{say('other sites')}</Badge>}
@@ -61,6 +45,8 @@ function Tab({ status }: { status: TabStatus }) {
   return (
     <>
       {fault && <FaultNotice fault={fault} />}
+      {status.reinstallsWorkers && <ReinstallNotice />}
+      <SiteNotices status={status} />
       {paused > 0 && (
         <Notice tone="warning" actions={<Button onClick={() => openWorkbench('paused')}>{say('Show paused')}</Button>}>
           <strong>

@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { TabStatus } from '../src/commands/results';
+import { siteOf } from '../src/http/site';
 import type { Rule } from '../src/rules/ruleset';
 import { addRules, ownRuleset } from '../src/ui/add-rules';
 import { Field, Select } from '../src/ui/controls';
@@ -29,7 +30,7 @@ export function QuickRule({ status, onDone }: { status: TabStatus; onDone(messag
       {recipe && (
         <RecipeForm
           recipe={recipe}
-          initial={{ url: `${URL.parse(status.url)?.origin}/` }}
+          initial={{ url: `${URL.parse(status.url)?.origin}/`, sites: siteOf(status.url) ?? '' }}
           onAdd={add}
           onCancel={onDone}
         />

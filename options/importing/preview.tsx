@@ -5,7 +5,10 @@ import { describeRule } from '../../src/rules/describe';
 import { isError, messageOf, type Problem } from '../../src/rules/problem';
 import type { Rule } from '../../src/rules/ruleset';
 import { Badge, Checkbox, Form, Notice } from '../../src/ui/controls';
+import { readSites } from '../../src/ui/limits';
+import { useOpenSites } from '../../src/ui/open-sites';
 import { say, sayReport } from '../../src/ui/say';
+import { SitesField } from '../../src/ui/sites-field';
 import { sluice, useLive } from '../../src/ui/sluice';
 import { readSource } from '../../src/ui/source/read';
 import { FORMAT_NAMES, ruleCount } from '../rules/back-end';
@@ -67,6 +70,14 @@ function FileCard({ file, problems }: { file: ImportPreview['files'][number]; pr
   );
 }
 
+const MOST_PROPOSED = 5;
+
+/** The sites of the rules' hosts, and the one that the user was on last. Rules about many hosts are for the whole web. */
+const proposalOf = (named: string[], open: string[]) =>
+  named.length > MOST_PROPOSED
+    ? open.filter((site) => named.includes(site))
+    : [...new Set([...named, ...(named.some((site) => open.includes(site)) ? [] : open.slice(0, 1))])];
+
 export function Preview({ files, close }: { files: GivenFile[]; close(): void }) {
   const [isOn, setOn] = useState(true);
   const [unrecorded, setUnrecorded] = useState<'pass' | 'fail'>('pass');
@@ -76,20 +87,33 @@ export function Preview({ files, close }: { files: GivenFile[]; close(): void })
   const preview = useLive([], () =>
     sluice.previewImport(files).catch((error): ImportPreview => ({ files: [], problems: asProblems(error) })),
   );
+  const [typedSites, setTypedSites] = useState<string>();
+  const open = useOpenSites();
   const [shown, more] = usePages(preview?.files ?? [], 20);
-  if (!preview) return <p role="status">{say('Reading the rules…')}</p>;
+  if (!preview || !open) return <p role="status">{say('Reading the rules…')}</p>;
   const problems = refusal ?? preview.problems;
   const accepted = preview.files.length;
   const scripted = preview.files.filter(({ hasScript }) => hasScript).map(({ name }) => name);
   const hasHar = preview.files.some(({ format }) => format === 'har');
+  const unlimited = preview.files.filter(({ format, isLimited }) => format && !isLimited);
+  const named = [...new Set(unlimited.flatMap(({ namedSites }) => namedSites))];
+  const shownSites = typedSites ?? proposalOf(named, open).join(', ');
+  const { sites, problem: sitesProblem } = readSites(unlimited.length > 0 ? shownSites : '');
+
+  /** A ruleset that is limited already keeps its own sites. */
+  async function store(options: Parameters<typeof sluice.importFiles>[1]) {
+    const isForAll = sites.length > 0 && !preview?.files.some(({ format, isLimited }) => format && isLimited);
+    const report = await sluice.importFiles(files, isForAll ? { ...options, sites } : options);
+    for (const { id, name } of isForAll || sites.length === 0 ? [] : report.rulesets)
+      if (unlimited.some((file) => file.name === name)) await sluice.setSites(id, sites);
+    return report;
+  }
 
   async function submit() {
-    if (isBusy || accepted === 0) return;
+    if (isBusy || accepted === 0 || sitesProblem) return;
     setBusy(true);
     const options = { ...(isOn ? {} : { on: false }), ...(hasHar ? { unrecorded } : {}) };
-    const report = await sluice
-      .importFiles(files, options)
-      .catch((error) => ({ rulesets: [], problems: asProblems(error) }));
+    const report = await store(options).catch((error) => ({ rulesets: [], problems: asProblems(error) }));
     await refreshStored();
     setBusy(false);
     const known = new Set(preview?.problems.map(({ message }) => message));
@@ -113,6 +137,9 @@ export function Preview({ files, close }: { files: GivenFile[]; close(): void })
       <ProblemList problems={problems} />
       {accepted > 2 && scripted.length > 0 && (
         <Notice tone="warning">{say('Scripts are run by {names}.', { names: scripted.join(', ') })}</Notice>
+      )}
+      {unlimited.length > 0 && (
+        <SitesField value={shownSites} offers={[...named.slice(0, MOST_PROPOSED), ...open]} onChange={setTypedSites} />
       )}
       {hasHar && <UnrecordedField value={unrecorded} onChange={setUnrecorded} />}
       {shown.map((file) => (

@@ -1,13 +1,14 @@
 // One stored file: its name, whether it is saved, and its views.
 import { isError } from '../../src/rules/problem';
 import { Badge, Button, Notice } from '../../src/ui/controls';
+import { EverywhereNotice } from '../../src/ui/everywhere-notice';
 import { say, sayReport } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
 import { sizeText } from '../exchange/message-text';
 import { unfinished } from '../form/inputs';
 import { Empty } from '../shell/empty';
 import { Menu } from '../shell/menu';
-import { addressOf, route } from '../shell/route';
+import { addressOf, go, route } from '../shell/route';
 import { FORMAT_NAMES } from './back-end';
 import { duplicate, exportConverted, exportFile, remove, rename } from './file-commands';
 import { HistoryView } from './history-view';
@@ -16,11 +17,13 @@ import type { OpenFile } from './open-file';
 import { PropertiesView } from './properties-view';
 import { RulesView } from './rules-view';
 import { discard, save, settleConflict } from './saving';
+import { SitesView } from './sites-view';
 import { SourceView } from './source-view';
 
 const VIEWS = [
   { id: 'rules', label: say('Rules'), View: RulesView },
   { id: 'source', label: say('Source'), View: SourceView },
+  { id: 'sites', label: say('Sites'), View: SitesView },
   { id: 'inheritance', label: say('Inheritance'), View: InheritanceView },
   { id: 'properties', label: say('Properties'), View: PropertiesView },
   { id: 'history', label: say('History'), View: HistoryView },
@@ -43,6 +46,7 @@ function Head({ file }: { file: OpenFile }) {
         {name}
       </h2>
       <Badge>{ruleset ? FORMAT_NAMES[ruleset.format] : say('data')}</Badge>
+      {ruleset?.sites && <span class="muted clip">{ruleset.sites.join(', ')}</span>}
       <span class="grow" />
       <span role="status" class={isDirty ? 'state unsaved' : 'state'}>
         {file.base.value && state}
@@ -100,6 +104,16 @@ function Notices({ file }: { file: OpenFile }) {
             ? say('This ruleset is on only in chosen tabs.')
             : say('This ruleset is switched off.')}
         </Notice>
+      )}
+      {ruleset?.attachesEverywhere && ['rules', 'sites'].includes(route.value.view ?? 'rules') && (
+        <EverywhereNotice
+          ruleset={ruleset}
+          choose={
+            route.value.view !== 'sites' && (
+              <Button onClick={() => go(addressOf(file.id, 'sites'))}>{say('Choose sites')}</Button>
+            )
+          }
+        />
       )}
       {usedBy && (
         <Notice>

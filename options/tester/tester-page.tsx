@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { Explanation } from '../../src/engine/explain';
+import { siteOf } from '../../src/http/site';
 import { messageOf } from '../../src/rules/problem';
 import { Notice } from '../../src/ui/controls';
 import { say, sayReport } from '../../src/ui/say';
@@ -40,7 +41,7 @@ function Answer({ explanation }: { explanation: Explanation }) {
       </div>
       <div class="padded sections">
         <ExchangeView {...explanation} onlyChanges />
-        <Verdicts verdicts={verdicts} />
+        <Verdicts verdicts={verdicts} site={siteOf(explanation.pageUrl)} />
       </div>
     </>
   );

@@ -1,7 +1,10 @@
 // For every rule, whether it matched, and if not, why not.
 import { useMemo, useState } from 'preact/hooks';
 import type { Failure, Verdict } from '../../src/engine/explain';
+import { comparisonsIn } from '../../src/rules/condition';
 import { describeCondition } from '../../src/rules/describe';
+import { isAboutPage } from '../../src/rules/pages';
+import { addSite } from '../../src/ui/add-site';
 import { Badge, Button, Search } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { RuleLink } from '../exchange/exchange-view';
@@ -30,15 +33,21 @@ function whyOff(rulesetId: string): string {
     : say('Its ruleset is switched off.');
 }
 
-function reasonOf({ result, by = '', rulesetId }: Verdict): string | undefined {
+function reasonOf({ result, by = '', rulesetId, sites: own }: Verdict): string | undefined {
   if (result === 'stopped') return say('The earlier rule {id} matched, and it skips later rules.', { id: by });
   if (result === 'ended') return say('The earlier rule {id} ended the exchange.', { id: by });
   if (result === 'otherStage') return say('It runs at a stage that this test did not reach.');
   if (result === 'disabled') return say('This rule is switched off.');
   if (result === 'off') return whyOff(rulesetId);
+  if (own) return say('It is only for pages of {sites}.', { sites: own.join(', ') });
   const sites = result === 'otherSite' && rulesets().find(({ id }) => id === rulesetId)?.sites;
   return sites ? say('Its ruleset is only for pages of {sites}.', { sites: sites.join(', ') }) : undefined;
 }
+
+/** Whether nothing but its sites is known to stand in the rule's way. */
+const isOnlyLimited = ({ result, sites, failures = [] }: Verdict) =>
+  result === 'otherSite' ||
+  Boolean(sites && failures.every(({ condition }) => comparisonsIn(condition).every(isAboutPage)));
 
 const Failed = ({ condition, actual }: Failure) => (
   <dl>
@@ -55,11 +64,12 @@ const Failed = ({ condition, actual }: Failure) => (
 
 const MOST_FAILURES = 6;
 
-export function Verdicts({ verdicts }: { verdicts: Verdict[] }) {
+export function Verdicts({ verdicts, site }: { verdicts: Verdict[]; site?: string }) {
   const [search, setSearch] = useState('');
   const found = useMemo(() => {
     const word = search.trim().toLowerCase();
-    const rank = ({ result }: Verdict) => ORDER.indexOf(result);
+    const rank = (verdict: Verdict) =>
+      ORDER.indexOf(verdict.sites && isOnlyLimited(verdict) ? 'stopped' : verdict.result);
     return verdicts
       .filter(({ id, rulesetId }) => !word || `${id} ${nameOf(rulesetId)}`.toLowerCase().includes(word))
       .sort((a, b) => rank(a) - rank(b));
@@ -81,7 +91,11 @@ export function Verdicts({ verdicts }: { verdicts: Verdict[] }) {
       {verdicts.length === 0 && <a href="#/rules">{say('There are no rules yet. Make one.')}</a>}
       <ul class="verdicts" aria-label={say('Verdicts')}>
         {shown.map((verdict) => {
-          const { rulesetId, id, part, result, failures = [] } = verdict;
+          const { rulesetId, id, part } = verdict;
+          const isLimited = isOnlyLimited(verdict);
+          const result = isLimited ? 'otherSite' : verdict.result;
+          const failures = isLimited ? [] : (verdict.failures ?? []);
+          const limitedBy = [verdict.sites ? 'rule' : 'ruleset'] as const;
           return (
             <li key={`${rulesetId}/${id}/${part}`}>
               <span>
@@ -96,6 +110,11 @@ export function Verdicts({ verdicts }: { verdicts: Verdict[] }) {
               <div>
                 <RuleLink {...verdict} /> <span class="help">{part}</span>
                 <p>{reasonOf(verdict)}</p>
+                {isLimited && site && (
+                  <Button onClick={() => addSite({ rulesetId, rule: id, limitedBy: [...limitedBy] }, site)}>
+                    {say('Add {site}', { site })}
+                  </Button>
+                )}
                 {failures.slice(0, MOST_FAILURES).map((failure, index) => (
                   <Failed key={index} {...failure} />
                 ))}

@@ -47,6 +47,7 @@ async function copyAsCurl(detail: LogDetail): Promise<void> {
 
 function Actions({ detail }: { detail: LogDetail }) {
   const isMessage = detail.engine === 'page';
+  const { site } = detail;
   const blank = {
     label: say('Blank rule'),
     icon: 'add',
@@ -61,7 +62,10 @@ function Actions({ detail }: { detail: LogDetail }) {
       )}
       <Menu
         label={say('Make a rule')}
-        items={[blank, ...(isMessage ? [] : recipeItems({ url: detail.url.replace(/\?.*/, '') }))]}
+        items={[
+          blank,
+          ...(isMessage ? [] : recipeItems({ url: detail.url.replace(/\?.*/, ''), ...(site && { sites: site }) })),
+        ]}
       />
       <Button onClick={() => askWhy(detail)}>{say('Why?')}</Button>
       {!isMessage && <Button onClick={() => copyAsCurl(detail)}>{say('Copy as curl')}</Button>}

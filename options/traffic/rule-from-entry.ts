@@ -5,6 +5,7 @@ import { isValidJson } from '../../src/json/scan';
 import type { Condition } from '../../src/rules/condition';
 import type { Rule } from '../../src/rules/ruleset';
 import { escapeTemplate } from '../../src/rules/template';
+import { limitedTo } from '../../src/ui/limits';
 import { readSource } from '../../src/ui/source/read';
 import { groupedHeaders } from '../exchange/message-text';
 import { isCredentialHeader } from './credentials';
@@ -18,7 +19,7 @@ function operationOf(body = ''): string | undefined {
   return typeof name === 'string' && name ? name : undefined;
 }
 
-export function blankRuleFor({ url, method, before }: LogDetail): Omit<Rule, 'id'> {
+function ruleFor({ url, method, before }: LogDetail): Omit<Rule, 'id'> {
   const all: Condition[] = [{ field: 'url', op: 'equals', value: url }];
   const { direction } = before.message ?? {};
   if (direction)
@@ -33,6 +34,10 @@ export function blankRuleFor({ url, method, before }: LogDetail): Omit<Rule, 'id
   if (operation) all.push({ field: 'graphqlOperation', op: 'equals', value: operation });
   return { when: { all }, do: [] };
 }
+
+/** It is limited to the site of the page that made the request. */
+export const blankRuleFor = (detail: LogDetail): Omit<Rule, 'id'> =>
+  limitedTo(detail.site ? [detail.site] : [], ruleFor(detail));
 
 /** The server's answer, or else the one that the page got, if its body was kept. */
 export const keptResponse = ({ before, after }: LogDetail): Snapshot | undefined =>

@@ -1,10 +1,29 @@
+import browser from 'webextension-polyfill';
 import type { Fault } from '../commands/results';
 import { Button, Notice } from './controls';
 import { say, sayReport } from './say';
 import { sluice } from './sluice';
 
-export const FaultNotice = ({ fault }: { fault: Fault }) => (
-  <Notice tone="warning" actions={<Button onClick={sluice.resumeDebugger}>{say('Resume debugging')}</Button>}>
-    {sayReport(fault.message)}
+const allowAllSites = () => browser.permissions.request({ origins: ['<all_urls>'] });
+
+export function FaultNotice({ fault }: { fault: Fault }) {
+  const mend =
+    fault.kind === 'withheld' ? (
+      <Button onClick={allowAllSites}>{say('Allow on all sites')}</Button>
+    ) : (
+      <Button onClick={sluice.resumeDebugger}>{say('Resume debugging')}</Button>
+    );
+  return (
+    <Notice tone="warning" actions={mend}>
+      {sayReport(fault.message)}
+    </Notice>
+  );
+}
+
+export const ReinstallNotice = () => (
+  <Notice tone="warning" actions={<Button onClick={sluice.dismissReinstalls}>{say('Dismiss')}</Button>}>
+    {say(
+      'A rule changed a service worker’s request, so the browser now reinstalls every site’s worker on each load, which is slow. To end that, open and close DevTools on any site.',
+    )}
   </Notice>
 );

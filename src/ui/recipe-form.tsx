@@ -1,13 +1,20 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
+import { siteOfHost } from '../http/site';
+import { hostsNamedBy } from '../rules/pages';
 import { messageOf } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
 import { Button, Field, Form, Input, Notice, Select, TextArea } from './controls';
+import { limitedTo, readSites } from './limits';
+import { useOpenSites } from './open-sites';
 import { type Answers, idFor, type Recipe } from './recipes';
 import { say, sayReport } from './say';
+import { SitesField } from './sites-field';
+import { urlCondition } from './typed-values';
 
 interface Props {
   recipe: Recipe;
+  /** `sites` is where the rule should run, if the page that it is for is known. */
   initial?: Answers;
   onAdd(stem: string, rules: Omit<Rule, 'id'>[]): Promise<void>;
   onCancel(): void;
@@ -25,7 +32,13 @@ export function RecipeForm({ recipe, initial, onAdd, onCancel, children }: Props
     return { ...ask, name, value, problem: ask.problem?.(value) };
   });
   const answers = Object.fromEntries(asks.map(({ name, value }) => [name, value]));
-  const rules = asks.some(({ problem }) => problem) ? undefined : recipe.rules(answers);
+  const open = useOpenSites() ?? [];
+  const named = hostsNamedBy(urlCondition(answers.url ?? ''))?.map(siteOfHost) ?? [];
+  const likely = [...named.filter((site) => open.includes(site)), ...open, ...named];
+  const typedSites = typed.sites ?? initial?.sites ?? likely[0] ?? '';
+  const { sites, problem } = readSites(typedSites);
+  const isSound = !problem && asks.every((ask) => !ask.problem);
+  const rules = isSound ? recipe.rules(answers).map((rule) => limitedTo(sites, rule)) : undefined;
 
   async function submit() {
     setTried(true);
@@ -54,6 +67,11 @@ export function RecipeForm({ recipe, initial, onAdd, onCancel, children }: Props
           }}
         </Field>
       ))}
+      <SitesField
+        value={typedSites}
+        offers={initial?.sites ? [initial.sites] : [...open.slice(0, 3), ...named]}
+        onChange={(text) => setTyped((old) => ({ ...old, sites: text }))}
+      />
       {children?.(rules)}
       {failure && <Notice tone="error">{failure}</Notice>}
       <div class="buttons">
