@@ -25,9 +25,16 @@ export async function launch(extension) {
   const profile = mkdtempSync(join(tmpdir(), 'sluice-bench-'));
   const { args, toLoad } = extension ? loadingPlan(executable, [extension]) : { args: [], toLoad: [] };
   const flags = [
-    ...['--headless', '--disable-gpu', '--no-first-run', '--disable-sync', '--remote-debugging-pipe'],
+    ...[
+      '--headless',
+      '--disable-gpu',
+      '--no-first-run',
+      '--disable-sync',
+      '--disable-popup-blocking',
+      '--remote-debugging-pipe',
+    ],
     ...['--disable-background-networking', '--disable-component-update', `--user-data-dir=${profile}`],
-    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
   ];
   const child = spawn(executable.path, [...flags, ...args, 'about:blank'], {

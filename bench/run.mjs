@@ -2,14 +2,17 @@
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
-import { pathOf } from '../scripts/source.mjs';
+import { fromSource, pathOf } from '../scripts/source.mjs';
 import { executable, launch } from './browser.mjs';
+import { bystanders } from './bystanders.mjs';
 import { HEADER } from './measure.mjs';
 import { choosing, importing, waking } from './scale.mjs';
 import { startSite } from './site.mjs';
 import { bodies, claims, dnr, idle, page, scripts, sleeping } from './traffic.mjs';
 
-const CASES = { idle, sleeping, dnr, claims, bodies, page, choosing, importing, waking, scripts };
+const { outside } = await fromSource('src/plan/other-origins.ts');
+
+const CASES = { idle, bystanders, sleeping, dnr, claims, bodies, page, choosing, importing, waking, scripts };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 if (!names.every((name) => name in CASES)) {
   console.error(`The cases are: ${Object.keys(CASES).join(', ')}.`);
@@ -41,7 +44,7 @@ for (const name of names) {
     for (const [kind, browser] of Object.entries(browsers)) pages[kind] = await browser.open(`${origin}/`);
     const setBare = async (setup) => {
       if (!(await browsers.bare.isAwake())) await (await browsers.bare.open(`${origin}/wake`)).close();
-      await browsers.bare.inWorker((setup) => bare(setup), setup);
+      await browsers.bare.inWorker((setup) => bare(setup), { ...setup, hops: outside(origin) });
     };
     console.log((await CASES[name]({ browsers, pages, origin, served, setBare })).join('\n'));
   } finally {

@@ -19,10 +19,13 @@ export async function startSite() {
           'content-type': type,
           'content-length': Buffer.byteLength(body),
           'cache-control': 'no-store',
+          'access-control-allow-origin': '*',
         })
         .end(body);
     if (['/', '/wake', '/page'].includes(path))
       send('text/html', `<!doctype html><link rel=icon href=data:,>${path === '/page' ? scripts : ''}`);
+    else if (path === '/tab')
+      send('text/html', `<link rel=icon href=data:,><body onload="new BroadcastChannel('tab').postMessage(0)">`);
     else if (path.startsWith('/part/')) send('text/javascript', 'window.parts = (window.parts ?? 0) + 1');
     else send('application/json', bodies[path] ?? JSON.stringify({ flag: false, mark: request.headers['x-mark'] }));
   });

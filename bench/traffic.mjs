@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fact, figure, interleave, median, row } from './measure.mjs';
 import { load, MOCK, many, mixedMocks, PATCH, prefix } from './rules.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 41);
+export const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const BARE = 'the bare extension';
 const SET_HEADER = { type: 'setHeader', name: 'X-Mark', value: 'set' };
 const MODIFY_HEADERS = {
@@ -28,7 +28,7 @@ const fetching = (page, path, count, expected) => async () => {
   return ms;
 };
 
-const compare = ({ pages }, path, expected, count = 50, rounds = ROUNDS) =>
+export const compare = ({ pages }, path, expected, count = 50, rounds = ROUNDS) =>
   interleave(rounds, {
     sluice: fetching(pages.sluice, path, count, expected),
     baseline: fetching(pages.bare, path, count),
@@ -114,13 +114,20 @@ export async function claims(stage) {
     () => chrome.debugger.onEvent.removeListener(noteEvent) ?? events.length,
   );
   rows.push(fact('pauses of the unclaimed request', pauses, '0', pauses === 0));
+  const elsewhere = `${origin.replace('127.0.0.1', 'localhost')}/api`;
+  rows.push(
+    row('an unclaimed request to another origin, paused by both', await compare(stage, elsewhere, /false/), target),
+  );
   await stage.setBare({ roundTrip: `${origin}/patch*` });
-  rows.push(row('a JSON patch, among them', await compare(stage, '/patch', /true/), target));
+  rows.push(row('a JSON patch, among them', await compare(stage, '/patch', /true/), { against: BARE }));
   const listen = { event: 'onHeadersReceived', url: `${origin}/patch*`, extra: ['responseHeaders', 'extraHeaders'] };
   await stage.setBare({ roundTrip: `${origin}/patch*`, listen });
   return [
     ...rows,
-    row('the same', await compare(stage, '/patch', /true/), { against: 'that, with the listener for header bytes' }),
+    row('the same', await compare(stage, '/patch', /true/), {
+      against: 'that, with the listener for header bytes',
+      most: 1.1,
+    }),
   ];
 }
 

@@ -59,6 +59,11 @@ export const test = base.extend({
     await use(site);
     site.close();
   },
+  secureSite: async ({ context: _ }, use) => {
+    const site = await startSite({ isSecure: true });
+    await use(site);
+    site.close();
+  },
   open: ({ context, site }, use) =>
     use(async (url) => {
       const page = await context.newPage();

@@ -15,7 +15,9 @@ test('a newcomer mocks an API with one click, a URL and Enter', async ({ ui, pag
   await ui.getByRole('button', { name: 'Mock an API' }).click();
   await expect(field(ui, 'URL')).toBeFocused();
   await ui.keyboard.type('/api/users\n');
-  await expect(region(ui, 'Rule')).toContainText('For requests where the URL contains /api/users: answer 200.');
+  await expect(region(ui, 'Rule')).toContainText(
+    "For requests where the URL contains /api/users and the page's site is localhost or under it: answer 200.",
+  );
   expect((await fetchIn(page, '/api/users')).json).toEqual({ ok: true });
   expect(site.received('/api/users')).toEqual([]);
   await expect(rows(ui, 'Rules')).toContainText(['1 hit']);

@@ -32,3 +32,5 @@ export function seeded(seed) {
     some: (least, most, make) => Array.from({ length: least + below(most - least + 1) }, (_, at) => make(at)),
   });
 }
+
+export const onPagesOf = (site, when) => ({ all: [when, is('pageSite', 'domain', site)] });

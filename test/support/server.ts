@@ -1,4 +1,11 @@
 import { createServer } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import { generate } from 'selfsigned';
+
+async function selfSigned() {
+  const { private: key, cert } = await generate(undefined, { keyType: 'ec', algorithm: 'sha256' });
+  return { key, cert };
+}
 
 /** A route that always gives the same answer. */
 export const send =
@@ -6,14 +13,18 @@ export const send =
   (_request, response) =>
     response.writeHead(status, { 'content-type': type, ...headers }).end(body);
 
-export const document = (markup = '') =>
-  send(`<!doctype html><link rel="icon" href="data:,">${markup}`, 'text/html; charset=utf-8');
+export const moved = (location, status = 302) => send('', 'text/plain', { location }, status);
+
+export const document = (markup = '', headers = {}) =>
+  send(`<!doctype html><link rel="icon" href="data:,">${markup}`, 'text/html; charset=utf-8', headers);
 
 /** A loopback site under two names, `origin` and the cross-site `other`. Paths without a route echo the request. */
-export async function startSite() {
+export async function startSite({ isSecure = false } = {}) {
   const routes = new Map([['/', document('<body>')]]);
   const received = [];
-  const http = createServer((request, response) => {
+  const scheme = isSecure ? 'https' : 'http';
+  const http = isSecure ? createSecureServer(await selfSigned()) : createServer();
+  http.on('request', (request, response) => {
     const chunks = [];
     request.on('data', (chunk) => chunks.push(chunk));
     request.on('end', () => {
@@ -32,8 +43,10 @@ export async function startSite() {
   return {
     http,
     port,
-    origin: `http://localhost:${port}`,
-    other: `http://127.0.0.1:${port}`,
+    origin: `${scheme}://localhost:${port}`,
+    other: `${scheme}://127.0.0.1:${port}`,
+    /** The same server under a name such as shop.test. */
+    at: (host) => `${scheme}://${host}:${port}`,
     route: (path, handler) => routes.set(path, handler),
     /** What reached the server at one path, or at any. */
     received: (path) => received.filter((request) => path === undefined || request.path === path),
