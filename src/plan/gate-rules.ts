@@ -23,6 +23,13 @@ export interface GateRequest {
   spared: string[];
 }
 
+/** The blank page is a request too, which a rule for every URL would block or redirect. */
+const WAY_IN: DnrRule = {
+  priority: PRIORITY.gate,
+  action: { type: 'allow' },
+  condition: { resourceTypes: ['main_frame'], urlFilter: `|${GATE_URL}` },
+};
+
 export function gateRules({ byDefault, tabs, passingOn, spared }: GateRequest): DnrRule[] {
   const gate = (
     gated: Gated,
@@ -43,11 +50,12 @@ export function gateRules({ byDefault, tabs, passingOn, spared }: GateRequest): 
   const idsOf = (some: GateRequest['tabs']) => some.map(({ id }) => id);
   // A bystander is in no list, so that its coming and going changes nothing in the browser.
   const special = tabs.filter(({ gated }) => gated !== byDefault);
-  return [
+  const stops = [
     ...gate(byDefault, 'requestDomains', { excludedTabIds: [NO_TAB, ...idsOf(special)] }),
     ...[...new Set(special.map(({ gated }) => gated))].flatMap((own) =>
       gate(own, 'requestDomains', { tabIds: idsOf(special.filter(({ gated }) => gated === own)) }),
     ),
     ...gate(passingOn, 'initiatorDomains', { excludedTabIds: [NO_TAB, ...idsOf(tabs)] }),
   ];
+  return stops.length > 0 ? [...stops, WAY_IN] : [];
 }

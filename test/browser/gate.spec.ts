@@ -1,5 +1,5 @@
 import { FETCH_API, MOCK_API, PASS_ON, register, watchPages } from '../support/reach';
-import { atPath, block, onRequest, onResponse, replace } from '../support/rules';
+import { atPath, block, mock, onRequest, onResponse, replace } from '../support/rules';
 import { document, send } from '../support/server';
 import { expect, test } from './fixtures';
 
@@ -135,12 +135,19 @@ test.describe('a new tab', () => {
     expect((await sluice.tabStatus(await tabId(tab))).on).toBe(false);
   });
 
+  test('gets its mocked document, though a later rule blocks every URL', async ({ page, site, context, load }) => {
+    await load([onRequest('to', atPath('/to'), mock()), onRequest('rest', undefined, block)]);
+    const [tab] = await Promise.all([context.waitForEvent('page'), page.evaluate(() => void window.open('/to'))]);
+    await expect(tab.locator('body')).toHaveText('mock');
+    expect(site.received('/to')).toEqual([]);
+  });
+
   test('is left alone when the setting is off', async ({ open, site, context, load, sluice, running }) => {
     await sluice.setSettings({ catchNewTabs: false });
     await load(MOCK_API);
     site.route('/to', document());
     const pages = await watchPages(running);
     await follow({ open, site, context }, site.origin, `${site.origin}/to`);
-    expect(await pages()).toEqual([`${site.origin}/links?secret=1`, `${site.origin}/to`]);
+    await expect.poll(pages).toEqual([`${site.origin}/links?secret=1`, `${site.origin}/to`]);
   });
 });

@@ -85,7 +85,7 @@ test('the last header edit and the first ending outrank the others, within 24 bi
     ['a', 'b', 'c', 'd'].map((id, at) => onRequest(id, under(A), at < 2 ? mark : redirect('https://b.test/'))),
   ).dnrRules;
   expect([second.priority > first.priority, third.priority > fourth.priority]).toEqual([true, true]);
-  expect(PRIORITY.standIn).toBeLessThan(2 ** 24);
+  expect(PRIORITY.onward).toBeLessThan(2 ** 24);
 });
 
 test('a claim pauses only at the response, and leaves DNR alone, unless a DNR rule reaches into it', () => {

@@ -69,6 +69,7 @@ describe('the gate stops', () => {
     expect(gateRules({ byDefault, tabs, passingOn: [], spared: [] })).toMatchObject([
       { condition: { requestDomains: byDefault, excludedTabIds: [-1, 2, 3] } },
       { condition: { tabIds: [3] } },
+      { action: { type: 'allow' }, condition: { urlFilter: '|about:blank' } },
     ]);
   });
 });
