@@ -11,7 +11,7 @@ const CONTEXTS = {
   content: [],
   gate: [],
   background: [...SHARED, 'store', 'content'],
-  ui: SHARED,
+  ui: [...SHARED, 'store'],
   node: SHARED,
   cli: [...SHARED, 'node'],
   playwright: [...SHARED, 'node'],
@@ -20,7 +20,7 @@ const CONTEXTS = {
 /** Packages that need neither a browser nor Node. */
 const PURE_PACKAGES = [
   ...['@exodus/bytes', '@noble/hashes', '@types/har-format', 'acorn', 'ipaddr.js', 'js-yaml', 'json-p3'],
-  ...['lossless-json', 'mrmime', 're2js', 'tldts', 'zod'],
+  ...['lossless-json', 'mrmime', 're2js', 'set-cookie-parser', 'tldts', 'zod'],
 ];
 
 const oneOf = (names) => `(${names.join('|')})`;

@@ -34,6 +34,7 @@ const contentScripts: Plugin = {
       const inFrames = `if (self !== top) (() => {${code}\n})();`;
       this.emitFile({ type: 'asset', fileName: `content/frame-${name}.js`, source: inFrames });
     }
+    this.emitFile({ type: 'asset', fileName: 'content/diverting.js', source: 'self.sluiceMayDivert = true;' });
   },
 };
 

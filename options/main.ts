@@ -1,6 +1,7 @@
 import './styles/shell.css';
 import './styles/overlays.css';
 import './styles/rules.css';
+import './styles/folders.css';
 import './styles/form.css';
 import './styles/code.css';
 import './styles/exchange.css';

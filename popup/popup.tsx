@@ -7,6 +7,7 @@ import { Badge, Button, Notice, Switch } from '../src/ui/controls';
 import { FaultNotice, ReinstallNotice } from '../src/ui/fault-notice';
 import { say, sayReport } from '../src/ui/say';
 import { sluice, useLive } from '../src/ui/sluice';
+import { LocalNotices } from './local-notices';
 import { QuickRule } from './quick-rule';
 import { SiteNotices } from './site-notices';
 import { openRuleset, openWorkbench } from './workbench';
@@ -46,6 +47,7 @@ function Tab({ status }: { status: TabStatus }) {
     <>
       {fault && <FaultNotice fault={fault} />}
       {status.reinstallsWorkers && <ReinstallNotice />}
+      <LocalNotices status={status} />
       <SiteNotices status={status} />
       {paused > 0 && (
         <Notice tone="warning" actions={<Button onClick={() => openWorkbench('paused')}>{say('Show paused')}</Button>}>

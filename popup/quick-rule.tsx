@@ -9,6 +9,9 @@ import { RECIPES } from '../src/ui/recipes';
 import { say } from '../src/ui/say';
 import { sluice } from '../src/ui/sluice';
 
+/** A file picker would close the popup. */
+const QUICK = RECIPES.filter(({ asks }) => !Object.values(asks).some(({ isSource }) => isSource));
+
 export function QuickRule({ status, onDone }: { status: TabStatus; onDone(message?: string): void }) {
   const [chosen, choose] = useState('header');
   const recipe = RECIPES.find(({ id }) => id === chosen);
@@ -24,7 +27,7 @@ export function QuickRule({ status, onDone }: { status: TabStatus; onDone(messag
     <div class="part stack">
       <Field label={say('Recipe')}>
         {(wiring) => (
-          <Select {...wiring} value={chosen} choices={RECIPES.map(({ id, title }) => [id, title])} onChange={choose} />
+          <Select {...wiring} value={chosen} choices={QUICK.map(({ id, title }) => [id, title])} onChange={choose} />
         )}
       </Field>
       {recipe && (

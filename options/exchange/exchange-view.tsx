@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks';
 import type { LogEntry } from '../../src/commands/results';
 import type { Explanation } from '../../src/engine/explain';
 import type { Snapshot } from '../../src/engine/snapshot';
-import { type AlertLevel, STAGES } from '../../src/rules/vocabulary';
+import { type AlertLevel, MESSAGE_STAGES } from '../../src/rules/vocabulary';
 import { Badge, Notice, type Tone } from '../../src/ui/controls';
 import { say, sayReport } from '../../src/ui/say';
 import { addressOf } from '../shell/route';
@@ -110,7 +110,7 @@ export function ExchangeView({
           </ul>
         </section>
       )}
-      {STAGES.filter((stage) => !before.message || stage === 'message').map((stage) => (
+      {MESSAGE_STAGES.filter((stage) => !before.message || stage === 'message').map((stage) => (
         <Message
           key={stage}
           title={STAGE_NAMES[stage]}

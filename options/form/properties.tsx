@@ -5,12 +5,13 @@ import { isJsonObject, type Json, printJson, textOf } from '../../src/json/value
 import { Button, IconButton, Select, type Wiring } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { readSource } from '../../src/ui/source/read';
+import { pickSource } from '../folders/source-picker';
 import { Checked, JsonInput, ProblemLine, ScriptInput, ValueInput } from './inputs';
 import { labelOf, valueLabelOf } from './labels';
 import { ListEditor, RecordEditor } from './lists';
 import { PatchOperands } from './patch-operation';
 import type { Place } from './place';
-import { allows, alternativesIn, choicesOf, isNumeric, resolved, type Schema, startOf } from './schema';
+import { allows, alternativesIn, choicesOf, isNumeric, resolved, type Schema, startIn, startOf } from './schema';
 
 interface ControlProps {
   place: Place;
@@ -77,6 +78,19 @@ function Control(props: ControlProps): ComponentChildren {
           </div>
         )}
       </Checked>
+    );
+  }
+  if (schema.input === 'file' || schema.input === 'folder') {
+    const kind = schema.input;
+    const choose = async () => {
+      const name = await pickSource(kind);
+      if (name) place.set(name.replace(/\/$/, ''));
+    };
+    return (
+      <div class="row top grow">
+        <ValueInput {...naming} {...{ place, isOptional }} placeholder={help} title={help} />
+        <Button onClick={choose}>{say('Choose…')}</Button>
+      </div>
     );
   }
   if (choicesOf(schema)) return <ChoiceControl {...props} schema={schema} naming={naming} />;
@@ -161,14 +175,16 @@ function carried(value: Json | undefined, from: string, to: string): Json | unde
   return from === 'text' || from === 'regex' ? value : undefined;
 }
 
+const sourceLabelOf = ({ properties }: Schema) =>
+  properties?.source?.input === 'script' ? say('Script') : say('Style');
+
 function Alternatives({ place, schema, keys }: { place: Place; schema: Schema; keys: string[] }) {
   const id = useId();
   const present = keys.filter((key) => place.at(key).value !== undefined);
   const [current = ''] = present;
-  const label = keys.includes('json') ? say('Body') : keys.includes('regex') ? say('Find') : say('Script');
+  const label = keys.includes('json') ? say('Body') : keys.includes('regex') ? say('Find') : sourceLabelOf(schema);
   const choose = (key: string) => {
-    if (key)
-      place.at(key).set(carried(place.at(current).value, current, key) ?? startOf(schema.properties?.[key] ?? {}, key));
+    if (key) place.at(key).set(carried(place.at(current).value, current, key) ?? startIn(schema, key));
     for (const other of present) if (other !== key) place.at(other).set(undefined);
   };
   const choices = keys.map((key) => [key, say(labelOf(key))] as const);
@@ -228,7 +244,18 @@ export function More({
   );
 }
 
-const PROMINENT = ['status', 'headers', 'url', 'value', 'timeoutMs', 'onTimeout', 'level', 'message'];
+const PROMINENT = [
+  'status',
+  'headers',
+  'url',
+  'value',
+  'timeoutMs',
+  'onTimeout',
+  'level',
+  'message',
+  'fallback',
+  'cookies',
+];
 
 export function Properties({ place, schema }: { place: Place; schema: Schema }) {
   const known = Object.keys(schema.properties ?? {});

@@ -12,7 +12,7 @@ export interface Schema {
   minimum?: number;
   exclusiveMinimum?: number;
   minItems?: number;
-  input?: 'json' | 'long' | 'script';
+  input?: 'json' | 'long' | 'script' | 'file' | 'folder';
   properties?: Record<string, Schema>;
   additionalProperties?: Schema | false;
   required?: string[];
@@ -81,6 +81,10 @@ const STARTS: Record<string, Json> = {
   ].join('\n'),
 };
 
+/** The same for one property of an object. Only a sandboxed script begins with hooks. */
+export const startIn = ({ properties = {} }: Schema, name: string): Json =>
+  startOf(properties[name] ?? {}, name === 'source' && !properties.hook ? '' : name);
+
 /** A value to begin with. `key` is the property that will hold it. */
 export function startOf(given: Schema, key = ''): Json {
   const schema = resolved(given);
@@ -93,7 +97,7 @@ export function startOf(given: Schema, key = ''): Json {
   if (schema.items) return schema.minItems ? [startOf(schema.items)] : [];
   if (schema.type === 'object') {
     const keys = [...(schema.required ?? []), ...alternativesIn(schema).slice(0, 1)];
-    return Object.fromEntries(keys.map((name) => [name, startOf(schema.properties?.[name] ?? {}, name)]));
+    return Object.fromEntries(keys.map((name) => [name, startIn(schema, name)]));
   }
   if (schema.type === 'string' || !isNumeric(schema)) return '';
   return Math.max(schema.minimum ?? 0, (schema.exclusiveMinimum ?? -1) + 1, 0);

@@ -1,17 +1,14 @@
 import { useState } from 'preact/hooks';
 import type { ImportPreview } from '../../src/commands/results';
 import type { GivenFile } from '../../src/loading/types';
-import { describeRule } from '../../src/rules/describe';
 import { isError, messageOf, type Problem } from '../../src/rules/problem';
-import type { Rule } from '../../src/rules/ruleset';
-import { Badge, Checkbox, Form, Notice } from '../../src/ui/controls';
+import { Button, Checkbox, Form, Notice } from '../../src/ui/controls';
 import { readSites } from '../../src/ui/limits';
 import { useOpenSites } from '../../src/ui/open-sites';
-import { say, sayReport } from '../../src/ui/say';
+import { say } from '../../src/ui/say';
 import { SitesField } from '../../src/ui/sites-field';
 import { sluice, useLive } from '../../src/ui/sluice';
-import { readSource } from '../../src/ui/source/read';
-import { FORMAT_NAMES, ruleCount } from '../rules/back-end';
+import { linkFolder } from '../folders/link-folder';
 import { ProblemList } from '../rules/problem-list';
 import { UnrecordedField } from '../rules/properties-view';
 import { DialogButtons } from '../shell/dialog';
@@ -19,56 +16,8 @@ import { usePages } from '../shell/pages';
 import { addressOf, go } from '../shell/route';
 import { refreshStored } from '../shell/state';
 import { tell } from '../shell/toasts';
-
-function RuleLine({ source, problems }: { source: string; problems: Problem[] }) {
-  const rule = readSource(source, ['json', 'value']) as Rule;
-  if (rule.quiet && !rule.do.some(({ type }) => type === 'script')) return null;
-  return (
-    <li>
-      <strong>{rule.name || rule.id}</strong> {rule.enabled === false && <Badge>{say('off')}</Badge>}{' '}
-      <span class="muted">{describeRule(rule, say)}</span>
-      {problems
-        .filter((problem) => problem.rule === rule.id)
-        .map(({ message }) => (
-          <p key={message} class="problem warning">
-            {sayReport(message)}
-          </p>
-        ))}
-    </li>
-  );
-}
-
-function FileCard({ file, problems }: { file: ImportPreview['files'][number]; problems: Problem[] }) {
-  const { name, format, replaces, hasScript, rules, on } = file;
-  const [shown, more] = usePages(rules, 8);
-  return (
-    <section class="card" aria-label={name}>
-      <div class="row wrap">
-        <h3 class="clip">{name}</h3>
-        <Badge tone={format ? 'accent' : 'plain'}>{format ? FORMAT_NAMES[format] : say('data')}</Badge>
-        {format && <Badge>{ruleCount(file.ruleCount)}</Badge>}
-        {format && !on && <Badge>{say('stays off')}</Badge>}
-        {replaces && <Badge tone="warning">{say('replaces the stored file')}</Badge>}
-      </div>
-      {hasScript && (
-        <Notice tone="warning">
-          {say(
-            'It runs a script, which can read and change the traffic that it matches. Import it only if you trust its author.',
-          )}
-        </Notice>
-      )}
-      <ul class="stack">
-        {shown.map((source) => (
-          <RuleLine key={source} source={source} problems={problems} />
-        ))}
-      </ul>
-      {more ||
-        (file.ruleCount > rules.length && (
-          <p class="help">{say('…and {count} more', { count: file.ruleCount - rules.length })}</p>
-        ))}
-    </section>
-  );
-}
+import { FileCard } from './file-card';
+import { Strays } from './strays';
 
 const MOST_PROPOSED = 5;
 
@@ -78,20 +27,33 @@ const proposalOf = (named: string[], open: string[]) =>
     ? open.filter((site) => named.includes(site))
     : [...new Set([...named, ...(named.some((site) => open.includes(site)) ? [] : open.slice(0, 1))])];
 
-export function Preview({ files, close }: { files: GivenFile[]; close(): void }) {
+interface Props {
+  files: GivenFile[];
+  /** They are in a linked folder, and are to follow the disk. */
+  isLinked?: boolean;
+  /** The folder that they were dropped in. */
+  folder?: FileSystemDirectoryHandle;
+  close(): void;
+}
+
+export function Preview({ files, isLinked, folder, close }: Props) {
+  const [areStraysKept, setStraysKept] = useState(false);
   const [isOn, setOn] = useState(true);
   const [unrecorded, setUnrecorded] = useState<'pass' | 'fail'>('pass');
   const [isBusy, setBusy] = useState(false);
   const [refusal, setRefusal] = useState<Problem[]>();
   const asProblems = (error: unknown): Problem[] => [{ severity: 'error', file: '', message: messageOf(error) }];
   const preview = useLive([], () =>
-    sluice.previewImport(files).catch((error): ImportPreview => ({ files: [], problems: asProblems(error) })),
+    sluice
+      .previewImport(files)
+      .catch((error): ImportPreview => ({ files: [], strays: [], problems: asProblems(error) })),
   );
   const [typedSites, setTypedSites] = useState<string>();
   const open = useOpenSites();
   const [shown, more] = usePages(preview?.files ?? [], 20);
   if (!preview || !open) return <p role="status">{say('Reading the rules…')}</p>;
-  const problems = refusal ?? preview.problems;
+  const strays = areStraysKept || isLinked ? [] : preview.strays;
+  const problems = refusal ?? preview.problems.filter(({ file }) => !(areStraysKept && preview.strays.includes(file)));
   const accepted = preview.files.length;
   const scripted = preview.files.filter(({ hasScript }) => hasScript).map(({ name }) => name);
   const hasHar = preview.files.some(({ format }) => format === 'har');
@@ -109,10 +71,15 @@ export function Preview({ files, close }: { files: GivenFile[]; close(): void })
     return report;
   }
 
+  function linkInstead(handle: FileSystemDirectoryHandle) {
+    close();
+    return linkFolder({ handle });
+  }
+
   async function submit() {
     if (isBusy || accepted === 0 || sitesProblem) return;
     setBusy(true);
-    const options = { ...(isOn ? {} : { on: false }), ...(hasHar ? { unrecorded } : {}) };
+    const options = { ...(isOn ? {} : { on: false }), ...(hasHar ? { unrecorded } : {}), linked: isLinked };
     const report = await store(options).catch((error) => ({ rulesets: [], problems: asProblems(error) }));
     await refreshStored();
     setBusy(false);
@@ -133,6 +100,14 @@ export function Preview({ files, close }: { files: GivenFile[]; close(): void })
             ? say('Files with an error are left out.')
             : say('Nothing was imported. Your rules are as they were.')}
         </Notice>
+      )}
+      {folder && (
+        <Notice tone="accent" actions={<Button onClick={() => linkInstead(folder)}>{say('Link it instead')}</Button>}>
+          {say('An import makes copies. A linked folder follows the disk, and can be served.')}
+        </Notice>
+      )}
+      {strays.length > 0 && (
+        <Strays names={strays} files={files} onKept={accepted > 0 ? () => setStraysKept(true) : close} />
       )}
       <ProblemList problems={problems} />
       {accepted > 2 && scripted.length > 0 && (

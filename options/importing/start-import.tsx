@@ -5,14 +5,17 @@ import { LIMITS } from '../../src/rules/limits';
 import { freeFileName } from '../../src/ui/add-rules';
 import { Field, Form, Input, TextArea } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
+import { sluice } from '../../src/ui/sluice';
+import { folderDrop, linkFolder } from '../folders/link-folder';
+import { pickSource } from '../folders/source-picker';
 import { isBackup, offerRestore } from '../settings/backup';
 import { DialogButtons, showDialog } from '../shell/dialog';
-import { base64Of, droppedFiles, type PickedFile, pickFiles } from '../shell/files';
+import { base64Of, droppedFiles, droppedFolder, type PickedFile, pickFiles } from '../shell/files';
 import type { MenuItem } from '../shell/menu';
 import { storedFiles } from '../shell/state';
 import { Preview } from './preview';
 
-async function startImport(picked: PickedFile[]): Promise<void> {
+async function startImport(picked: PickedFile[], folder?: FileSystemDirectoryHandle): Promise<void> {
   const [first] = picked;
   if (!first) return;
   if (picked.length === 1 && (await isBackup(first.file))) return offerRestore(first.file);
@@ -24,7 +27,16 @@ async function startImport(picked: PickedFile[]): Promise<void> {
   // A folder lists its files in no particular order, and this becomes their running order.
   const sorted = picked.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
   const files = await Promise.all(sorted.map(async ({ name, file }) => ({ name, base64: await base64Of(file) })));
-  await showDialog(say('Import'), (close) => <Preview files={files} close={close} />, true);
+  await showDialog(say('Import'), (close) => <Preview {...{ files, folder, close }} />, true);
+}
+
+/** Switches on a rule file of a linked folder. `start` is the folder to look in first. */
+export async function importLinked(start?: string): Promise<void> {
+  const name = await pickSource('linked', start);
+  if (!name) return;
+  const files = await sluice.readFiles([name]);
+  if (files.length === 0) throw new Error(say('{name} could not be read.', { name }));
+  await showDialog(say('Import'), (close) => <Preview {...{ files, close }} isLinked />, true);
 }
 
 export const pickAndImport = async (kind: 'several' | 'folder') => startImport(await pickFiles(kind));
@@ -56,6 +68,8 @@ export const importItems = (): MenuItem[] => [
   { label: say('Files…'), run: () => pickAndImport('several') },
   { label: say('A folder…'), run: () => pickAndImport('folder') },
   { label: say('Pasted text…'), run: () => pasteAndImport() },
+  { label: say('Link a folder…'), isApart: true, run: () => linkFolder() },
+  { label: say('A rule file in a linked folder…'), run: () => importLinked() },
 ];
 
 const isOver = signal(false);
@@ -80,7 +94,8 @@ export function acceptDropsAndPastes(): void {
   onFiles('dragleave', ({ relatedTarget }) => (isOver.value = relatedTarget !== null));
   onFiles('drop', async (_, data) => {
     isOver.value = false;
-    await startImport(await droppedFiles(data));
+    if (folderDrop.value) return folderDrop.value(await droppedFolder(data));
+    await startImport(...(await Promise.all([droppedFiles(data), droppedFolder(data)])));
   });
   addEventListener('paste', async (event) => {
     const data = event.clipboardData;
@@ -92,4 +107,6 @@ export function acceptDropsAndPastes(): void {
 }
 
 export const DropHint = () =>
-  isOver.value ? <div class="drop-hint">{say('Drop files or a folder to import them')}</div> : null;
+  isOver.value && !folderDrop.value ? (
+    <div class="drop-hint">{say('Drop files or a folder to import them')}</div>
+  ) : null;

@@ -10,6 +10,10 @@ const ENGINES: Record<Engine, { label: string; why: string }> = {
   },
   debugger: { label: say('debugger'), why: say('It runs through the debugger.') },
   page: { label: say('page'), why: say('It runs on the page’s WebSockets.') },
+  userScripts: {
+    label: say('user script'),
+    why: say('The browser injects it as a user script, with no debugger bar.'),
+  },
   off: { label: say('off'), why: say('It does not run.') },
 };
 

@@ -2,13 +2,16 @@
 import { isError } from '../../src/rules/problem';
 import { Badge, Button, Notice } from '../../src/ui/controls';
 import { EverywhereNotice } from '../../src/ui/everywhere-notice';
+import { FolderNotice, reconnect } from '../../src/ui/folder-notice';
 import { say, sayReport } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
 import { sizeText } from '../exchange/message-text';
+import { linkFolder } from '../folders/link-folder';
 import { unfinished } from '../form/inputs';
 import { Empty } from '../shell/empty';
 import { Menu } from '../shell/menu';
 import { addressOf, go, route } from '../shell/route';
+import { folders } from '../shell/state';
 import { FORMAT_NAMES } from './back-end';
 import { duplicate, exportConverted, exportFile, remove, rename } from './file-commands';
 import { HistoryView } from './history-view';
@@ -60,7 +63,7 @@ function Head({ file }: { file: OpenFile }) {
         isCompact
         label={say('File options')}
         items={[
-          { label: say('Rename'), run: () => rename(file) },
+          !file.summary.value?.linked && { label: say('Rename'), run: () => rename(file) },
           ruleset && { label: say('Duplicate'), run: () => duplicate(file) },
           { label: say('Export'), run: () => exportFile(file) },
           ruleset &&
@@ -75,6 +78,7 @@ function Head({ file }: { file: OpenFile }) {
 function Notices({ file }: { file: OpenFile }) {
   const { ruleset, failure, isFromDraft, isBehind, isDirty, summary } = file;
   const usedBy = summary.value && 'usedBy' in summary.value ? summary.value.usedBy : undefined;
+  const faulty = folders().filter(({ fault, usedBy }) => fault && usedBy.includes(file.id));
   return (
     <div class="notices">
       {failure.value && (
@@ -87,6 +91,22 @@ function Notices({ file }: { file: OpenFile }) {
         <Notice tone="error" actions={<Button onClick={() => exportFile(file)}>{say('Export')}</Button>}>
           <strong>{say('This ruleset does not load, so its rules do not run.')}</strong> {sayReport(ruleset.damaged)}
         </Notice>
+      )}
+      {faulty.map((folder) => (
+        <FolderNotice
+          key={folder.name}
+          folder={folder}
+          onReconnect={reconnect}
+          onLink={(name) => linkFolder({ name })}
+        />
+      ))}
+      {ruleset?.stale && faulty.length === 0 && (
+        <Notice tone="warning" actions={<Button onClick={sluice.rereadLinkedFiles}>{say('Read again')}</Button>}>
+          <strong>{say('The last good rules stay in force.')}</strong> {sayReport(ruleset.stale)}
+        </Notice>
+      )}
+      {summary.value?.linked && (
+        <Notice>{say('This file is read from a linked folder. Change it in your editor, and reload the page.')}</Notice>
       )}
       {isBehind.value && isDirty.value && (
         <Notice tone="warning" actions={<Button onClick={() => settleConflict(file)}>{say('Compare')}</Button>}>

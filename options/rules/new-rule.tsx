@@ -9,6 +9,7 @@ import { RecipeForm } from '../../src/ui/recipe-form';
 import { type Answers, RECIPES, type Recipe } from '../../src/ui/recipes';
 import { say } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
+import { pickSource } from '../folders/source-picker';
 import { showDialog } from '../shell/dialog';
 import type { MenuItem } from '../shell/menu';
 import { addressOf, go, route } from '../shell/route';
@@ -57,6 +58,7 @@ function RecipeDialog({ recipe, initial, close }: { recipe: Recipe; initial?: An
     <RecipeForm
       {...{ recipe, initial }}
       onCancel={close}
+      pickSource={() => pickSource('either')}
       onAdd={(stem, rules) => addAndShow(stem, rules, target).then(() => close())}
     >
       {(rules) => (

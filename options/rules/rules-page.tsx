@@ -13,6 +13,7 @@ import { refreshStored, rulesets, stored, storedFiles } from '../shell/state';
 import { FORMAT_NAMES, ruleCount } from './back-end';
 import { createRuleset } from './file-commands';
 import { FileView } from './file-view';
+import { FolderList } from './folder-list';
 import { RecipeGrid, recipeItems } from './new-rule';
 import { open, openFile } from './open-file';
 
@@ -52,7 +53,14 @@ function RulesetRow({ ruleset, index, isCurrent }: { ruleset: RulesetSummary; in
         <FileName name={name} />
         <span class="help clip">
           {damaged ? <Badge tone="error">{say('damaged')}</Badge> : ruleCount(ruleset.ruleCount)}
+          {ruleset.stale && (
+            <>
+              {' '}
+              <Badge tone="warning">{say('out of date')}</Badge>
+            </>
+          )}
           {format !== 'sluice' && ` · ${FORMAT_NAMES[format]}`}
+          {ruleset.linked && ` · ${say('linked')}`}
           {!on && onInTabs.length > 0 && ` · ${say('in some tabs')}`}
         </span>
       </a>
@@ -96,6 +104,7 @@ function Sidebar({ currentId }: { currentId?: string }) {
             <RulesetRow key={ruleset.id} ruleset={ruleset} index={index} isCurrent={ruleset.id === currentId} />
           ))}
         </ul>
+        <FolderList />
         {dataFiles.length > 0 && <h2>{say('Data files and scripts')}</h2>}
         <ul aria-label={say('Data files and scripts')}>
           {dataFiles.map(({ id, name, size }) => (

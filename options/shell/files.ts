@@ -54,6 +54,12 @@ export async function droppedFiles({ items }: DataTransfer): Promise<PickedFile[
   return (await Promise.all(pending)).flat();
 }
 
+/** Undefined unless exactly one folder was dropped. It too must be asked for during the event. */
+export async function droppedFolder({ items }: DataTransfer): Promise<FileSystemDirectoryHandle | undefined> {
+  const handle = items.length === 1 ? await items[0]?.getAsFileSystemHandle().catch(() => undefined) : undefined;
+  return handle?.kind === 'directory' ? (handle as FileSystemDirectoryHandle) : undefined;
+}
+
 export const base64Of = (file: Blob): Promise<string> =>
   new Promise((resolve, reject) => {
     const reader = new FileReader();

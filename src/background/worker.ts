@@ -1,11 +1,15 @@
 // Makes the parts of the worker and wires them. No other file knows them all.
 import browser from 'webextension-polyfill';
+import type { ReadFolder } from '../rules/folders';
 import { openDatabase } from '../store/database';
+import { FolderStore } from '../store/folders';
 import { Store } from '../store/store';
 import { Announcer } from './commands/announcer';
 import { createApi } from './commands/api';
+import { dataCommands } from './commands/data-commands';
 import { listenToPages } from './commands/endpoints';
 import { explainCommand } from './commands/explain-command';
+import { folderCommands } from './commands/folder-commands';
 import { Icon } from './commands/icon';
 import { resetCommand } from './commands/reset-command';
 import { rulesetCommands } from './commands/ruleset-commands';
@@ -16,6 +20,8 @@ import { holdingEventsUntil } from './runtime/startup';
 import { sleep } from './runtime/timing';
 import { Enforcer } from './state/enforcer';
 import { FiredSites } from './state/fired-sites';
+import { Folders } from './state/folders/folders';
+import { LinkedFiles } from './state/folders/linked-files';
 import { Versions } from './state/in-force';
 import { Planner } from './state/planner';
 import { Catalog } from './state/rulesets/catalog';
@@ -23,31 +29,35 @@ import { SiteAccess } from './state/site-access';
 import { hasSwitches } from './state/switches';
 import { TabEvents } from './state/tab-events';
 import { Tabs } from './state/tabs';
-import type { Presence, Transport } from './state/transport';
+import { type Presence, type Transport, whyAbsent } from './state/transport';
 import { Counters } from './traffic/counters';
 import { Hits } from './traffic/log/hits';
 import { Log } from './traffic/log/log';
 import { Misses } from './traffic/misses';
 import { Pauses } from './traffic/pauses';
 import { Pipeline } from './traffic/pipeline';
+import { Remade } from './traffic/remade';
 import { Scripts } from './traffic/scripts';
 import { DebuggerTransport } from './transports/debugger/transport';
 import { regexRefusal } from './transports/dnr/client';
 import { Observer } from './transports/dnr/observer';
 import { DnrTransport } from './transports/dnr/transport';
 import { PageTransport } from './transports/page/transport';
+import { UserScriptsTransport } from './transports/user-scripts/transport';
 
 /** After a sleep everything is in force already, so checking that again can let the request that woke the worker go first. */
 const HEAD_START_MS = 100;
 
 // State
-const catalog = new Catalog(new Store(openDatabase()));
+const folders = new Folders(new FolderStore());
+const catalog = new Catalog(new Store(openDatabase()), folders);
 const tabs = new Tabs();
 const versions = new Versions();
 const sync = (): Promise<void> => enforcer.sync();
 const tabEvents = new TabEvents({ tabs, versions, sync });
 const firedSites = new FiredSites();
 const siteAccess = new SiteAccess();
+const linkedFiles = new LinkedFiles({ catalog, tabEvents, reread: (): Promise<void> => sluice.rereadLinkedFiles() });
 
 // Traffic
 const counters = new Counters();
@@ -55,31 +65,55 @@ const hits = new Hits();
 const log = new Log(hits);
 const pauses = new Pauses();
 const scripts = new Scripts();
-const { world, sandbox } = scripts;
+const { sandbox } = scripts;
+const readFolder: ReadFolder = (folder, path) => folders.read(folder, path, catalog.settings.bodyLimitMiB);
+const world = { ...scripts.world, readFolder };
+const remade = new Remade();
 const pipeline = new Pipeline({ catalog, tabs, versions, world, sandbox, counters, pauses, log });
 const misses = new Misses(pipeline);
 
 // Transports
-const debuggerTransport = new DebuggerTransport({ catalog, tabs, tabEvents, versions, firedSites, pipeline, sync });
+const debuggerTransport = new DebuggerTransport({
+  catalog,
+  tabs,
+  tabEvents,
+  versions,
+  firedSites,
+  linkedFiles,
+  pipeline,
+  sync,
+});
 const presence: Presence = debuggerTransport;
 const observer = new Observer({ tabs, pipeline, presence, misses });
-const dnr = new DnrTransport(observer, debuggerTransport);
-const transports: Transport[] = [debuggerTransport, new PageTransport({ tabs, versions, pipeline }), dnr];
-const enforcer = new Enforcer({ catalog, tabs, versions, planner: new Planner(regexRefusal), transports });
+const cookiesFor = debuggerTransport.cookiesFor.bind(debuggerTransport);
+const pageTransport = new PageTransport({ tabs, versions, pipeline, cookiesFor, sync });
+const dnr = new DnrTransport(observer, [debuggerTransport, pageTransport]);
+const userScripts = new UserScriptsTransport(tabEvents);
+const transports: Transport[] = [userScripts, debuggerTransport, pageTransport, dnr];
+const planner = new Planner(regexRefusal);
+const mayUseUserScripts = () => userScripts.isAllowed;
+const enforcer = new Enforcer({ catalog, tabs, versions, planner, mayUseUserScripts, transports });
 
 // Commands
 const announcer = new Announcer();
 const { announce } = announcer;
-const statusOf: StatusOf = (tab) => tabStatusOf({ catalog, versions, presence, siteAccess, hits, pauses, misses }, tab);
+const statusOf: StatusOf = (tab) =>
+  tabStatusOf({ catalog, versions, presence, siteAccess, hits, pauses, misses, remade }, tab);
 const icon = new Icon(tabs, statusOf);
-const editing = { catalog, tabs, counters, enforcer, announce };
+const editing = { catalog, folders, tabs, counters, enforcer, announce };
 const immediate = {
   ...explainCommand({ catalog, tabs, world: { ...world, counters } }),
   ...trafficCommands({ log, hits, pauses, icon }),
 };
 const commands = {
   ...immediate,
-  ...rulesetCommands({ ...editing, summaryOf: (entry) => rulesetSummaryOf({ tabs, versions, firedSites }, entry) }),
+  ...rulesetCommands({
+    ...editing,
+    remade,
+    summaryOf: (entry) => rulesetSummaryOf({ tabs, versions, firedSites }, entry),
+  }),
+  ...dataCommands(editing),
+  ...folderCommands(editing),
   ...switchCommands({ ...editing, presence, statusOf }),
   ...resetCommand({ ...editing, presence, pipeline, pauses, clearLog: immediate.clearLog }),
 };
@@ -104,13 +138,20 @@ pauses.changed.on((tabIds) => {
   icon.refresh(tabIds);
   announce('paused', 'tabs');
 });
-tabEvents.setOut.on(({ tabId }) => hits.resetTab(tabId));
+tabEvents.setOut.on(({ tabId }) => {
+  hits.resetTab(tabId);
+  remade.leave(tabId);
+});
+tabEvents.began.on(({ tabId, frameId, url }) =>
+  pipeline.witnessDocument({ tabId, url, isTop: frameId === 0, outOfReach: whyAbsent(presence, tabId) }),
+);
 tabEvents.updated.on((tabId) => {
   icon.reset(tabId);
   announce('tabs');
 });
 tabEvents.closed.on((tabId) => {
   hits.resetTab(tabId);
+  remade.leave(tabId);
   icon.reset(tabId);
   announce('tabs', 'rulesets');
 });
@@ -125,6 +166,10 @@ firedSites.grew.on((neededDebugger) => {
   announce('rulesets');
   return neededDebugger && sync();
 });
+log.written.on((record) => remade.note(record));
+enforcer.switched.on(({ active }) => remade.keepOnly(active));
+remade.changed.on(() => announce('tabs', 'rulesets'));
+userScripts.allowanceChanged.on(() => sync().then(() => announce('rulesets')));
 misses.changed.on(() => announce('tabs'));
 siteAccess.changed.on(showTabs);
 debuggerTransport.noticed.on(showTabs);
@@ -154,7 +199,7 @@ const sluice = createApi(inForce, commands, immediate);
 Object.assign(globalThis, { sluice });
 
 const whenReady = holdingEventsUntil(ready);
-for (const part of [tabEvents, siteAccess, ...transports]) part.listen(whenReady);
+for (const part of [tabEvents, siteAccess, linkedFiles, ...transports]) part.listen(whenReady);
 listenToPages({ sluice, announcer });
 browser.commands.onCommand.addListener(
   whenReady((_, tab) => tab?.id !== undefined && sluice.setTab(tab.id, Boolean(tabs.get(tab.id)?.switches.off))),

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Explanation, explain, type Failure, type Question, type Verdict } from '../engine/explain';
 import { Program } from '../engine/program';
 import type { Snapshot } from '../engine/snapshot';
+import { folderReader } from '../node/folders';
 import type { RuleFiles } from '../node/rule-files';
 import { runScript } from '../node/scripts';
 import { describeCondition, describeRule } from '../rules/describe';
@@ -19,6 +20,7 @@ const REASONS: Record<Exclude<Verdict['result'], 'matched' | 'failed'>, (verdict
       request: 'It is for requests, and this is a WebSocket message.',
       either: 'It is for requests and responses, and this is a WebSocket message.',
       response: 'It is for responses. Describe one with --status, --response-header or --response-body.',
+      page: 'It is for documents. Describe one with --type main_frame.',
       message: 'It is for WebSocket messages. Describe one with --incoming or --outgoing.',
     })[stage],
   disabled: () => 'It is disabled.',
@@ -73,12 +75,13 @@ function printExplanation(explanation: Explanation, rules: Rule[]): void {
 }
 
 export async function explainRequest(
-  rulesets: RuleFiles['rulesets'],
+  { rulesets, folders }: RuleFiles,
   question: Question,
   asJson = false,
 ): Promise<void> {
   const programs = rulesets.map(({ name, ruleset }) => Program.compile(name, ruleset));
-  const explanation = await explain(programs, question, { now: Date.now, random: Math.random, sleep, runScript });
+  const world = { now: Date.now, random: Math.random, sleep, runScript, readFolder: folderReader(folders) };
+  const explanation = await explain(programs, question, world);
   if (asJson) return printJson(explanation);
   const rules = programs.flatMap((program) => program.rules());
   printExplanation(explanation, rules);

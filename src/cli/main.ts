@@ -98,7 +98,7 @@ addQuestionFlags(program.command('explain'))
   .option('--json', 'print the result as JSON')
   .action((files: string[], flags: QuestionFlags & LoadOptions & { json?: boolean }, command: Command) => {
     const question = questionOf(flags, command);
-    return explainRequest(readSoundRules(files, flags).rulesets, question, flags.json);
+    return explainRequest(readSoundRules(files, flags), question, flags.json);
   });
 
 addOpenCommand('open', 'start a browser with Sluice and these rules, and print their hits', (url, options) =>

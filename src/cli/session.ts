@@ -1,5 +1,6 @@
 import type { Sluice } from '../commands/table';
 import type { Browser } from '../node/find-browser';
+import { allowLocalNetwork } from '../node/local-network';
 import { type InWorker, isSluiceWorker, NO_WORKER, poll, remoteSluice, WORKER_WAIT_MS } from '../node/remote';
 import { type BrowserOptions, type BrowserProcess, hasDisplay, NoDisplay, startBrowser } from './browser-process';
 import type { DevToolsPipe } from './devtools-pipe';
@@ -65,7 +66,10 @@ export async function withSession(
   try {
     const session = { sluice: remoteSluice(inWorker), inWorker, pipe, headless, signal: ending.signal, over };
     // A call that fails because the browser is closing is no error of its own.
-    const owning = session.sluice.catchEveryTab(true);
+    const owning = Promise.all([
+      session.sluice.catchEveryTab(true),
+      allowLocalNetwork((parameters) => pipe.send('Browser.setPermission', parameters)),
+    ]);
     const working = owning.then(() => work(session)).catch((error) => (pipe.isClosed ? gone : Promise.reject(error)));
     await Promise.race([working, over, gone]);
   } finally {

@@ -5,7 +5,7 @@ import type { Format, GivenFile, LoadOptions } from '../loading/types';
 import type { Engine, RulePlacement } from '../plan/types';
 import type { Alert, Context, Exchange, Hit, Output } from '../rules/exchange';
 import type { Problem } from '../rules/problem';
-import type { NetworkError, Stage } from '../rules/vocabulary';
+import type { MessageStage, NetworkError, Stage } from '../rules/vocabulary';
 
 export type { Engine, RulePlacement };
 
@@ -33,6 +33,26 @@ export interface RulesetSummary {
   /** Why it no longer loads, if it does not. It can still be edited and exported. */
   damaged?: string;
   unrecorded?: LoadOptions['unrecorded'];
+  /** It is a file of a linked folder, and follows the disk. */
+  linked?: boolean;
+  /** Why it runs the last good version of its linked files, and not the present one. */
+  stale?: string;
+}
+
+export interface FolderInfo {
+  name: string;
+  /** One that is linked has a path, or the key of a handle. */
+  path?: string;
+  handle?: string;
+  /** `unlinked`: a rule serves it, and the user has linked none of that name. `withdrawn`: the user must allow access again. */
+  fault?: 'unlinked' | 'missing' | 'withdrawn' | 'noFileAccess';
+  /** The ids of the rulesets that read it. */
+  usedBy: string[];
+}
+
+export interface FolderEntry {
+  name: string;
+  isFolder: boolean;
 }
 
 export interface RulesetInfo extends RulesetSummary {
@@ -53,6 +73,13 @@ export interface ImportPreview {
     /** Whether a stored file has this name. */
     replaces: boolean;
     hasScript: boolean;
+    /** Whether it puts a script or a style into pages. */
+    injects: boolean;
+    /** The hosts that it sends requests to, and those of them that get the site's cookies. "*" is one that a template gives. */
+    sendsTo: string[];
+    sendsCookiesTo: string[];
+    /** The linked folders and files that it reads. */
+    reads: string[];
     /** Whether it would run only on some sites: by its text, by each of its rules, or by a stored choice. */
     isLimited: boolean;
     /** The sites of the hosts that its rules name. */
@@ -61,6 +88,8 @@ export interface ImportPreview {
     /** The first 200 effective rules, each as JSON text in the Sluice format. */
     rules: string[];
   }[];
+  /** The files that are no rulesets, and could be kept as bodies. */
+  strays: string[];
   problems: Problem[];
 }
 
@@ -84,6 +113,8 @@ export interface DataFileSummary {
   revision: number;
   /** The names of the rulesets that read it. */
   usedBy: string[];
+  /** It is a file of a linked folder, and follows the disk. */
+  linked?: boolean;
 }
 
 export interface Version {
@@ -149,7 +180,7 @@ export interface LogChanges {
 
 export interface Paused {
   id: string;
-  stage: Stage;
+  stage: MessageStage;
   url: string;
   method: string;
   status?: number;
@@ -204,6 +235,8 @@ export interface TabStatus {
   paused: number;
   /** The rules that name a URL which this page called, and did not run because they are limited to other sites. */
   missed: Miss[];
+  /** The rule that mocked or edited this local page or one of its workers, which the browser then no longer counts as local. */
+  remadeBy?: string;
   /** The browser installs every site's service worker anew on each page load, and Sluice set that off. */
   reinstallsWorkers: boolean;
 }

@@ -34,7 +34,22 @@ export const sitesSchema = z
   .min(1, 'Name at least one site, or "*" for all.')
   .describe('Hosts, each with its subdomains; "*" is every site.');
 const sites = sitesSchema.nullable();
-const importOptions = ['options', z.strictObject({ on: z.boolean(), unrecorded, sites }).partial().optional()] as const;
+const linked = z.boolean().describe('The files are in linked folders, and follow the disk from now on.');
+const importOptions = [
+  'options',
+  z.strictObject({ on: z.boolean(), unrecorded, sites, linked }).partial().optional(),
+] as const;
+const folderSchema = z
+  .strictObject({
+    name: values.name.refine((name) => name.trim(), 'The name is empty.').describe('What rules call it.'),
+    path: z.string().optional().describe('Its whole path on this machine.'),
+    handle: z
+      .string()
+      .optional()
+      .describe('Instead of a path: the key of a folder that the user picked in the workbench.'),
+    force: z.boolean().optional().describe('Link it even if it cannot be read yet.'),
+  })
+  .refine(({ path, handle }) => (path === undefined) !== (handle === undefined), 'Give the folder’s "path".');
 
 const bodyShape = { body: z.string().optional(), base64: values.base64.optional() };
 const editsSchema = z.strictObject({
@@ -82,12 +97,18 @@ export const COMMANDS = {
   undoRemove: command<R.ChangeReport>()('Bring back one of the last 20 deleted files, with its history.', id),
   reorderRulesets: command()('Set the running order.', ['ids', z.array(z.string())]),
   setUnrecorded: command<R.ChangeReport>()('Let unrecorded requests pass or fail.', id, ['unrecorded', unrecorded]),
-  removeAll: command()('Remove all rulesets, and clear tab switches, counters, pauses and the log.'),
+  removeAll: command()(
+    'Remove all rulesets, unlink all folders, and clear tab switches, counters, pauses and the log.',
+  ),
 
   dataFiles: command<R.DataFileSummary[]>()('List the stored files that are not rulesets: bodies and scripts.'),
-  readFiles: command<R.StoredFile[]>()('Give those of the named files that are stored.', [
+  readFiles: command<R.StoredFile[]>()('Give those of the named files that are stored, or in a linked folder.', [
     'names',
     z.array(z.string()),
+  ]),
+  storeFile: command<R.ChangeReport>()('Keep a file as a body or a script for rules to name.', [
+    'file',
+    givenFileSchema,
   ]),
   history: command<R.Version[]>()('List a ruleset’s last 20 versions, newest first.', id),
   readVersion: command<{ text: string }>()('Give the text of one version.', id, ['revision', z.int()]),
@@ -101,6 +122,12 @@ export const COMMANDS = {
     'text',
     z.string(),
   ]),
+
+  folders: command<R.FolderInfo[]>()('List the linked folders, and those that rules want and that are not linked.'),
+  linkFolder: command()('Let rules read a folder on the disk, under a name.', ['folder', folderSchema]),
+  unlinkFolder: command()('Stop reading a folder. Its files are not touched.', ['name', z.string()]),
+  listFolder: command<R.FolderEntry[]>()('List a linked folder, or a folder in one.', ['name', z.string()]),
+  rereadLinkedFiles: command()('Read the rule files and bodies of linked folders again, as loading a page does.'),
 
   enabled: command<boolean>()('Say whether Sluice is on.'),
   setEnabled: command()('Switch everything on or off.', on),

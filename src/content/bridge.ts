@@ -1,6 +1,8 @@
-// Runs in the page's world. Sockets stay native objects; only the constructor and four members are wrapped.
+// Runs in the page's world. Sockets stay native objects, but for those that a rule may send elsewhere; only the
+// constructor and four members are wrapped.
 // A registered script cannot be limited to tabs, so it starts switched on, and takes itself out again as soon as the
-// worker says that no message rule is on here.
+// worker says that no rule about sockets is on here.
+import { DeferredSocket, socketUrlOf } from './deferred-socket';
 import { type Exchanger, Line } from './line';
 import {
   apply,
@@ -35,8 +37,13 @@ function install(node: Node): void {
   const { prototype } = NativeSocket;
   const bySocket = new WeakMap<WebSocket, Line>();
   const lines: Record<number, Line> = bare({});
+  const deferred = new WeakMap<WebSocket, DeferredSocket>();
+  const waiting: Record<number, DeferredSocket> = bare({});
   let count = 0;
   let isOn = true;
+  let mayDivert = true;
+  /** A deferred socket needs the wrapped members for as long as it lives. */
+  let hasDeferred = false;
   let isLeaving = false;
 
   function eachLine(visit: (line: Line) => void): void {
@@ -44,24 +51,53 @@ function install(node: Node): void {
   }
 
   const exchanger: Exchanger = {
-    report: (detail) => void dispatch(node, new CustomEvent(REPORT_EVENT, bare({ detail }))),
+    report: (detail) => dispatch(node, new CustomEvent(REPORT_EVENT, bare({ detail, cancelable: true }))),
     onIdle(socket, isClosed) {
       if (isClosed) delete lines[socket];
       if (!isOn) rewire();
     },
   };
 
+  function follow(socket: WebSocket, number: number, url?: string): WebSocket {
+    if (!isOn || isLeaving || !isKind(native.url, socket)) return socket;
+    lines[number] = new Line(socket, number, exchanger, url);
+    weakSet(bySocket, socket, lines[number]);
+    return socket;
+  }
+
+  /** Undefined unless the relay says that this one must wait for its destination. */
+  function defer(values: unknown[], newTarget: typeof WebSocket, number: number): WebSocket | undefined {
+    const url = mayDivert && !isLeaving && values.length > 0 ? socketUrlOf(values[0]) : undefined;
+    if (url === undefined) return undefined;
+    const facts = { socket: number, url, startedAt: Date.now() };
+    if (exchanger.report({ kind: 'connect', ...facts })) return undefined;
+    const one = new DeferredSocket(
+      url,
+      newTarget,
+      (destination) => follow(construct(NativeSocket, [destination, values[1]]), number, url),
+      (hasOpened) => exchanger.report({ kind: 'connected', hasOpened, ...facts }),
+    );
+    hasDeferred = true;
+    waiting[number] = one;
+    weakSet(deferred, one.socket, one);
+    return one.socket;
+  }
+
+  function connect(number: number, destination: string | undefined): void {
+    const one = waiting[number];
+    delete waiting[number];
+    one?.connect(destination);
+  }
+
   const source = `${NativeSocket}`;
   const wrapper = new Proxy(
     NativeSocket,
     bare<ProxyHandler<typeof WebSocket>>({
       construct(target, values, newTarget) {
-        const socket: WebSocket = construct(target, values, newTarget);
-        if (!isOn || isLeaving || !isKind(native.url, socket)) return socket;
-        count++;
-        lines[count] = new Line(socket, count, exchanger);
-        weakSet(bySocket, socket, lines[count]);
-        return socket;
+        const number = ++count;
+        return (
+          defer(values, newTarget as typeof WebSocket, number) ?? follow(construct(target, values, newTarget), number)
+        );
       },
       // Libraries tell the native class from a stand-in by its text.
       get: (target, name, receiver) =>
@@ -72,6 +108,8 @@ function install(node: Node): void {
   function member(name: string, part: 'value' | 'get', call: (line: Line, values: unknown[], own: Native) => unknown) {
     const handler = bare<ProxyHandler<Native>>({
       apply(target, self, values) {
+        const standIn = weakGet(deferred, self) as DeferredSocket | undefined;
+        if (standIn && (name === 'send' || name === 'close')) return standIn[name](values);
         const line = weakGet(bySocket, self) as Line | undefined;
         const own = () => apply(target, self, values);
         return line ? call(line, values, own) : own();
@@ -90,7 +128,7 @@ function install(node: Node): void {
   ];
 
   function rewire(): void {
-    let isNeeded = isOn;
+    let isNeeded = isOn || mayDivert || hasDeferred;
     eachLine((line) => {
       isNeeded ||= !line.isIdle;
     });
@@ -108,9 +146,13 @@ function install(node: Node): void {
 
   listen(node, NOTICE_EVENT, (event: Event) => {
     const notice = detailOf(event) as Notice<Data>;
-    if (notice.kind === 'release') eachLine((line) => line.release());
+    if (notice.kind === 'release') {
+      eachLine((line) => line.release());
+      for (const number in waiting) connect(+number, waiting[number]?.url);
+    } else if (notice.kind === 'destination') connect(notice.socket, notice.url);
     else if (notice.kind === 'state') {
       isOn = notice.isOn;
+      mayDivert = notice.mayDivert;
       watch();
     } else {
       const line = lines[notice.socket];

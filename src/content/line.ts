@@ -26,7 +26,8 @@ const [OPEN, CLOSING] = [1, 2];
 const REASON_BYTES = 123;
 
 export interface Exchanger {
-  report(report: Report<Data>): void;
+  /** False if the relay has cancelled it. */
+  report(report: Report<Data>): boolean;
   /** Nothing is held any longer, or with `isClosed`, ever will be. */
   onIdle(socket: number, isClosed: boolean): void;
 }
@@ -67,8 +68,8 @@ export class Line {
     this.#flow();
   });
 
-  constructor(socket: WebSocket, number: number, exchanger: Exchanger) {
-    const url = native.url(socket);
+  /** `url` is the address that the page asked for. */
+  constructor(socket: WebSocket, number: number, exchanger: Exchanger, url = native.url(socket)) {
     this.#socket = socket;
     this.#facts = { socket: number, url, startedAt: Date.now() };
     this.#origin = new URL(url).origin;

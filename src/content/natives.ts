@@ -2,7 +2,7 @@
 // so that the page can neither break it nor listen in.
 
 export const { apply, construct, defineProperty, getOwnPropertyDescriptor } = Reflect;
-export const { Blob, CloseEvent, CustomEvent, Event, MessageEvent, Uint8Array: Bytes } = globalThis;
+export const { Blob, CloseEvent, CustomEvent, Event, EventTarget, MessageEvent, URL, Uint8Array: Bytes } = globalThis;
 export const { isView } = ArrayBuffer;
 
 /** An object on which nothing that the page adds to Object.prototype can be found. */

@@ -30,7 +30,10 @@ function unpack({ text, base64 = '' }: Packed): Data {
   return bytes.buffer;
 }
 
+const world = globalThis as RelayGlobal;
+
 class Relay {
+  private diverted = world.sluiceMayDivert ? [/^/] : [];
   private port?: chrome.runtime.Port;
   /** Reading a Blob takes time, and no report may overtake it. */
   private last = Promise.resolve();
@@ -39,6 +42,10 @@ class Relay {
   constructor(private readonly node: EventTarget) {
     node.addEventListener(REPORT_EVENT, (event) => {
       const report = (event as CustomEvent<Report<Data>>).detail;
+      if (report.kind === 'connect') {
+        if (!this.diverted.some((pattern) => pattern.test(report.url))) return;
+        event.preventDefault();
+      }
       this.last = this.last.then(() => this.forward(report)).catch(() => this.hangUp());
     });
     // The browser closes the ports of a page that goes into the back/forward cache, and does not say so.
@@ -49,7 +56,7 @@ class Relay {
     });
   }
 
-  /** Asks whether a message rule is on here. Resolves once the bridge has the answer, or none will come. */
+  /** Asks whether a rule about sockets is on here. Resolves once the bridge has the answer, or none will come. */
   refresh(): Promise<void> {
     return new Promise((resolve) => {
       this.asking.push(resolve);
@@ -68,17 +75,20 @@ class Relay {
     } catch {
       this.hangUp();
       // The extension has been updated or switched off, and this script is an orphan.
-      if (!chrome.runtime?.id) this.tell({ kind: 'state', isOn: false });
+      if (!chrome.runtime?.id) this.tell({ kind: 'state', isOn: false, mayDivert: false });
     }
   }
 
   private connect(): chrome.runtime.Port {
     const port = chrome.runtime.connect({ name: SOCKETS_PORT });
     port.onMessage.addListener((notice: Notice<Packed>) => {
-      this.tell('data' in notice ? { ...notice, data: unpack(notice.data) } : notice);
-      if (notice.kind !== 'state') return;
+      if (notice.kind !== 'state')
+        return this.tell('data' in notice ? { ...notice, data: unpack(notice.data) } : notice);
+      const { diverted = [], ...state } = notice;
+      this.diverted = diverted.map((source) => new RegExp(source));
+      this.tell(state);
       this.asking.shift()?.();
-      if (!notice.isOn && this.asking.length === 0) this.hangUp();
+      if (!state.isOn && !state.mayDivert && this.asking.length === 0) this.hangUp();
     });
     port.onDisconnect.addListener(() => {
       void chrome.runtime?.lastError;
@@ -102,7 +112,6 @@ class Relay {
 }
 
 // The bridge runs right after this script, before the page's first. Only that one offer is taken.
-const world = globalThis as RelayGlobal;
 if (!world.refreshSluiceRelay) {
   world.refreshSluiceRelay = async () => {};
   const accept = (event: Event) => {

@@ -1,6 +1,8 @@
 import type { Counter, Host } from '../rules/scope';
 
-export type World = Pick<Host, 'now' | 'sleep' | 'random' | 'runScript'> & { counters?: Pick<Host['counters'], 'get'> };
+export type World = Pick<Host, 'now' | 'sleep' | 'random' | 'runScript' | 'readFolder'> & {
+  counters?: Pick<Host['counters'], 'get'>;
+};
 
 /** A host that waits for nothing and changes nothing. It reads the real counters, and keeps its writes to itself. */
 export function dryHost(world: World): Host & { paused: boolean; delayMs: number } {
@@ -10,6 +12,7 @@ export function dryHost(world: World): Host & { paused: boolean; delayMs: number
     sleep: (ms) => world.sleep(ms),
     random: () => world.random(),
     runScript: world.runScript,
+    readFolder: world.readFolder,
     paused: false,
     delayMs: 0,
     async delay(ms) {

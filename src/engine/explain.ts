@@ -8,6 +8,7 @@ import { textOf } from '../json/value';
 import { brief } from '../rules/actions/definition';
 import { type Condition, childrenOf, isComparison } from '../rules/condition';
 import { type Alert, createExchange, type Exchange, matchedIds, type Output } from '../rules/exchange';
+import { unmetExtent } from '../rules/extent';
 import type { Rule } from '../rules/ruleset';
 import * as values from '../rules/values';
 import { type NetworkError, RESOURCE_TYPES, type Stage, stagesOf } from '../rules/vocabulary';
@@ -15,6 +16,7 @@ import { dryHost, type World } from './dry-host';
 import { compare, truthOf, valuesOf } from './match';
 import { otherSitesOf } from './near-miss';
 import type { Program } from './program';
+import { leaving, returning } from './proxy';
 import type { RuleScope } from './rule-scope';
 import { runStage } from './run';
 import { type Snapshot, snapshotOf } from './snapshot';
@@ -127,6 +129,12 @@ function failuresOf(condition: Condition, scope: RuleScope): Failure[] {
   return failures.length > 0 ? failures : [{ condition }];
 }
 
+function failuresOfRule(scope: RuleScope): Failure[] {
+  const { url } = scope.view.request;
+  const condition = unmetExtent(scope.rule, url);
+  return condition ? [{ condition, actual: [brief(url, 200)] }] : failuresOf(scope.rule.when ?? { all: [] }, scope);
+}
+
 export async function explain(
   programs: readonly Program[],
   question: Question,
@@ -141,7 +149,7 @@ export async function explain(
   const running = programs.filter(({ id }) => !options.off?.has(id));
   let last: string | undefined;
   const run = (stage: Stage) => {
-    before[stage] = snapshotOf(exchange[stage] as Message);
+    if (stage !== 'page') before[stage] = snapshotOf(exchange[stage] as Message);
     return runStage(running, stage, exchange, host, {
       candidates: (program) =>
         every(program).filter(
@@ -150,7 +158,7 @@ export async function explain(
       onTried(scope, _, matched) {
         const { rule, ruleset } = scope;
         const sites = otherSitesOf(rule, exchange.context.pageUrl);
-        const failed = () => ({ failures: failuresOf(rule.when ?? { all: [] }, scope), ...(sites && { sites }) });
+        const failed = () => ({ failures: failuresOfRule(scope), ...(sites && { sites }) });
         tried.set(rule, matched ? { result: 'matched' } : { result: 'failed', ...failed() });
         if (matched) last = rule.id;
         if (matched && rule.stop)
@@ -160,8 +168,21 @@ export async function explain(
   };
   await run(question.message ? 'message' : 'request');
   if (question.response && !question.message && !exchange.ending) {
-    exchange.response = { status: question.response.status ?? 200, ...messageFor(question.response) };
+    const given = { status: question.response.status ?? 200, ...messageFor(question.response) };
+    exchange.response = await returning(given, exchange);
     await run('response');
+  }
+  const { ending } = exchange;
+  // A mocked document starts as any other does.
+  if (
+    exchange.context.resourceType.endsWith('_frame') &&
+    !question.message &&
+    (ending?.kind ?? 'respond') === 'respond'
+  ) {
+    const endedBy = last;
+    exchange.ending = undefined;
+    await run('page');
+    [exchange.ending, last] = [ending, endedBy];
   }
 
   const verdictOf = (program: Program, rule: Rule): Omit<Verdict, 'rulesetId' | 'id'> => {
@@ -172,12 +193,12 @@ export async function explain(
     const by = stages.flatMap((stage) =>
       [rule.phase ?? 0, ''].flatMap((phase) => stops.get(`${program.id} ${stage} ${phase}`) ?? []),
     )[0];
-    const isRelevant = stages.includes('message') === Boolean(question.message);
+    const isRelevant = rule.stage !== 'page' && stages.includes('message') === Boolean(question.message);
     if (tried.has(rule)) return tried.get(rule) as Verdict;
     if (exchange.ending && isRelevant && (by === undefined || by === last)) return { result: 'ended', by: last };
     return by === undefined ? { result: 'otherStage' } : { result: 'stopped', by };
   };
-  const { ending, request } = exchange;
+  const request = ending && !exchange.response ? exchange.request : leaving(exchange);
   const response = ending?.kind === 'respond' ? ending.response : exchange.response;
   const message = ending?.kind === 'reply' ? ending.message : exchange.message;
   return {

@@ -56,6 +56,7 @@ export async function runPreflight(
   }
   exchange.hits.push(...real.hits);
   exchange.ending = real.ending;
+  exchange.route = real.route;
   if (real.request.url !== asked.url) exchange.request = { ...exchange.request, url: real.request.url };
   return false;
 }

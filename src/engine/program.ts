@@ -1,6 +1,7 @@
 import { isOnSites } from '../http/site';
 import { wireHost } from '../http/url';
 import { parseJson, printJson } from '../json/value';
+import { withExtent } from '../rules/extent';
 import type { Rule, Ruleset, RulesetSettings } from '../rules/ruleset';
 import { urlGlobsOf } from '../rules/url-globs';
 import { STAGES, type Stage, stagesOf } from '../rules/vocabulary';
@@ -47,7 +48,8 @@ export class Program {
     this.policies = packed.policies;
   }
 
-  static compile(id: string, { rules: given, sites, policies }: Omit<Ruleset, 'sluice'>): Program {
+  static compile(id: string, { rules: written, sites, policies }: Omit<Ruleset, 'sluice'>): Program {
+    const given = written.map(withExtent);
     const rules = inRunningOrder(given);
     const positions = new Map(rules.map((rule, position) => [rule, position]));
     const fileOrder = Uint32Array.from(given, (rule) => positions.get(rule) ?? 0);

@@ -8,7 +8,7 @@ import type { Rule } from '../rules/ruleset';
 import type { Host, Scope } from '../rules/scope';
 import { applySteps } from '../rules/steps';
 import { expand } from '../rules/template';
-import type { Stage } from '../rules/vocabulary';
+import type { MessageStage, Stage } from '../rules/vocabulary';
 
 export interface Captured {
   groups: Match['groups'];
@@ -17,6 +17,7 @@ export interface Captured {
 
 export class RuleScope implements Scope {
   view: Messages;
+  readonly stage: MessageStage;
   readonly before: Message;
   /** From the regexes and globs that made the condition hold, in order. */
   readonly captured: Captured[] = [];
@@ -24,11 +25,12 @@ export class RuleScope implements Scope {
 
   constructor(
     readonly exchange: Exchange,
-    readonly stage: Stage,
+    stage: Stage,
     readonly host: Host,
     readonly rule: Rule,
     readonly ruleset: Scope['ruleset'],
   ) {
+    this.stage = stage === 'page' ? 'request' : stage;
     this.view = exchange;
     this.before = this.message;
   }

@@ -32,6 +32,7 @@ export async function runStage(
   options: RunOptions = {},
 ): Promise<boolean> {
   const original = messagesOf(exchange);
+  const { route } = exchange;
   const at: { rule?: Rule } = {};
   try {
     for (const program of programs) {
@@ -40,7 +41,7 @@ export async function runStage(
     }
     return true;
   } catch (error) {
-    Object.assign(exchange, original, { ending: undefined });
+    Object.assign(exchange, original, { ending: undefined, route });
     const cause =
       error instanceof RegexLimitError ? `a regular expression ${error.message} and was stopped` : messageOf(error);
     addNote(exchange, `Rule ${at.rule?.id}: ${cause}. The ${stage} went on unchanged.`);

@@ -1,4 +1,5 @@
 // A site is a host with its subdomains, on any port.
+import ipaddr from 'ipaddr.js';
 import { getDomain, parse } from 'tldts';
 import { hostOf, isInDomain, parseUrl } from './url';
 
@@ -22,6 +23,13 @@ export function siteOf(url: string | undefined): string | undefined {
 export function looksLikeHost(text: string): boolean {
   const { isIcann, isIp, domain } = parse(text, { extractHostname: false });
   return Boolean(isIp || (isIcann && domain)) || /(^|\.)localhost$|\w\.(test|local|internal|example)$/.test(text);
+}
+
+/** Whether a URL is likely to be on this machine or its network. Only the browser knows for sure. */
+export function looksLocal(url: string): boolean {
+  const host = hostOf(url)?.replace(/^\[|\]$/g, '') ?? '';
+  if (ipaddr.isValid(host)) return ipaddr.process(host).range() !== 'unicast';
+  return /^[^.]+$|\.(localhost|test|local|internal|lan)$/.test(host);
 }
 
 /** Reads a site as people type or paste it: with a scheme, a port, a path or "*.". Undefined if it is none. */

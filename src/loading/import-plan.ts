@@ -8,10 +8,13 @@ import { normalizeName, scriptNameOf } from './names';
 import type { AcceptedFile, Files, GivenFile, ImportPlan, LoadOptions, SourceFile } from './types';
 
 /** Bytes become text only if the text gives the same bytes back, since the file may turn out to be data. */
-function contentOf(given: { text?: unknown; base64?: unknown }): SourceFile['content'] | undefined {
+export const asKept = (bytes: Uint8Array): SourceFile['content'] =>
+  bytes.includes(0) ? bytes : (strictText(bytes, 'utf-8', true) ?? bytes);
+
+export function contentOf(given: { text?: unknown; base64?: unknown }): SourceFile['content'] | undefined {
   if (typeof given.text === 'string') return given.text;
   const bytes = typeof given.base64 === 'string' ? decodeBase64(given.base64) : undefined;
-  return bytes && (bytes.includes(0) ? bytes : (strictText(bytes, 'utf-8', true) ?? bytes));
+  return bytes && asKept(bytes);
 }
 
 function receive(
@@ -35,7 +38,7 @@ function receive(
 const asText = (file: SourceFile): SourceFile =>
   typeof file.content === 'string' ? file : (decodeFile(file.name, file.content).file ?? file);
 
-const isTooLarge = ({ content }: SourceFile) =>
+export const isTooLarge = ({ content }: SourceFile) =>
   typeof content === 'string' ? isLargerThan(content, LIMITS.fileBytes) : content.length > LIMITS.fileBytes;
 
 export function planImportWith(
@@ -89,5 +92,8 @@ export function planImportWith(
       });
     }
   }
-  return { accepted, problems: [...problems.values()] };
+  const strays = [...rulesets].flatMap(([name, { loaded, isScript }]) =>
+    !loaded.format || (isScript && !loaded.ruleset) ? name : [],
+  );
+  return { accepted, strays, problems: [...problems.values()] };
 }

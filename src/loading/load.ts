@@ -5,7 +5,7 @@ import { decodeFile } from './decode';
 import { inherited, type Member, merge } from './inheritance/inherit';
 import { targetsOf } from './inheritance/targets';
 import type { Languages } from './languages';
-import { resolveName, scriptNameOf } from './names';
+import { resolveFolder, resolveName, scriptNameOf } from './names';
 import { SourceText } from './source-text';
 import { type TranslatedFile, translateFile, translateScript } from './translate-file';
 import { compact } from './translation/build';
@@ -119,7 +119,13 @@ export class Loading {
     const scriptName = scriptNameOf(name);
     if (scriptName) this.data.add(scriptName);
     const source = this.open(file);
-    const translated = source && translateFile(this.languages, source, { name, options: this.options, readFile });
+    const useFolder = (at: Cursor) => {
+      const use = { name: resolveFolder(at.text(), name), path: at.text(), file: name, line: source?.lineOf(at.path) };
+      this.loaded.folders = [...(this.loaded.folders ?? []), use];
+      return use.name;
+    };
+    const context = { name, options: this.options, readFile, useFolder };
+    const translated = source && translateFile(this.languages, source, context);
     if (!translated) return undefined;
     const own = membersOf(source, translated);
     // A script that a rule names runs where that rule says, not on every request as well.

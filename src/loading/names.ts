@@ -12,6 +12,9 @@ export function normalizeName(name: string): string {
 export const resolveName = (path: string, from: string): string =>
   normalizeName(/^\s*\.\.?[\\/]/.test(path) ? `${from}/../${path.trim()}` : path);
 
+/** The same for a folder. The root, which has no name of its own, is ".". */
+export const resolveFolder = (path: string, from = ''): string => resolveName(`${path.trim()}/`, from) || '.';
+
 export const isScriptName = (name: string): boolean => /\.[cm]?js$/i.test(name);
 
 /** Where the script of a ruleset would be: `x.js` beside `x.json`. */

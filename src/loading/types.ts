@@ -64,6 +64,15 @@ export interface Origin {
   dropped?: 'id' | 'tag' | 'duplicate';
 }
 
+/** A folder that a rule serves. */
+export interface FolderUse {
+  name: string;
+  /** As it is written in `file`. */
+  path: string;
+  file: string;
+  line?: number;
+}
+
 export interface Loaded {
   format?: Format;
   /** Absent if there is an error. It stands alone: inherited rules are merged in and files are read in. */
@@ -74,6 +83,7 @@ export interface Loaded {
   parents: string[];
   /** Every other name that loading asked for, found or not. If one of them changes, load again. */
   dependencies: string[];
+  folders?: FolderUse[];
   problems: Problem[];
 }
 
@@ -87,5 +97,7 @@ export interface AcceptedFile {
 
 export interface ImportPlan {
   accepted: AcceptedFile[];
+  /** The names of the files that are refused because they are in no format that Sluice reads. */
+  strays: string[];
   problems: Problem[];
 }

@@ -8,6 +8,7 @@ import type { GivenFile, Loaded, LoadOptions } from '../loading/types';
 import type { Problem } from '../rules/problem';
 import type { Ruleset } from '../rules/ruleset';
 import { Disk, NO_SUCH_FILE } from './disk';
+import { resolveFolders } from './folders';
 
 export interface RuleFiles {
   /** Under the names by which they refer to each other. */
@@ -20,6 +21,8 @@ export interface RuleFiles {
   problems: Problem[];
   /** The absolute paths of the files that they refer to. */
   dependencies: string[];
+  /** The whole paths of the folders that they serve, by name. */
+  folders: Map<string, string>;
   /** Whether any was in a known format, with or without errors. */
   isRecognised: boolean;
   options: LoadOptions;
@@ -95,12 +98,21 @@ export function readRuleFiles(typed: readonly string[], options: LoadOptions = {
 
   const pathOf = (name: string) => shown(paths.get(name) ?? join(root, name));
   const plan = planImport(given, { get: () => undefined }, options);
+  const served = resolveFolders(
+    plan.accepted.flatMap(({ loaded }) => loaded?.folders ?? []),
+    pathOf,
+  );
   return {
     given,
+    folders: served.folders,
     rulesets: plan.accepted.flatMap(({ file: { name }, loaded, on }) =>
       loaded?.ruleset && on ? { name, ruleset: loaded.ruleset, loaded } : [],
     ),
-    problems: [...problems, ...plan.problems.map((problem) => ({ ...problem, file: pathOf(problem.file) }))],
+    problems: [
+      ...problems,
+      ...plan.problems.map((problem) => ({ ...problem, file: pathOf(problem.file) })),
+      ...served.problems,
+    ],
     pathOf,
     dependencies: others.map(({ path }) => path),
     isRecognised: probes.some(({ isRecognised }) => isRecognised),
@@ -109,5 +121,7 @@ export function readRuleFiles(typed: readonly string[], options: LoadOptions = {
   };
 }
 
-export const importRuleFiles = (sluice: Sluice, { given, options: { unrecorded } }: RuleFiles): Promise<ImportReport> =>
-  sluice.importFiles(given, { unrecorded });
+export async function importRuleFiles(sluice: Sluice, { given, folders, options }: RuleFiles): Promise<ImportReport> {
+  for (const [name, path] of folders) await sluice.linkFolder({ name, path, force: true });
+  return sluice.importFiles(given, { unrecorded: options.unrecorded });
+}

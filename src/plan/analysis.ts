@@ -4,7 +4,7 @@ import { definitionOf } from '../rules/actions';
 import { comparisonsIn } from '../rules/condition';
 import { type Pages, pagesOf } from '../rules/pages';
 import type { Rule } from '../rules/ruleset';
-import { inLowerCase, type UrlGlob, urlGlobsOf } from '../rules/url-globs';
+import { inLowerCase, type UrlGlob, urlGlobsOf, WILD } from '../rules/url-globs';
 import { type Stage, stagesOf } from '../rules/vocabulary';
 import { dnrActionOf, headerEditsOf, targetsOf } from './dnr-action';
 import { type Alternative, alternativesOf, commonDomains, conditionsOf, Inexact } from './dnr-condition';
@@ -25,7 +25,10 @@ export interface Analysis {
   seesResponse: boolean;
   /** It may change the URL. */
   rewrites: boolean;
+  proxies: boolean;
   globs: UrlGlob[];
+  /** Those of its globs under which it may send a WebSocket elsewhere. */
+  divertedSockets: UrlGlob[];
   /** Where it can run, by its own condition and its ruleset's sites. */
   pages: Pages;
   /** Empty for a rule that no pass has to compare with others. */
@@ -116,6 +119,11 @@ function pagesWithin(own: Pages, sites: string[] | undefined): Pages {
   return { sites: own === 'all' || own.loose.length > 0 ? sites : commonDomains(sites, own.sites), loose: NONE };
 }
 
+function fitsSocket(glob: UrlGlob): boolean {
+  const [start = ''] = inLowerCase(glob).split(WILD, 1);
+  return ['ws://', 'wss://'].some((scheme) => start.startsWith(scheme) || scheme.startsWith(start));
+}
+
 function analyse(rule: Rule, position: number, sites: string[] | undefined): Analysis {
   const [stage = 'request'] = stagesOf(rule.stage);
   const globs = urlGlobsOf(rule.when);
@@ -132,6 +140,7 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
   );
   const isCompared = !inexact || writesIdentity || edits.length + targets.length > 0 || (rule.stop && !ends);
   const isHandshake = ({ rest }: Alternative) => rest.resourceTypes.every((type) => type === 'websocket');
+  const mayBeSocket = alternatives?.some(({ rest }) => rest.resourceTypes.includes('websocket')) ?? true;
   const hasHandshakeUrls = globs.length > 0 && globs.every((glob) => /^wss?:/.test(inLowerCase(glob.slice(0, 4))));
   return {
     id: rule.id,
@@ -143,7 +152,9 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     stage,
     seesResponse: stagesOf(rule.stage).includes('response'),
     rewrites: rule.do.some(({ type }) => REWRITES.includes(type)),
+    proxies: rule.do.some(({ type }) => type === 'proxy'),
     globs,
+    divertedSockets: rule.do.some((one) => definitionOf(one).diverts) && mayBeSocket ? globs.filter(fitsSocket) : NONE,
     pages: pagesWithin(pagesOf(rule.when), sites),
     reaches: isCompared ? (alternatives?.flatMap(reachesOf) ?? globs.map(reachOfGlob)) : NONE,
     targets,
@@ -155,7 +166,8 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     writesIdentity,
     mocks: rule.do.some((one) => definitionOf(one).mocks?.(one)),
     ends,
-    handshakeOnly: hasHandshakeUrls || Boolean(alternatives?.length && alternatives.every(isHandshake)),
+    handshakeOnly:
+      stage !== 'page' && (hasHandshakeUrls || Boolean(alternatives?.length && alternatives.every(isHandshake))),
     throttles: rule.do.some(({ type }) => type === 'throttle'),
     needsFacts: readsFacts(rule),
   };

@@ -86,7 +86,7 @@ export const fetchPatternOf = (claim: UrlGlob): string => claim.replace(/[?\\]/g
 /** Whether urlFilters are enough. Otherwise they also match a URL that has the text only in its fragment. */
 const isFragmentProof = (claim: UrlGlob): boolean => !claim.slice(0, -1).includes(WILD);
 
-const claimRegexOf = (claim: UrlGlob): string =>
+export const claimRegexOf = (claim: UrlGlob): string =>
   `^${claim.replace(/\0$/, '').split(WILD).map(escapeRegex).join('[^#]*')}${claim.endsWith(WILD) ? '' : '(?:#|$)'}`;
 
 function claimFiltersOf(claim: UrlGlob): UrlFilter[] {
@@ -100,7 +100,7 @@ function claimFiltersOf(claim: UrlGlob): UrlFilter[] {
 export function claimsOf(rulesets: Placed[][], request: PlanRequest): Claim[][] {
   const inDnr = new ReachIndex(rulesets.flat().filter(({ engine, isFirm }) => engine === 'dnr' && !isFirm));
   const wanted = rulesets.map((ruleset) => {
-    const claiming = ruleset.filter(({ engine }) => engine === 'debugger');
+    const claiming = ruleset.filter(({ engine, rule }) => engine === 'debugger' && rule.stage !== 'page');
     // Inside a claim DNR is kept out, so its request rules need the request pause.
     const isEarly = ({ rule }: Placed) => rule.stage === 'request' || rule.throttles || rule.mocks;
     return [claiming.filter(isEarly), claiming.filter((placed) => !isEarly(placed))].map(

@@ -8,7 +8,7 @@ import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
 import { type Placed, warn } from './placed';
 import { footprintOf } from './sites';
-import { DNR, holderOf } from './transports';
+import { DNR, holderOf, PAGE, USER_SCRIPTS } from './transports';
 import {
   type Brief,
   type Claim,
@@ -19,20 +19,45 @@ import {
   type RulesetPlan,
 } from './types';
 
-function firstPlace(rule: Analysis, forceDebugger = false): Pick<Placed, 'engine' | 'reason'> {
+const FORCED = 'The settings force the debugger.';
+
+function whyNoUserScript({ forceDebugger, mayUseUserScripts, hasOffTabs }: PlanRequest, perTab: boolean) {
+  if (forceDebugger) return FORCED;
+  if (!mayUseUserScripts)
+    return 'To inject with no debugging bar, switch on "Allow user scripts" in Sluice’s details at chrome://extensions.';
+  return perTab || hasOffTabs
+    ? 'It is on in some tabs and off in others, which user scripts cannot tell apart.'
+    : undefined;
+}
+
+function firstPlace(rule: Analysis, request: PlanRequest, perTab: boolean): Pick<Placed, 'engine' | 'reason'> {
   if (!rule.enabled) return { engine: 'off', reason: 'It is switched off.' };
   const holder = holderOf(rule.stage).name;
+  if (USER_SCRIPTS.stages.includes(rule.stage)) {
+    const reason = whyNoUserScript(request, perTab);
+    return { engine: reason ? holder : USER_SCRIPTS.name, reason };
+  }
   if (!DNR.stages.includes(rule.stage))
     return { engine: holder, reason: 'WebSocket messages are handled through the page.' };
-  const reason =
-    rule.inexact ?? (forceDebugger && !rule.handshakeOnly ? 'The settings force the debugger.' : undefined);
+  const reason = rule.inexact ?? (request.forceDebugger && !rule.handshakeOnly ? FORCED : undefined);
   return { engine: reason ? holder : DNR.name, reason };
+}
+
+/** A proxy stays with the debugger, which alone can read the cookies that go along. */
+function settleHandshake(placed: Placed): void {
+  if (placed.rule.proxies) return;
+  if (placed.rule.divertedSockets.length > 0) {
+    Object.assign(placed, { engine: PAGE.name, reason: 'A WebSocket is sent elsewhere through the page.' });
+    return;
+  }
+  placed.engine = 'off';
+  warn(placed, `It cannot run: only the browser’s own rules reach a WebSocket handshake. ${placed.reason}`);
 }
 
 const isUnreported = ({ engine, rule }: Placed) =>
   engine === 'dnr' || (engine === 'debugger' && rule.stage === 'request' && !rule.ends);
 
-const RANK: Engine[] = ['off', 'dnr', 'page', 'debugger'];
+const RANK: Engine[] = ['off', 'dnr', 'userScripts', 'page', 'debugger'];
 
 /** The parts of a rule count as one, under the heaviest back end among them. */
 function placementsOf(ruleset: Placed[], program: Program): RulePlacement[] {
@@ -61,7 +86,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
         rulesetId: program.id,
         perTab,
         ordinal: ordinal++,
-        ...firstPlace(rule, request.forceDebugger),
+        ...firstPlace(rule, request, perTab),
       }),
     ),
   );
@@ -77,10 +102,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
   settleBlocks(all);
   for (const { isFirm, dnrRules = [] } of all)
     if (isFirm) for (const rule of dnrRules) rule.priority = PRIORITY.firmBlock;
-  for (const placed of all.filter(({ engine, rule }) => engine === 'debugger' && rule.handshakeOnly)) {
-    placed.engine = 'off';
-    warn(placed, `It cannot run: only the browser’s own rules reach a WebSocket handshake. ${placed.reason}`);
-  }
+  for (const placed of all) if (placed.engine === 'debugger' && placed.rule.handshakeOnly) settleHandshake(placed);
   const claims = claimsOf(rulesets, request);
   return new Map(
     request.rulesets.map(({ program }, index) => {
@@ -99,9 +121,16 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
         ),
         needsFacts: ruleset.some(({ rule }) => rule.enabled && rule.needsFacts),
         responses: mergeClaims(
-          ruleset.flatMap(({ engine, rule }) => (engine === 'debugger' && rule.seesResponse ? rule.globs : [])),
+          ruleset.flatMap(({ engine, rule }) =>
+            engine === 'debugger' && (rule.seesResponse || rule.proxies) ? rule.globs : [],
+          ),
           MAX_WATCHED,
         ),
+        divertedSockets: mergeClaims(
+          ruleset.flatMap(({ engine, rule }) => (engine === 'off' ? [] : rule.divertedSockets)),
+          MAX_WATCHED,
+        ),
+        injectsBy: ruleset.find(({ engine, rule }) => engine !== 'off' && rule.stage === 'page')?.engine,
         hasDnrResponseRules: ruleset.some(({ engine, rule }) => engine === 'dnr' && rule.seesResponse),
         rewrites: ruleset.some(({ rule }) => rule.enabled && rule.rewrites),
         throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),

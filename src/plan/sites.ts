@@ -24,12 +24,16 @@ export function footprintOf(ruleset: Placed[], program: Program): Footprint {
   const running = ruleset.filter(({ engine }) => engine !== 'off');
   const claiming = running.filter(({ engine }) => engine === 'debugger');
   const pagesOf = (some: Placed[]) => unionOf(some.map(({ rule }) => rule.pages));
+  const onMessages = running.filter(({ rule }) => rule.stage === 'message');
+  const diverting = running.filter(({ rule }) => rule.divertedSockets.length > 0);
   const naming = running.filter(({ rule }) => rule.pages !== 'all' && !rule.quiet && !rule.globs.includes(WILD));
   return {
     pages: {
       any: pagesOf(running),
       debugger: pagesOf(claiming),
-      page: pagesOf(running.filter(({ engine }) => engine === 'page')),
+      page: pagesOf([...onMessages, ...diverting]),
+      messages: pagesOf(onMessages),
+      sockets: pagesOf(diverting),
     },
     gated: gatedBy(claiming, program),
     named: mergeClaims(

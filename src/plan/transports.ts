@@ -3,7 +3,7 @@ import { RESOURCE_TYPES, type ResourceType, type Stage } from '../rules/vocabula
 import type { DnrHeader } from './dnr-rule';
 import { debuggerCanEdit, dnrCanAppend } from './header-support';
 
-export type TransportName = 'dnr' | 'debugger' | 'page';
+export type TransportName = 'dnr' | 'debugger' | 'page' | 'userScripts';
 
 export interface Abilities {
   name: TransportName;
@@ -25,7 +25,7 @@ export const DNR: Abilities = {
 
 export const DEBUGGER: Abilities = {
   name: 'debugger',
-  stages: ['request', 'response'],
+  stages: ['request', 'response', 'page'],
   resourceTypes: RESOURCE_TYPES.filter((type) => type !== 'websocket' && type !== 'webtransport'),
   holds: true,
   canEditHeader: debuggerCanEdit,
@@ -39,8 +39,16 @@ export const PAGE: Abilities = {
   canEditHeader: () => false,
 };
 
+export const USER_SCRIPTS: Abilities = {
+  name: 'userScripts',
+  stages: ['page'],
+  resourceTypes: ['main_frame', 'sub_frame'],
+  holds: false,
+  canEditHeader: () => false,
+};
+
 /** Cheapest first. */
-const TRANSPORTS = [DNR, DEBUGGER, PAGE];
+const TRANSPORTS = [DNR, USER_SCRIPTS, DEBUGGER, PAGE];
 
 /** The transport that brings a stage's messages to the engine. */
 export const holderOf = (stage: Stage): Abilities =>

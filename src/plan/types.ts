@@ -20,6 +20,9 @@ export interface PlanRequest {
   /** In running order. `perTab` if it is on in some tabs only, so that its DNR rules have to name them. */
   rulesets: { program: Program; perTab: boolean }[];
   forceDebugger?: boolean;
+  /** Whether the user has allowed user scripts, and whether Sluice is switched off in some tab. */
+  mayUseUserScripts?: boolean;
+  hasOffTabs?: boolean;
   /** What the browser has refused: regexes, and whole rules by `ruleKey`, each with its reason. */
   refusedRegexes?: ReadonlyMap<string, string>;
   refusedRules?: ReadonlyMap<string, string>;
@@ -39,8 +42,8 @@ export interface Claim {
 export const FIRM = '2';
 
 export interface Footprint {
-  /** Where any of its rules runs, and where one needs each of these transports. */
-  pages: Record<'any' | 'debugger' | 'page', Pages>;
+  /** Where any of its rules runs, where one needs each of these transports, and where one is about messages or diverts sockets. */
+  pages: Record<'any' | 'debugger' | 'page' | 'messages' | 'sockets', Pages>;
   /** The sites that a tab must not reach before the debugger is attached. */
   gated: 'all' | string[];
   /** A few globs that cover the URLs that its limited rules name. */
@@ -60,6 +63,10 @@ export interface Brief extends Footprint {
   needsFacts: boolean;
   /** A few globs that cover its response rules in the debugger. */
   responses: UrlGlob[];
+  /** A few globs that cover the WebSockets that it may send elsewhere. */
+  divertedSockets: UrlGlob[];
+  /** What carries its rules of the page stage, if it has any. */
+  injectsBy?: Engine;
   hasDnrResponseRules: boolean;
   rewrites: boolean;
   throttles: boolean;

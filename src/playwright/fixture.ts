@@ -2,6 +2,7 @@ import { test as base, type Page } from '@playwright/test';
 import type { Paused, RulesetInfo } from '../commands/results';
 import type { Sluice } from '../commands/table';
 import { parseUrl } from '../http/url';
+import { allowLocalNetwork } from '../node/local-network';
 import { describeProblem } from '../node/problem-line';
 import { poll } from '../node/remote';
 import { importRuleFiles, readRuleFiles } from '../node/rule-files';
@@ -78,6 +79,8 @@ export const test = base.extend<SluiceOptions & { sluice: SluiceFixture; sluiceB
     const { context } = launched;
     hideGate(launched, baseURL);
     try {
+      const session = await context.browser()?.newBrowserCDPSession();
+      if (session) await allowLocalNetwork((parameters) => session.send('Browser.setPermission', parameters));
       if (storageState) await context.setStorageState(storageState);
       await use(launched);
     } finally {

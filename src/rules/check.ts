@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { definitionOf } from './actions';
 import { comparisonsIn } from './condition';
 import { FIELDS, type Field } from './fields';
+import { pageTestProblem } from './page-test';
 import type { Finding } from './problem';
 import { type Rule, ruleSchema } from './ruleset';
 import { stagesOf } from './vocabulary';
@@ -92,5 +93,6 @@ function checkStage(rule: Rule): Finding[] {
     const message = `The field "${name}" has a value only at the stage "${allowed.join('" or "')}".`;
     findings.push({ severity: 'error', path: ['when'], message });
   }
-  return findings;
+  const message = rule.stage === 'page' ? pageTestProblem(rule.when) : undefined;
+  return message ? [...findings, { severity: 'error', path: ['when'], message }] : findings;
 }

@@ -28,6 +28,13 @@ export type Ending =
   | { kind: 'redirect'; url: string; status: number; by: string }
   | { kind: 'reply'; message: SocketMessage };
 
+/** What `proxy` does to a request as it leaves. The prefixes are as the browser spells them, in the request's scheme. */
+export interface Route {
+  from: string;
+  to: string;
+  cookies: boolean;
+}
+
 export interface Hit {
   rulesetId: string;
   id: string;
@@ -63,6 +70,11 @@ export interface Exchange extends Messages {
   readonly startedAt: number;
   readonly context: Context;
   ending?: Ending;
+  route?: Route;
+  /** A rule has set the Cookie header, which is then sent wherever the request goes, even if it is as it was. */
+  hasOwnCookie?: boolean;
+  /** It is a document or worker of a local host, and Sluice had to make it anew. */
+  isNoLongerLocal?: boolean;
   readonly variables: Map<string, string>;
   readonly tags: [name: string, value: string][];
   readonly hits: Hit[];

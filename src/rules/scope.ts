@@ -2,8 +2,9 @@ import type { HttpResponse, Message } from '../http/message';
 import type { Json } from '../json/value';
 import type { Clock, Match, Pattern } from '../regex/pattern';
 import type { Exchange, Messages } from './exchange';
+import type { ReadFolder } from './folders';
 import type { Rule, RulesetSettings } from './ruleset';
-import type { Stage } from './vocabulary';
+import type { MessageStage } from './vocabulary';
 
 export interface PauseEdits {
   url?: string;
@@ -37,6 +38,8 @@ export interface Host extends Clock {
   /** Limits the rate of this exchange in the network. False if it is too late for that. */
   throttle(bytesPerSecond: number): Promise<boolean>;
   counters: { get(key: string): Counter | undefined; set(key: string, counter: Counter): void };
+  /** Absent where no folder can be read. */
+  readFolder?: ReadFolder;
   /** Runs a script on the exchange. Absent where there is no sandbox. */
   runScript?(script: { source: string; hook?: string }, scope: Scope): Promise<void>;
 }
@@ -47,7 +50,8 @@ export interface Host extends Clock {
  */
 export interface Scope {
   readonly exchange: Exchange;
-  readonly stage: Stage;
+  /** A rule of the page stage sees the document's request. */
+  readonly stage: MessageStage;
   readonly host: Host;
   readonly rule: Rule;
   readonly ruleset: RulesetSettings & { id: string };

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { decodeBase64 } from '../http/base64';
 import { isHeaderName, isHeaderValue } from '../http/headers';
+import { parseUrl } from '../http/url';
 import { isPointer } from '../json/pointer';
 import type { Json } from '../json/value';
 import { NETWORK_ERRORS } from './vocabulary';
@@ -10,6 +11,7 @@ import { NETWORK_ERRORS } from './vocabulary';
 export const json = (z.unknown() as z.ZodType<Json>).meta({ input: 'json' });
 export const longText = z.string().meta({ input: 'long' });
 export const name = z.string().min(1, 'The name is empty.');
+export const file = name.meta({ input: 'file' });
 export const headerName = z
   .string()
   .refine(isHeaderName, { error: ({ input }) => `"${input}" is not a header name: use letters, digits and "-".` });
@@ -20,6 +22,13 @@ export const method = z
 export const status = z.int().min(200).max(999);
 export const pointer = z.string().refine(isPointer, 'Not a JSON Pointer; expected something like "/items/0/id".');
 export const base64 = longText.refine((text) => decodeBase64(text) !== undefined, 'Not valid Base64.');
+export const urlPrefix = z
+  .string()
+  .refine((text) => /^(https?|wss?):\/\//i.test(text) && parseUrl(text), {
+    error: 'Expected a URL that starts with "http://" or "https://".',
+    abort: true,
+  })
+  .refine((text) => !/[*#]|\{\{/.test(text), 'This is the plain start of a URL: leave out "*", "#" and templates.');
 export const networkError = z.enum(NETWORK_ERRORS);
 /** The longest that a timer can wait. */
 export const milliseconds = z.number().min(0).max(2_147_483_647);

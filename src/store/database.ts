@@ -20,6 +20,10 @@ export interface FileRecord {
   unrecorded?: LoadOptions['unrecorded'];
   /** Replaces the sites of its text. */
   sites?: string[];
+  /** It is the last good version of a file in a linked folder. */
+  linked?: boolean;
+  /** Why its rules are not those of the linked files as they are now. */
+  stale?: string;
 }
 
 /** Derived from the source, and made again whenever it is missing or from another build. */
@@ -30,6 +34,8 @@ export interface Compiled {
   format: Format;
   ruleCount: number;
   dependencies: string[];
+  /** The names of the folders that it serves. */
+  folders?: string[];
   packed?: PackedProgram;
   damaged?: string;
 }

@@ -33,8 +33,8 @@ export function withRules(text: string, stem: string, rules: Omit<Rule, 'id'>[])
   return { id, text: rules.reduceRight(add, text) };
 }
 
-export const takesRules = ({ format, damaged, name }: RulesetSummary): boolean =>
-  format === 'sluice' && !damaged && !/\.ya?ml$/i.test(name);
+export const takesRules = ({ format, damaged, linked, name }: RulesetSummary): boolean =>
+  format === 'sluice' && !damaged && !linked && !/\.ya?ml$/i.test(name);
 
 /** Where quick rules go unless the user says otherwise. */
 export const ownRuleset = (rulesets: readonly RulesetSummary[]): RulesetSummary | undefined =>

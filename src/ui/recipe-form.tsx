@@ -18,11 +18,13 @@ interface Props {
   initial?: Answers;
   onAdd(stem: string, rules: Omit<Rule, 'id'>[]): Promise<void>;
   onCancel(): void;
+  /** Lets the user choose a file or a folder, and gives its name. */
+  pickSource?(): Promise<string | undefined>;
   /** Goes under the questions. It gets the rules once the answers are good. */
   children?(rules: Omit<Rule, 'id'>[] | undefined): ComponentChildren;
 }
 
-export function RecipeForm({ recipe, initial, onAdd, onCancel, children }: Props) {
+export function RecipeForm({ recipe, initial, onAdd, onCancel, pickSource, children }: Props) {
   const [typed, setTyped] = useState<Answers>({});
   const [wasTried, setTried] = useState(false);
   const [isBusy, setBusy] = useState(false);
@@ -50,7 +52,7 @@ export function RecipeForm({ recipe, initial, onAdd, onCancel, children }: Props
 
   return (
     <Form class="stack" label={recipe.title} onSubmit={submit}>
-      {asks.map(({ name, label, help, value, problem, example, choices, isLong }, index) => (
+      {asks.map(({ name, label, help, value, problem, example, choices, isLong, isSource }, index) => (
         <Field key={name} label={label} help={help} problem={wasTried || name in typed ? problem : undefined}>
           {(wiring) => {
             const props = {
@@ -59,6 +61,14 @@ export function RecipeForm({ recipe, initial, onAdd, onCancel, children }: Props
               onChange: (text: string) => setTyped((old) => ({ ...old, [name]: text })),
             };
             if (choices) return <Select {...props} choices={choices} />;
+            if (isSource && pickSource) {
+              return (
+                <div class="row">
+                  <Input {...props} placeholder={example} />
+                  <Button onClick={async () => props.onChange((await pickSource()) ?? value)}>{say('Choose…')}</Button>
+                </div>
+              );
+            }
             return isLong ? (
               <TextArea {...props} />
             ) : (

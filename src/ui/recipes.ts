@@ -6,7 +6,7 @@ import type { Rule } from '../rules/ruleset';
 import type { Choice } from './controls';
 import type { IconName } from './icon';
 import { say } from './say';
-import { baseOf, jsonOf, looseJson, pointerFor, urlCondition, withMethod, withScheme } from './typed-values';
+import { jsonOf, looseJson, pointerFor, prefixFor, urlCondition, withMethod, withScheme } from './typed-values';
 
 interface Ask {
   label: string;
@@ -15,6 +15,8 @@ interface Ask {
   help?: string;
   choices?: readonly Choice[];
   isLong?: boolean;
+  /** It names a stored file, or a linked file or folder. A folder's name ends in a slash. */
+  isSource?: boolean;
   problem?(answer: string): string | undefined;
 }
 
@@ -177,16 +179,50 @@ export const RECIPES: Recipe[] = [
         problem: address,
       },
     },
-    rules: ({ url = '', target = '' }) => {
-      const from = baseOf(withScheme(url, 'https')).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-      const to = baseOf(withScheme(target, 'http'));
-      return [
-        {
-          when: { field: 'url', op: 'regex', value: `^${from}([/?].*)?$` },
-          do: [{ type: 'rewrite', url: `${to}{{1}}` }],
-        },
-      ];
+    rules: ({ url = '', target = '' }) => [
+      { do: [{ type: 'proxy', from: prefixFor(url, 'https'), to: prefixFor(target, 'http') }] },
+    ],
+  },
+  {
+    id: 'serve',
+    icon: 'folder',
+    title: say('Serve a local file or folder'),
+    summary: say('Answer from your disk. Edit a file, reload, and it is there.'),
+    asks: {
+      url: { label: say('From'), example: 'https://example.com/static', problem: address },
+      source: { label: say('File or folder'), example: 'my-site/dist/', isSource: true, problem: needed },
     },
+    rules: ({ url = '', source: typed = '' }) => {
+      const [from, source] = [prefixFor(url, 'https'), typed.trim()];
+      if (source.endsWith('/')) return [{ do: [{ type: 'serve', from, folder: source.slice(0, -1) }] }];
+      const headers = { 'Cache-Control': 'no-store' };
+      return [{ when: urlCondition(from), do: [{ type: 'respond', file: source, headers }] }];
+    },
+  },
+  {
+    id: 'inject',
+    icon: 'code',
+    title: say('Inject a script or a style'),
+    summary: say('Add your own code to a page, before its first script.'),
+    asks: {
+      url: { ...url, label: say('Page'), example: 'https://example.com/' },
+      kind: {
+        label: say('Language'),
+        initial: 'script',
+        choices: [
+          ['script', 'JavaScript'],
+          ['style', 'CSS'],
+        ],
+      },
+      code: { label: say('Code'), isLong: true, problem: needed },
+    },
+    rules: ({ url = '', kind, code }) => [
+      {
+        stage: 'page',
+        when: urlCondition(url),
+        do: [{ type: kind === 'style' ? 'injectStyle' : 'injectScript', source: code }],
+      },
+    ],
   },
   {
     id: 'block',

@@ -40,5 +40,8 @@ export const pointerFor = (field: string) =>
 export const withScheme = (address: string, scheme: string) =>
   URL.parse(/^\w+:\/\//.test(address.trim()) ? address.trim() : `${scheme}://${address.trim()}`);
 
-/** An origin and a path, with no closing slash. */
-export const baseOf = (url: URL | null) => (url ? url.origin + url.pathname.replace(/\/$/, '') : '');
+/** An origin and a path, with no closing slash or star. */
+export function prefixFor(address: string, scheme: string): string {
+  const url = withScheme(address, scheme);
+  return url ? url.origin + url.pathname.replace(/\/?\**$/, '') : '';
+}

@@ -130,7 +130,9 @@ test('the pages speak Chinese, down to a rule’s sentence and its problems', as
     await ui.getByRole('button', { name: '模拟 API' }).click();
     await field(ui, 'URL').fill('/zh');
     await button(ui, '添加规则').click();
-    await expect(region(ui, '规则')).toContainText('当请求满足“URL 包含 /zh，且页面的站点 属于域名 localhost”时：应答 200。');
+    await expect(region(ui, '规则')).toContainText(
+      '当请求满足“URL 包含 /zh，且页面的站点 属于域名 localhost”时：应答 200。',
+    );
     await expect(region(ui, '规则')).toContainText('浏览器的规则没有');
     await field(ui, '状态码').fill('1');
     await expect(field(ui, '状态码')).toHaveAccessibleDescription('不能小于 200。');

@@ -34,3 +34,8 @@ export function seeded(seed) {
 }
 
 export const onPagesOf = (site, when) => ({ all: [when, is('pageSite', 'domain', site)] });
+
+export const proxy = (from, to, more = {}) => ({ type: 'proxy', from, to, ...more });
+export const serve = (from, folder, more = {}) => ({ type: 'serve', from, folder, ...more });
+export const onPage = (id, when, ...actions) => ({ id, stage: 'page', when, do: actions });
+export const inject = (source, more = {}) => ({ type: 'injectScript', source, ...more });

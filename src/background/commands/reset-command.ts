@@ -1,4 +1,5 @@
 import type { Sluice } from '../../commands/table';
+import type { Folders } from '../state/folders/folders';
 import type { Catalog } from '../state/rulesets/catalog';
 import type { Tabs } from '../state/tabs';
 import type { Presence } from '../state/transport';
@@ -8,6 +9,7 @@ import type { EnactParts } from './enact';
 
 interface Parts extends EnactParts {
   catalog: Pick<Catalog, 'clear'>;
+  folders: Pick<Folders, 'unlink'>;
   tabs: Pick<Tabs, 'reset'>;
   presence: Pick<Presence, 'clearFaults' | 'dismissReinstalls'>;
   pipeline: Pick<Pipeline, 'releaseRequests'>;
@@ -18,6 +20,7 @@ interface Parts extends EnactParts {
 export const resetCommand = (parts: Parts): Pick<Sluice, 'removeAll'> => ({
   async removeAll() {
     await parts.catalog.clear();
+    await parts.folders.unlink();
     parts.tabs.reset();
     parts.counters.clear();
     parts.presence.clearFaults();

@@ -1,37 +1,38 @@
 import type { ChangeReport, RulesetInfo } from '../../commands/results';
 import type { Sluice } from '../../commands/table';
-import { encodeBase64 } from '../../http/base64';
 import { fromLooseUtf8 } from '../../http/charset';
 import { convertRuleset } from '../../loading/convert';
 import { normalizeName, scriptNameOf } from '../../loading/names';
 import { isError } from '../../rules/problem';
 import type { FileRecord } from '../../store/database';
+import type { Folders } from '../state/folders/folders';
 import { makeBackup, prepareRestore } from '../state/rulesets/backup';
 import { type Catalog, describeProblem, type Entry } from '../state/rulesets/catalog';
 import { withChosenSites } from '../state/rulesets/chosen-sites';
 import { Edit } from '../state/rulesets/edit';
 import { previewImport, storeImport, warningsOf } from '../state/rulesets/importing';
 import type { Tabs } from '../state/tabs';
+import type { Remade } from '../traffic/remade';
+import { refusal } from './data-commands';
 import { type EnactParts, enact } from './enact';
 import type { SummaryOf } from './status';
 
-const refusal = (file: string, message: string): ChangeReport => ({
-  done: false,
-  problems: [{ severity: 'error', file, message }],
-  breaks: [],
-});
+const linkedRefusal = ({ name }: FileRecord) =>
+  refusal(name, `${name} is read from a linked folder. Change it there, or make a copy.`);
 
 interface Parts extends EnactParts {
   catalog: Catalog;
+  folders: Pick<Folders, 'holds'>;
   tabs: Pick<Tabs, 'reset'>;
+  remade: Pick<Remade, 'withWarnings'>;
   summaryOf: SummaryOf;
 }
 
 export function rulesetCommands(parts: Parts) {
-  const { catalog, enforcer, tabs, counters, announce, summaryOf } = parts;
+  const { catalog, folders, enforcer, tabs, counters, announce, summaryOf } = parts;
   const infoOf = async (entry: Entry): Promise<RulesetInfo> => ({
     ...summaryOf(entry),
-    rules: await enforcer.placements(entry),
+    rules: parts.remade.withWarnings(entry.file.id, await enforcer.placements(entry)),
   });
   const infosOf = async (entries: readonly Entry[]) => {
     const infos: RulesetInfo[] = [];
@@ -70,10 +71,12 @@ export function rulesetCommands(parts: Parts) {
       announce('rulesets');
       const imported = stored.filter(({ origins }) => origins);
       const rulesets = await infosOf(imported.map(({ record }) => catalog.require(record.id)));
-      return {
-        rulesets,
-        problems: [...problems, ...rulesets.flatMap((info, at) => warningsOf(info, imported[at]?.origins ?? []))],
-      };
+      const warnings = rulesets.flatMap((info, at) => warningsOf(info, imported[at]?.origins ?? []));
+      for (const { name, file, line } of imported.flatMap((one) => one.folders ?? [])) {
+        const message = `No folder is linked as ${name}, so requests go to the server until one is.`;
+        if (!(await folders.holds(name))) warnings.push({ severity: 'warning', file, line, message });
+      }
+      return { rulesets, problems: [...problems, ...warnings] };
     },
     previewImport: (files, options) => previewImport(catalog, files, options),
     rulesets: () => infosOf(catalog.rulesets()),
@@ -95,6 +98,7 @@ export function rulesetCommands(parts: Parts) {
       const name = old?.name ?? normalizeName(given);
       const problem = old ? undefined : nameProblem(name);
       if (problem) return refusal(given, problem);
+      if (old?.linked) return linkedRefusal(old);
       if (old && (baseRevision ?? old.revision) !== old.revision)
         return { done: false, problems: [], breaks: [], conflict: old.revision };
       const edit = new Edit(catalog);
@@ -104,6 +108,7 @@ export function rulesetCommands(parts: Parts) {
     },
     async renameRuleset(id, given, force) {
       const { file, compiled } = catalog.require(id);
+      if (file.linked) return linkedRefusal(file);
       const renamed = { ...file, name: normalizeName(given) };
       const problem = renamed.name === file.name ? undefined : nameProblem(renamed.name);
       if (problem) return refusal(given, problem);
@@ -159,36 +164,6 @@ export function rulesetCommands(parts: Parts) {
       edit.update(file);
       return attempt(edit, file);
     },
-    dataFiles: async () =>
-      catalog.entries.flatMap(({ file: { id, name, size, isText, revision, role } }) =>
-        role === 'data'
-          ? [
-              {
-                id,
-                name,
-                size,
-                isText,
-                revision,
-                usedBy: catalog.dependents(new Set([name])).map(({ file }) => file.name),
-              },
-            ]
-          : [],
-      ),
-    readFiles: (names) =>
-      Promise.all(
-        names
-          .flatMap((name) => catalog.named(name)?.file ?? [])
-          .map(async (file) => {
-            const { content } = await catalog.source(file).catch(() => ({ content: '' }));
-            const { id, name, revision } = file;
-            return {
-              id,
-              name,
-              revision,
-              ...(typeof content === 'string' ? { text: content } : { base64: encodeBase64(content) }),
-            };
-          }),
-      ),
     history: async (id) => catalog.store.versions(catalog.require(id).file),
     async readVersion(id, revision) {
       const { file } = catalog.require(id);

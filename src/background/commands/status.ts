@@ -11,6 +11,7 @@ import type { Presence } from '../state/transport';
 import type { Hits } from '../traffic/log/hits';
 import type { Misses } from '../traffic/misses';
 import type { Pauses } from '../traffic/pauses';
+import type { Remade } from '../traffic/remade';
 
 interface Parts {
   catalog: Pick<Catalog, 'enabled' | 'rulesets'>;
@@ -18,6 +19,7 @@ interface Parts {
   presence: Pick<Presence, 'isIn' | 'faultIn' | 'reinstallsWorkers'>;
   siteAccess: Pick<SiteAccess, 'faultOn'>;
   misses: Pick<Misses, 'on'>;
+  remade: Pick<Remade, 'in'>;
   hits: Pick<Hits, 'inTab'>;
   pauses: Pick<Pauses, 'countIn'>;
 }
@@ -36,7 +38,7 @@ export function rulesetSummaryOf(
   { tabs, versions, firedSites }: SummaryParts,
   { file, compiled, program }: Entry,
 ): RulesetSummary {
-  const { id, name, on, revision, updatedAt, unrecorded } = file;
+  const { id, name, on, revision, updatedAt, unrecorded, linked, stale } = file;
   const format = compiled?.format ?? 'sluice';
   return {
     id,
@@ -52,6 +54,8 @@ export function rulesetSummaryOf(
     revision,
     updatedAt,
     damaged: compiled?.damaged,
+    linked,
+    stale,
     unrecorded: format === 'har' ? (unrecorded ?? 'pass') : undefined,
   };
 }
@@ -89,6 +93,7 @@ export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
     hits: counts.total,
     paused: pauses.countIn(tabId),
     missed: misses.on(tabId, url),
+    remadeBy: parts.remade.in(tabId),
     reinstallsWorkers: presence.reinstallsWorkers,
   };
 }

@@ -25,6 +25,8 @@ interface Parts {
   tabs: Pick<Tabs, 'all' | 'save'>;
   planner: Planner;
   versions: Versions;
+  /** Whether the user has allowed user scripts. */
+  mayUseUserScripts(): boolean;
   /** Those that hold messages come before DNR, which lets go of whatever they claim. */
   transports: Transport[];
 }
@@ -132,8 +134,12 @@ export class Enforcer {
       return program && (on || perTab) ? [{ program, on, perTab, stamp: `${compiled?.stamp} ${program.sites}` }] : [];
     });
     const { forceDebugger } = settings;
-    const key = JSON.stringify([forceDebugger, rulesets.map(({ stamp, perTab }) => [stamp, perTab])]);
-    return { rulesets, forceDebugger, key, enabled, rulesKey: enabled ? key : 'off' };
+    const forInjection = rulesets.some(({ program }) => program.hasStage('page')) && {
+      mayUseUserScripts: this.parts.mayUseUserScripts(),
+      hasOffTabs: tabs.some(({ switches }) => switches.off),
+    };
+    const key = JSON.stringify([forceDebugger, forInjection, rulesets.map(({ stamp, perTab }) => [stamp, perTab])]);
+    return { rulesets, forceDebugger, ...forInjection, key, enabled, rulesKey: enabled ? key : 'off' };
   }
 
   private async describe(wanted: Desired): Promise<InForce> {

@@ -1,6 +1,6 @@
 import type { Program } from '../../engine/program';
 import { buildIndex, lookUp, type UrlIndex } from '../../engine/url-index';
-import type { Brief, Claim } from '../../plan/types';
+import type { Brief, Claim, Engine } from '../../plan/types';
 import { includesPage } from '../../rules/pages';
 import { globMatches, WILD } from '../../rules/url-globs';
 
@@ -62,6 +62,10 @@ export class Lineup {
 
   needsDebugger(...pageUrls: (string | undefined)[]): boolean {
     return this.recording || this.on('debugger', ...pageUrls).length > 0;
+  }
+
+  injectedBy(engine: Engine): Active[] {
+    return this.rulesets.filter(({ brief }) => brief.injectsBy === engine);
   }
 
   briefOf(rulesetId: string): Brief | undefined {

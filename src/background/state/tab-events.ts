@@ -38,6 +38,8 @@ export class TabEvents {
   /** The request of a tab's next page, at each hop. */
   readonly setOut = new Emitter<[Seen]>();
   readonly committed = new Emitter<[Commit]>();
+  /** A document has begun, in any frame. */
+  readonly began = new Emitter<[Navigation]>();
   readonly failed = new Emitter<[tabId: number, error: string]>();
   /** Its address or its state of loading has changed. */
   readonly updated = new Emitter<[tabId: number]>();
@@ -64,7 +66,9 @@ export class TabEvents {
     webNavigation.onCreatedNavigationTarget.addListener(whenReady((details) => this.onOpened(details)));
     // A navigation that a service worker answers has no request.
     webNavigation.onBeforeNavigate.addListener(whenReady((details) => isOfPage(details) && this.onStart(details)));
-    webNavigation.onCommitted.addListener(whenReady((details) => isOfPage(details) && this.onCommitted(details)));
+    webNavigation.onCommitted.addListener(
+      whenReady((details) => Promise.all([isOfPage(details) && this.onCommitted(details), this.began.emit(details)])),
+    );
     webNavigation.onErrorOccurred.addListener(
       whenReady((details) => isOfPage(details) && this.failed.emit(details.tabId, Object(details).error)),
     );

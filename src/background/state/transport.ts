@@ -61,3 +61,10 @@ export interface Presence {
   /** For a browser that a program owns: holds the new tabs of every site until it is present. */
   catchEveryTab(isOn: boolean): Promise<void>;
 }
+
+/** The end of a sentence that says why a rule did not run. Undefined if the transport is in this tab. */
+export function whyAbsent(presence: Pick<Presence, 'isIn' | 'faultIn'>, tabId: number): string | undefined {
+  if (presence.isIn(tabId)) return undefined;
+  const fault = presence.faultIn(tabId);
+  return fault ? `the debugger was ${fault.kind}` : 'the debugger was not attached to this tab yet';
+}

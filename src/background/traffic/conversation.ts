@@ -118,7 +118,7 @@ export class Conversation {
   private programs(): Program[] {
     const { place, facts } = this.connection;
     const lineup = this.parts.versions.present.at(place);
-    return lineup.on('page', facts().pageUrl).map(({ program }) => program);
+    return lineup.on('messages', facts().pageUrl).map(({ program }) => program);
   }
 
   private begin(message?: SocketMessage): LogRecord {

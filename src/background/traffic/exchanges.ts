@@ -1,7 +1,9 @@
 // Runs the engine on held requests and responses.
 import { preflightMethod } from '../../engine/cors';
 import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
+import { leaving, returning, routeOf } from '../../engine/proxy';
 import { possibleRules, runStage } from '../../engine/run';
+import { parseUrl } from '../../http/url';
 import { addNote, createExchange } from '../../rules/exchange';
 import { messageOf } from '../../rules/problem';
 import type { Host } from '../../rules/scope';
@@ -13,6 +15,7 @@ import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
 import type { HeldHttp } from './held';
 import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
+import { whyUnreached } from './unreached';
 
 export interface ExchangeParts extends ContextParts, Pick<HoldParts, 'log' | 'world'> {
   versions: Pick<Versions, 'present' | 'earlier'>;
@@ -27,6 +30,8 @@ export class Exchanges {
   private readonly flights = new Recent<Flight>(2000);
   /** The log entries of those that went on to the server, and will not be held again. */
   private readonly sent = new Recent<number>(500);
+  /** Those that a rule sent to another server, by the address that the page asked for. */
+  private readonly diverted = new Recent<Flight[]>(200);
   private readonly redirects = new Redirects();
 
   constructor(
@@ -61,10 +66,34 @@ export class Exchanges {
   noteStatus(tabId: number, url: string, status: number): void {
     const id = this.sent.take(`${tabId} ${url}`);
     if (id !== undefined) this.parts.log.complete(id, status);
+    this.takeDiverted(tabId, url);
+  }
+
+  /** Says in its log entry why a request did not reach the server that a rule sent it to. */
+  noteFailure(tabId: number, url: string, error: string): void {
+    const flight = this.takeDiverted(tabId, url);
+    if (!flight || error === 'net::ERR_ABORTED') return;
+    addNote(flight.exchange, whyUnreached(leaving(flight.exchange).url, error));
+    Object.assign(flight, { outcome: 'fail', error: flight.error ?? 'Failed' });
+    this.parts.log.write(flight);
   }
 
   async releaseAll(): Promise<void> {
     await Promise.all([...this.open].map((held) => held.release()));
+  }
+
+  private takeDiverted(tabId: number, url: string): Flight | undefined {
+    const key = `${tabId} ${url}`;
+    const [flight, ...later] = this.diverted.take(key) ?? [];
+    if (later.length > 0) this.diverted.set(key, later);
+    return flight;
+  }
+
+  private noteDiversion(flight: Flight): void {
+    const [asked, sent] = [flight.before.request.url, leaving(flight.exchange).url];
+    if (asked === sent || parseUrl(asked)?.origin === parseUrl(sent)?.origin) return;
+    const key = `${flight.tabId} ${asked}`;
+    this.diverted.set(key, [...(this.diverted.get(key) ?? []).filter(({ exchange }) => !exchange.response), flight]);
   }
 
   private begin(held: HeldHttp): Flight {
@@ -113,7 +142,10 @@ export class Exchanges {
     if (lineup.recording) await before.request.body.load();
     if (exchange.ending) return this.settle(held, flight);
 
-    let wantsResponse = lineup.recording;
+    if (exchange.route && !routeOf(exchange))
+      addNote(exchange, `It was not proxied, because a later rule moved it from under ${exchange.route.from}.`);
+    this.noteDiversion(flight);
+    let wantsResponse = lineup.recording || exchange.route !== undefined;
     for (const { rule, sure } of isSound ? possibleRules(lineup.programs, 'response', exchange, host) : []) {
       wantsResponse = true;
       // A rate can be limited only from here, so a response rule that is bound to run has its limit set now.
@@ -128,16 +160,16 @@ export class Exchanges {
   private async atResponse(held: HeldHttp, flight: Flight): Promise<void> {
     const { exchange, lineup, before, isPreflight } = flight;
     if (held.error) {
-      await held.release();
       flight.error = held.error;
-      return conclude(flight, 'unchanged');
+      if (flight.outcome !== 'fail') conclude(flight, 'unchanged');
+      return held.release();
     }
     const response = held.response(exchange.request.method, this.parts.catalog.settings.bodyLimitMiB, () => {
       addNote(exchange, SLOW_BODY);
       this.parts.log.write(flight);
     });
-    exchange.response = response;
     before.response = response;
+    exchange.response = exchange.route ? await returning(response, exchange) : response;
     const host = this.hostOf(held, flight);
     await runStage(lineup.programs, 'response', exchange, host, isPreflight ? PREFLIGHT_RUN : undefined);
     if (lineup.recording) await Promise.all([response.body.load(), before.request.body.load()]);

@@ -53,6 +53,7 @@ export class Holds {
       now: world.now,
       random: world.random,
       sleep: world.sleep,
+      readFolder: world.readFolder,
       counters,
       runScript: (script, scope) => sandbox.run(script, scope, hold.socket),
       throttle: hold.throttle ?? cannotThrottle,

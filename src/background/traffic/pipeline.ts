@@ -1,6 +1,8 @@
 // The one way from any transport to the engine, the pauses and the log. It knows no browser API.
 import { type Connection, Conversation } from './conversation';
+import { type NewDocument, witnessDocument } from './documents';
 import { type ExchangeParts, Exchanges } from './exchanges';
+import { type Diversion, divertHandshake } from './handshake';
 import type { HeldHttp } from './held';
 import { type HoldParts, Holds } from './holds';
 import { type Call, type Sighting, Sightings } from './sightings';
@@ -31,9 +33,21 @@ export class Pipeline {
     return new Conversation(this.parts, this.holds, connection);
   }
 
+  /** Takes a connection that is yet to be opened. `readCookies` gives the Cookie header of its own address. */
+  async divert(connection: Connection, readCookies: () => Promise<string>): Promise<Diversion | undefined> {
+    const diversion = await divertHandshake(this.parts, connection, readCookies);
+    if (diversion?.url) this.sightings.overlook(connection.place, diversion.url);
+    return diversion;
+  }
+
   /** Takes a request that nothing held. */
   witness(sighting: Sighting): Promise<void> {
     return this.sightings.report(sighting);
+  }
+
+  /** Takes a document that has begun. */
+  witnessDocument(document: NewDocument): Promise<void> {
+    return witnessDocument(this.parts, document);
   }
 
   /** The limited rules that name a request's URL and do not run on its page. */

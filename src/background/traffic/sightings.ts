@@ -7,6 +7,7 @@ import { Body } from '../../http/body';
 import type { HeaderList } from '../../http/headers';
 import { DNR } from '../../plan/transports';
 import { FIRM } from '../../plan/types';
+import { definitionOf } from '../../rules/actions';
 import { addNote, createExchange, type Exchange } from '../../rules/exchange';
 import type { Host } from '../../rules/scope';
 import type { Stage } from '../../rules/vocabulary';
@@ -31,11 +32,14 @@ export interface Sighting extends Call {
   /** As the page got them, edits included. */
   headers: HeaderList;
   failure?: 'blocked' | 'other';
+  /** The browser's name for the failure. */
+  error?: string;
   isRedirect: boolean;
   /** Why no transport could have held it. Absent if one would have, had it been claimed. */
   outOfReach?: string;
 }
 
+const BEYOND_PAGE = 'this socket was opened by a worker, or by a page that must be reloaded first';
 const UNSEEN = Body.unreadable('the browser’s own rules handled this request');
 
 /** Gives the ids of their rulesets. */
@@ -47,7 +51,8 @@ function noteMisses(exchange: Exchange, lineup: Lineup, host: Host, cause: strin
     for (const { rule, sure, program, position } of possibleRules(lineup.programs, stage, exchange, host, ['target'])) {
       const isMissed = sure && !rule.quiet && lineup.briefOf(program.id)?.inDnr[position] === '0';
       if (!isMissed) continue;
-      addNote(exchange, `Rule ${rule.id} did not run, because ${cause}.`);
+      const isBeyondPage = isHandshake && rule.do.some((action) => definitionOf(action).diverts);
+      addNote(exchange, `Rule ${rule.id} did not run, because ${isBeyondPage ? BEYOND_PAGE : cause}.`);
       missedBy.push(program.id);
     }
   }
@@ -57,21 +62,29 @@ function noteMisses(exchange: Exchange, lineup: Lineup, host: Host, cause: strin
 export class Sightings {
   /** A request can still fail after its response has begun. */
   private readonly answered = new Recent<true>(2000);
+  private readonly diverted = new Recent<true>(100);
 
   constructor(
     private readonly parts: ExchangeParts,
-    private readonly exchanges: Pick<Exchanges, 'noteStatus'>,
+    private readonly exchanges: Pick<Exchanges, 'noteStatus' | 'noteFailure'>,
   ) {}
 
+  /** A rule has sent a socket here, and that has a log entry already. */
+  overlook({ tabId }: Place, url: string): void {
+    this.diverted.set(`${tabId} ${url}`, true);
+  }
+
   async report(sighting: Sighting): Promise<void> {
-    const { id, place, url, status, failure, isRedirect, outOfReach } = sighting;
+    const { id, place, url, status, failure, error, isRedirect, outOfReach } = sighting;
     const lineup = this.parts.versions.present.at(place);
+    if (this.diverted.size > 0 && this.diverted.take(`${place.tabId} ${url}`)) return;
     const isCandidate = (program: Program) =>
       program.candidates('request', url).length + program.candidates('response', url).length > 0;
     if (!lineup.programs.some(isCandidate) || this.answered.take(id)) return;
     if (!failure && !isRedirect) this.answered.set(id, true);
     const isClaimed = !outOfReach && lineup.hasClaimOn(url);
     if (!isClaimed || failure === 'blocked') await this.retrace(sighting, lineup, isClaimed);
+    else if (error) this.exchanges.noteFailure(place.tabId, url, error);
     else if (status) this.exchanges.noteStatus(place.tabId, url, status);
   }
 

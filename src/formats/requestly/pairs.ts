@@ -3,6 +3,7 @@ import { wireUrlText } from '../../http/url';
 import { isOnAt, type Part } from '../../loading/exports/carry';
 import { comparedAt, urlRegexAt } from '../../loading/exports/conditions';
 import { headerNameAt, headerTextAt } from '../../loading/exports/headers';
+import { injectionAt } from '../../loading/exports/injection';
 import { redirectAt, replacingAt, withCaptures } from '../../loading/exports/redirects';
 import type { Cursor } from '../../loading/translation/cursor';
 import { dnrCanAppend } from '../../plan/header-support';
@@ -65,6 +66,19 @@ function bodyAt(at: Cursor): string | undefined {
     .error('Its body is computed by a JavaScript function for Requestly, which Sluice does not run.');
 }
 
+/** Requestly's editor wraps code in its element. */
+const IN_ELEMENT = /^\s*<(script|style)\b[^>]*>(.*)<\/\1>\s*$/is;
+
+function scriptAt(at: Cursor): Action[] {
+  const value = at.get('value');
+  const traits = {
+    isStyle: at.get('codeType').choice(['js', 'css'], 'js') === 'css',
+    isUrl: at.get('type').choice(['code', 'url'], 'code') === 'url',
+    waitsForDom: at.get('loadTime').choice(['beforePageLoad', 'afterPageLoad'], 'afterPageLoad') === 'afterPageLoad',
+  };
+  return injectionAt(value, IN_ELEMENT.exec(value.text(''))?.[2] ?? value.text(''), traits);
+}
+
 function requestParts(_: Cursor, { first }: Context): Part[] {
   const body = bodyAt(first.get('request'));
   const actions: Action[] = body === undefined ? [] : [{ type: 'setBody', body }];
@@ -107,5 +121,5 @@ export const PAIRS = {
   },
   Request: requestParts,
   Response: responseParts,
-  Script: () => [{ do: [] }],
+  Script: (pair) => [{ stage: 'page', do: pair.get('scripts').oneOrMore().flatMap(scriptAt) }],
 } satisfies Record<string, (pair: Cursor, context: Context) => Part[]>;

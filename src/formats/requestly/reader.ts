@@ -29,11 +29,24 @@ function codeIn(pair: Cursor): string[] {
   return [...bodies, ...pair.get('scripts').oneOrMore()].flatMap((at) => labelAt(at.get('value')) ?? []);
 }
 
+const loadsUrl = (pair: Cursor) =>
+  pair
+    .get('scripts')
+    .oneOrMore()
+    .some((script) => script.get('type').value === 'url');
+
+/** Injected code needs no leave of the page's policy, but an address that it loads does. */
+const withoutPolicy = ({ part, when = ALWAYS, enabled }: Part): Part => ({
+  part: `${part} policy`,
+  stage: 'response',
+  enabled,
+  when: allOf([{ field: 'resourceType', op: 'in', value: ['main_frame', 'sub_frame'] }, when]),
+  do: [{ type: 'removeHeader', name: 'Content-Security-Policy' }],
+});
+
 function ruleOf(rule: Cursor, position: number): Pick<Carried, 'parts' | 'code'> {
   const type = rule.get('ruleType').choice(RULE_TYPES);
   if (!type) return { parts: [] };
-  if (type === 'Script')
-    rule.get('ruleType').error('It injects a script or a stylesheet into the page, and Sluice changes only requests.');
   const pairs = pairsOf(rule, type);
   const first = pairs[0]?.pair ?? rule;
   const parts = pairs.flatMap(({ pair, when, captures }, index) =>
@@ -46,7 +59,14 @@ function ruleOf(rule: Cursor, position: number): Pick<Carried, 'parts' | 'code'>
       }),
     ),
   );
-  return { parts, code: pairs.flatMap(({ pair }) => codeIn(pair)).join('\n\n') };
+  const dropsPolicy = type === 'Script' && rule.get('removeCSPHeader').value === true;
+  const loaders = dropsPolicy ? parts.filter((_, index) => loadsUrl(pairs[index]?.pair ?? rule)) : [];
+  const scriptCount = (pair: Cursor) => pair.get('scripts').oneOrMore().length;
+  const lost = pairs.filter(({ pair }, index) => type !== 'Script' || parts[index]?.do.length !== scriptCount(pair));
+  return {
+    parts: [...parts, ...loaders.map(withoutPolicy)],
+    code: lost.flatMap(({ pair }) => codeIn(pair)).join('\n\n'),
+  };
 }
 
 export const requestly: Reader = {

@@ -9,6 +9,7 @@ import {
   withoutIdleStops,
 } from '../../loading/exports/carry';
 import { headerNameAt, headerTextAt } from '../../loading/exports/headers';
+import { injectionAt } from '../../loading/exports/injection';
 import { redirectAt } from '../../loading/exports/redirects';
 import { isObject } from '../../loading/syntax/document';
 import { ALWAYS, allOf } from '../../loading/translation/build';
@@ -70,8 +71,14 @@ function ruleOf(rule: Cursor, group: Group): Carried {
   const enabled = isOnAt(rule.get('on'), false) && group.isOn;
   const type = rule.get('type').choice(['normalOverride', 'fileOverride', 'fileInject', 'headerRule']);
   if (type !== 'fileInject') return { enabled, parts: type ? partsOf(rule, type, group) : [] };
-  rule.get('type').error('It injects a script or a stylesheet into the page, and Sluice changes only requests.');
-  return { name: labelAt(rule.get('fileName')), code: labelAt(rule.get('file')), parts: [] };
+  const file = rule.get('file');
+  const actions = injectionAt(file, file.text(''), {
+    isStyle: rule.get('fileType').choice(['js', 'css'], 'js') === 'css',
+    waitsForDom: rule.get('injectLocation').choice(['head', 'body'], 'head') === 'body',
+  });
+  const when = allOf([{ field: 'resourceType', op: 'equals', value: 'main_frame' }, group.when]);
+  const code = actions.length > 0 ? undefined : labelAt(file);
+  return { name: labelAt(rule.get('fileName')), enabled, code, parts: [{ stage: 'page', when, do: actions }] };
 }
 
 function entriesOf(at: Cursor, position: number, hasTabs: boolean): Entry[] {

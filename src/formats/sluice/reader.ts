@@ -19,6 +19,7 @@ import type { ResponseSpec } from '../../rules/actions/content';
 import { scriptProblem } from '../../rules/actions/script';
 import { checkRule, checkValue } from '../../rules/check';
 import { type Rule, type RulesetFile, ruleSchema, rulesetSchema } from '../../rules/ruleset';
+import { syntaxProblem } from '../../rules/scripts/outline';
 import { respell } from './letter-case';
 
 /** Gives the numbers that a rule compares with or sends the digits that the file has. Other numbers stay plain. */
@@ -48,15 +49,18 @@ function withFiles(action: Action, at: Cursor, context: ReadContext): Action {
   }
   if (action.type === 'pause' && action.response)
     return { ...action, response: withResponseFile(action.response, at.get('response'), context) };
+  if (action.type === 'serve') return { ...action, folder: context.useFolder(at.get('folder')) };
   if (!('file' in action)) return action;
   const { file: _, ...rest } = action;
   const file = context.readFile(at.get('file'));
   if (!file) return action;
-  if (rest.type === 'script') {
+  if (rest.type === 'script' || rest.type === 'injectScript' || rest.type === 'injectStyle') {
     const { name, content } = file;
     const decoded = typeof content === 'string' ? undefined : decodeFile(name, content);
     const source = typeof content === 'string' ? content : (decoded?.file?.content ?? '');
-    const problem = decoded?.problem?.message ?? scriptProblem(source, rest.hook);
+    const ownProblem =
+      rest.type === 'script' ? scriptProblem(source, rest.hook) : rest.type === 'injectScript' && syntaxProblem(source);
+    const problem = decoded?.problem?.message ?? ownProblem;
     if (problem) at.get('file').error(`${name}: ${problem}`);
     return { ...rest, source };
   }

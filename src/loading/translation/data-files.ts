@@ -1,22 +1,8 @@
-import { mimes } from 'mrmime';
 import { encodeBase64 } from '../../http/base64';
 import { utf8Bytes } from '../../http/charset';
+import { contentTypeOf } from '../../http/file-types';
 import type { ResponseSpec } from '../../rules/actions/content';
 import type { SourceFile } from '../types';
-
-/** The last three are where the library's table is not what a web server would send. */
-const TYPES = new Map(
-  Object.entries({ ...mimes, cjs: 'text/javascript', ico: 'image/x-icon', xml: 'application/xml' }),
-);
-
-function contentTypeOf({ name, content }: SourceFile): string {
-  const extension = name.split('.').at(-1)?.toLowerCase() ?? '';
-  const isText = typeof content === 'string';
-  // Text named so is TypeScript, and no video.
-  const known = isText && /^m?ts$/.test(extension) ? undefined : TYPES.get(extension);
-  const type = known ?? (isText ? 'text/plain' : 'application/octet-stream');
-  return isText && type.startsWith('text/') && /[^\0-\x7f]/.test(content) ? `${type}; charset=utf-8` : type;
-}
 
 const encoded = new WeakMap<SourceFile, string>();
 
@@ -34,5 +20,8 @@ export function responseFrom(
   headers: ResponseSpec['headers'] = {},
 ): Pick<ResponseSpec, 'headers' | 'base64'> {
   const hasType = Object.keys(headers).some((name) => name.toLowerCase() === 'content-type');
-  return { headers: hasType ? headers : { ...headers, 'Content-Type': contentTypeOf(file) }, base64: base64Of(file) };
+  return {
+    headers: hasType ? headers : { ...headers, 'Content-Type': contentTypeOf(file.name, file.content) },
+    base64: base64Of(file),
+  };
 }

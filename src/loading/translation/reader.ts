@@ -19,6 +19,8 @@ export interface ReadContext {
   options: LoadOptions;
   /** The data file whose path is at this place. If there is none, that is reported there. */
   readFile(path: Cursor): SourceFile | undefined;
+  /** The stored name of the folder whose path is at this place. */
+  useFolder(path: Cursor): string;
 }
 
 /** One rule of the source. */

@@ -4,6 +4,7 @@ import { constantText } from '../template';
 import { headerName, headerText } from '../values';
 import { expandHeader } from './content';
 import { brief, defineAction, HTTP } from './definition';
+import { noteHeaderSet } from './request-edits';
 
 export const addHeader = defineAction({
   schema: z
@@ -25,6 +26,7 @@ export const addHeader = defineAction({
     const joined = [...headerValues(headers, name), value].join(separator);
     const edited = separator === undefined ? [...headers, [name, value] as const] : withHeader(headers, name, joined);
     scope.message = { ...scope.message, headers: edited };
+    noteHeaderSet(scope, name);
   },
   dnr({ name, value: template, separator }) {
     const value = constantText(template)?.trim();

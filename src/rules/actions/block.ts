@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { networkError, withDefault } from '../values';
-import { STAGES } from '../vocabulary';
+import { MESSAGE_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const block = defineAction({
@@ -10,7 +10,7 @@ export const block = defineAction({
       error: withDefault(networkError, 'BlockedByClient', 'The network error that the page sees.'),
     })
     .describe('Fail the request with a network error, or drop the WebSocket message.'),
-  stages: STAGES,
+  stages: MESSAGE_STAGES,
   describe: ({ error }, say) =>
     error && error !== 'BlockedByClient' ? say('fail with {error}', { error }) : say('block'),
   apply({ error = 'BlockedByClient' }, { exchange }) {

@@ -14,7 +14,7 @@ export const contentShape = {
   body: values.longText.optional().describe('The body, as text. A template.'),
   json: values.json.optional().describe('The body, as a JSON value. Its strings are templates.'),
   base64: values.base64.optional().describe('The body, as Base64.'),
-  file: values.name.optional().describe('The body, from a file imported with the ruleset.'),
+  file: values.file.optional().describe('The body, from a stored or linked file.'),
 };
 
 export const responseShape = {

@@ -20,6 +20,10 @@ export interface ActionDefinition<Schema extends z.ZodType = z.ZodType> {
   dnr?(action: z.infer<Schema>): DnrEffect | undefined;
   /** It may answer in place of the server, so the browser's preflight must be answered too. */
   mocks?(action: z.infer<Schema>): boolean;
+  /** The starts of the URLs that it is about. Its rule matches only under one of them. */
+  prefixes?(action: z.infer<Schema>): string[];
+  /** It sends the request to another address, unseen by the page. That reaches WebSockets too. */
+  diverts?: boolean;
   /** A preflight is spared most actions. It follows its request's `route`, and gets `headers` edits of its own. */
   preflight?: 'route' | 'headers';
 }

@@ -5,9 +5,11 @@ import { block } from './block';
 import type { ActionDefinition } from './definition';
 import { delay } from './delay';
 import { drop } from './drop';
+import { injectScript, injectStyle } from './inject';
 import { note } from './note';
 import { patchJson } from './patch-json';
 import { pause } from './pause';
+import { proxy } from './proxy';
 import { rateLimit } from './rate-limit';
 import { redirect } from './redirect';
 import { removeCookie } from './remove-cookie';
@@ -22,6 +24,7 @@ import { respond } from './respond';
 import { rewrite } from './rewrite';
 import { score } from './score';
 import { script } from './script';
+import { serve } from './serve';
 import { setBody } from './set-body';
 import { setCookie } from './set-cookie';
 import { setFormField } from './set-form-field';
@@ -42,6 +45,8 @@ export const ACTIONS = {
   drop,
   redirect,
   rewrite,
+  proxy,
+  serve,
   setMethod,
   setHeader,
   addHeader,
@@ -69,6 +74,8 @@ export const ACTIONS = {
   rateLimit,
   score,
   script,
+  injectScript,
+  injectStyle,
 };
 
 type Schema = (typeof ACTIONS)[keyof typeof ACTIONS]['schema'];

@@ -2,7 +2,8 @@ import { Impossible } from '../../http/body';
 import { headerValue, mimeTypeOf, withHeader, withoutHeader } from '../../http/headers';
 import { decodedBody, withEditedText } from '../../http/message';
 import { COOKIES, FORM, withPair } from '../../http/pairs';
-import { isWebUrl, parseUrl, withoutFragment, withQuery } from '../../http/url';
+import { inSchemeOf } from '../../http/prefix';
+import { parseUrl, withoutFragment, withQuery } from '../../http/url';
 import type { Scope } from '../scope';
 
 export function editQuery({ exchange }: Scope, name: string, value: string | null): void {
@@ -15,6 +16,11 @@ export function editCookie({ exchange }: Scope, name: string, value: string | nu
   const cookies = withPair(headerValue(headers, 'cookie') ?? '', COOKIES, name, value);
   const edited = cookies ? withHeader(headers, 'Cookie', cookies) : withoutHeader(headers, 'Cookie');
   exchange.request = { ...exchange.request, headers: edited };
+  if (value !== null) exchange.hasOwnCookie = true;
+}
+
+export function noteHeaderSet({ exchange, stage }: Scope, name: string): void {
+  if (stage === 'request' && name.toLowerCase() === 'cookie') exchange.hasOwnCookie = true;
 }
 
 export function editForm({ exchange }: Scope, name: string, value: string | null): void {
@@ -28,8 +34,8 @@ export function editForm({ exchange }: Scope, name: string, value: string | null
 /** `url` may be relative to the request's own. */
 export function editUrl({ exchange }: Scope, url: string): void {
   const target = parseUrl(url, exchange.request.url)?.href;
-  if (!target || !isWebUrl(target)) throw new Impossible(`"${url}" is not an http or https URL`);
-  exchange.request = { ...exchange.request, url: withoutFragment(target) };
+  if (!target || !/^(https?|wss?):/.test(target)) throw new Impossible(`"${url}" is not an http or https URL`);
+  exchange.request = { ...exchange.request, url: inSchemeOf(exchange.request.url, withoutFragment(target)) };
 }
 
 export const isTarget = (template: string): boolean =>

@@ -10,7 +10,11 @@ export const rewrite = defineAction({
   schema: z
     .strictObject({
       type: z.literal('rewrite'),
-      url: z.string().refine(isTarget, NOT_A_TARGET).optional().describe('The new URL. A template.'),
+      url: z
+        .string()
+        .refine((url) => isTarget(url.replace(/^ws/i, 'http')), NOT_A_TARGET)
+        .optional()
+        .describe('The new URL. A template.'),
       keepMissing: withDefault(z.boolean(), false, 'If the new URL has no path or no query, keep the request’s.'),
       host: z.string().min(1).optional().describe('A new host, with or without a port. A template.'),
       port: z.int().min(1).max(65535).optional().describe('A new port.'),
@@ -35,4 +39,5 @@ export const rewrite = defineAction({
     editUrl(scope, keepMissing ? withQuery(url.href, (query) => query || old.search.slice(1)) : url.href);
   },
   preflight: 'route',
+  diverts: true,
 });

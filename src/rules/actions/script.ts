@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { Impossible } from '../../http/body';
 import { HOOKS } from '../scripts/hooks';
-import { outlineOf } from '../scripts/outline';
-import { name } from '../values';
-import { STAGES } from '../vocabulary';
+import { outlineOf, syntaxProblem } from '../scripts/outline';
+import { file, name } from '../values';
+import { MESSAGE_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 /** Why a script action could never run, if it could not. */
 export function scriptProblem(source: string, hook?: string): string | undefined {
   const { syntaxError, words } = outlineOf(source);
-  if (syntaxError) return `Syntax error in line ${syntaxError.line} of the script: ${syntaxError.message}.`;
+  if (syntaxError) return syntaxProblem(source);
   if (hook !== undefined) return words.has(hook) ? undefined : `The script defines no function ${hook}.`;
   return HOOKS.some((one) => words.has(one)) ? undefined : 'The script defines no hook such as onRequest.';
 }
@@ -19,7 +19,7 @@ export const script = defineAction({
     .strictObject({
       type: z.literal('script'),
       source: z.string().optional().meta({ description: 'The JavaScript.', input: 'script' }),
-      file: name.optional().describe('The JavaScript, from a file imported with the ruleset.'),
+      file: file.optional().describe('The JavaScript, from a stored or linked file.'),
       hook: name
         .refine((hook) => /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(hook), 'Expected the name of a function.')
         .optional()
@@ -31,7 +31,7 @@ export const script = defineAction({
       if (message) context.addIssue({ code: 'custom', path: ['source'], message });
     })
     .describe('Run JavaScript on the exchange, in a sandbox.'),
-  stages: STAGES,
+  stages: MESSAGE_STAGES,
   describe: (_, say) => say('run a script'),
   apply({ source, hook }, scope) {
     if (source === undefined || !scope.host.runScript) throw new Impossible('scripts do not run here');

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { joinBytes } from '../../http/charset';
 import { decodedBody, withBody, withEditedText } from '../../http/message';
 import { withDefault } from '../values';
-import { STAGES } from '../vocabulary';
+import { MESSAGE_STAGES } from '../vocabulary';
 import { contentCount, contentOf, contentShape, EXACTLY_ONE_CONTENT, withContent } from './content';
 import { defineAction } from './definition';
 
@@ -15,7 +15,7 @@ export const setBody = defineAction({
     })
     .refine((action) => contentCount(action) === 1, EXACTLY_ONE_CONTENT)
     .describe('Replace the whole body, or the WebSocket message.'),
-  stages: STAGES,
+  stages: MESSAGE_STAGES,
   describe: ({ append }, say) => (append ? say('append to the body') : say('replace the body')),
   apply(action, scope) {
     const { message } = scope;

@@ -4,6 +4,7 @@ import { constantText } from '../template';
 import { headerName, headerText, withDefault } from '../values';
 import { expandHeader } from './content';
 import { brief, defineAction, HTTP } from './definition';
+import { noteHeaderSet } from './request-edits';
 
 export const setHeader = defineAction({
   schema: z
@@ -22,6 +23,7 @@ export const setHeader = defineAction({
     if (ifPresent && old.length === 0) return;
     const text = expandHeader(value, scope, { previous: old.join(', ') });
     scope.message = { ...message, headers: withHeader(message.headers, name, text) };
+    noteHeaderSet(scope, name);
   },
   dnr({ name, value: template, ifPresent }) {
     const value = constantText(template)?.trim();

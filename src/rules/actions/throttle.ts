@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { STAGES } from '../vocabulary';
+import { MESSAGE_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const throttle = defineAction({
   schema: z
     .strictObject({ type: z.literal('throttle'), kbps: z.number().positive().describe('Kilobits per second.') })
     .describe('Limit the transfer rate.'),
-  stages: STAGES,
+  stages: MESSAGE_STAGES,
   describe: ({ kbps }, say) => say('limit it to {kbps} kbit/s', { kbps }),
   async apply({ kbps }, scope) {
     const bytesPerSecond = kbps * 125;

@@ -210,8 +210,26 @@ test('plain rules need no debugger', () => {
   expect(inDnr(file)).toEqual([true, true, true]);
 });
 
+test('a Script rule injects its code and its style, out of the elements that the editor wraps them in', () => {
+  const scripts = [
+    { codeType: 'js', type: 'code', loadTime: 'beforePageLoad', value: '<script type="text/javascript">a()</script>' },
+    { codeType: 'js', type: 'code', value: 'b()' },
+    { codeType: 'css', type: 'code', value: '<style>p {}</style>' },
+  ];
+  const [only] = loadValid([rule('Script', { scripts })]).ruleset.rules;
+  expect([only.enabled, only.stage, only.do]).toEqual([
+    undefined,
+    'page',
+    [
+      { type: 'injectScript', source: 'a()' },
+      { type: 'injectScript', source: 'b()', waitForDom: true },
+      { type: 'injectStyle', source: 'p {}' },
+    ],
+  ]);
+});
+
 test.each([
-  [rule('Script', { scripts: [{ codeType: 'js', type: 'code', value: 'mine()' }] }), /injects/],
+  [rule('Script', { scripts: [{ codeType: 'js', type: 'code', value: 'mine() }' }] }), /Unexpected/],
   [rule('Response', mock('mine()', { type: 'code' })), /JavaScript function/],
   [rule('Request', { request: { type: 'code', value: 'mine()' } }), /JavaScript function/],
 ])('code is switched off and kept: %#', (one, reason) => {

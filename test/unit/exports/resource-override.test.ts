@@ -77,9 +77,10 @@ test('a plain override needs no debugger', () => {
   expect(inDnr(file(override(`${SITE}/*/lib/**`, 'http://localhost:3000/**')))).toEqual([true]);
 });
 
-test('an injection is switched off, and keeps its code', () => {
+test('an injection runs in the top frame only', async () => {
   const source = file({ type: 'fileInject', fileName: 'a', file: 'start()', fileType: 'js', on: true });
-  expect(expectSwitchedOff(source, 'd1.1', /injects/).description).toContain('start()');
+  const matched = async (resourceType) => (await run(source, '/', { resourceType })).matched;
+  expect([await matched('main_frame'), await matched('sub_frame')]).toEqual([['d1.1'], []]);
 });
 
 test.each([

@@ -1,10 +1,13 @@
 import { DEFAULT_SETTINGS, type Settings } from '../../../commands/settings';
 import { listed, Program } from '../../../engine/program';
 import { loadRuleset } from '../../../formats';
+import { asKept } from '../../../loading/import-plan';
 import type { Files, Loaded, LoadOptions, SourceFile } from '../../../loading/types';
+import { LIMITS } from '../../../rules/limits';
 import { isError, messageOf, type Problem } from '../../../rules/problem';
 import type { Compiled, FileRecord, Preferences } from '../../../store/database';
 import type { Change, Store } from '../../../store/store';
+import type { Folders } from '../folders/folders';
 import { withChosenSites } from './chosen-sites';
 
 /** A hash of the source, set by the build. */
@@ -24,8 +27,10 @@ export type Overlay = Map<string, SourceFile | null>;
 export const describeProblem = ({ file, line, message }: Problem): string =>
   `${file}${line ? `:${line}` : ''}: ${message}`;
 
-export function compile(id: string, { format = 'sluice', ruleset, dependencies, problems }: Loaded): Compiled {
-  const common = { build: BUILD, stamp: crypto.randomUUID(), format, dependencies };
+export function compile(id: string, loaded: Loaded): Compiled {
+  const { format = 'sluice', ruleset, dependencies, problems } = loaded;
+  const folders = loaded.folders?.map(({ name }) => name);
+  const common = { build: BUILD, stamp: crypto.randomUUID(), format, dependencies, folders };
   const error = problems.find(isError);
   if (!ruleset) return { ...common, ruleCount: 0, damaged: error ? describeProblem(error) : 'It could not be read.' };
   const ruleCount = new Set(listed(ruleset.rules).map((rule) => rule.id)).size;
@@ -47,7 +52,10 @@ export class Catalog {
   settings: Settings = DEFAULT_SETTINGS;
   enabled = true;
 
-  constructor(readonly store: Store) {}
+  constructor(
+    readonly store: Store,
+    private readonly folders?: Pick<Folders, 'read'>,
+  ) {}
 
   async restore(): Promise<void> {
     const [files, preferences] = await Promise.all([this.store.files(), this.store.preferences()]);
@@ -98,28 +106,47 @@ export class Catalog {
     return { name, content };
   }
 
-  /** The loader is synchronous and the store is not, so `read` is called again until it has every file it asked for. */
-  async withFiles<T>(overlay: Overlay, read: (files: Files) => T): Promise<T> {
+  /** The file of this name in a linked folder, as it is now. Rejects with an Impossible if the folder cannot be read. */
+  async readLinked(name: string): Promise<SourceFile | undefined> {
+    const found = await this.folders?.read(name, [], LIMITS.harBytes / 2 ** 20);
+    return found instanceof Uint8Array ? { name, content: asKept(found) } : undefined;
+  }
+
+  /**
+   * The loader is synchronous and the store is not, so `read` is called again until it has every file it asked for.
+   * `fromDisk` gets those that are not stored, and were found in a linked folder.
+   */
+  async withFiles<T>(overlay: Overlay, read: (files: Files) => T, fromDisk: Overlay = new Map()): Promise<T> {
     const known = new Map(overlay);
     for (;;) {
-      const wanted = new Set<FileRecord>();
+      const wanted = new Set<string>();
       const get = (name: string) => {
-        const stored = known.has(name) ? undefined : this.named(name);
-        if (stored) wanted.add(stored.file);
+        if (!known.has(name)) wanted.add(name);
         return known.get(name) ?? undefined;
       };
       const result = read({ get });
-      if (wanted.size === 0) return result;
-      for (const file of wanted) known.set(file.name, await this.source(file).catch(() => null));
+      for (const name of wanted) {
+        const stored = this.named(name)?.file;
+        const source = await (stored ? this.source(stored) : this.readLinked(name)).catch(() => undefined);
+        known.set(name, source ?? null);
+        if (source && !stored) fromDisk.set(name, source);
+      }
+      if (![...wanted].some((name) => known.get(name))) return result;
     }
   }
 
   /** Never rejects: a ruleset that cannot be read comes back with an error among its problems. */
-  async load(file: FileRecord, overlay: Overlay = new Map(), options: LoadOptions = {}): Promise<Loaded> {
+  async load(
+    file: FileRecord,
+    overlay: Overlay = new Map(),
+    options: LoadOptions = {},
+    fromDisk?: Overlay,
+  ): Promise<Loaded> {
     try {
       const all = { extendsDepth: this.settings.extendsDepth, unrecorded: file.unrecorded, ...options };
       const own = overlay.get(file.name) ?? (await this.source(file));
-      return await this.withFiles(new Map(overlay).set(file.name, own), (files) => loadRuleset(file.name, files, all));
+      const read = (files: Files) => loadRuleset(file.name, files, all);
+      return await this.withFiles(new Map(overlay).set(file.name, own), read, fromDisk);
     } catch (error) {
       const problem: Problem = {
         severity: 'error',

@@ -7,9 +7,13 @@ import { type Catalog, compile, type Overlay } from './catalog';
 
 type Put = NonNullable<Change['put']>[number];
 
+export const LINKED_DATA = { role: 'data', on: false, linked: true } as const;
+
 /** A change to the stored files, gathered and checked against the rulesets that depend on them before it is made. */
 export class Edit {
   readonly overlay: Overlay = new Map();
+  /** The files of linked folders that its rulesets turn out to read. They are stored with it. */
+  readonly fromDisk: Overlay = new Map();
   private readonly puts = new Map<string, Put>();
   private readonly removals: FileRecord[] = [];
   private readonly compiled = new Map<string, Compiled>();
@@ -29,6 +33,8 @@ export class Edit {
       updatedAt: Date.now(),
       size: content.length,
       isText: typeof content === 'string',
+      linked: undefined,
+      stale: undefined,
       ...traits,
     };
     this.overlay.set(name, source);
@@ -42,6 +48,20 @@ export class Edit {
     if (source) this.overlay.set(file.name, { ...source, name: file.name });
   }
 
+  /** The record as this edit leaves it. */
+  recordOf(file: FileRecord): FileRecord {
+    return this.puts.get(file.id)?.file ?? file;
+  }
+
+  /** Changes some of a record, and keeps what this edit has done to the file so far. */
+  amend(file: FileRecord, traits: Partial<FileRecord>): void {
+    this.puts.set(file.id, { ...this.puts.get(file.id), file: { ...this.recordOf(file), ...traits } });
+  }
+
+  get isEmpty(): boolean {
+    return this.puts.size + this.removals.length === 0;
+  }
+
   remove(file: FileRecord): void {
     this.removals.push(file);
     this.overlay.set(file.name, null);
@@ -52,7 +72,7 @@ export class Edit {
   }
 
   async load(file: FileRecord, options?: LoadOptions): Promise<Loaded> {
-    const loaded = await this.catalog.load(file, this.overlay, options);
+    const loaded = await this.catalog.load(file, this.overlay, options, this.fromDisk);
     this.keep(file, loaded);
     return loaded;
   }
@@ -71,6 +91,10 @@ export class Edit {
 
   /** The ids of the rulesets whose rules it replaced. */
   async commit(preferences?: Change['preferences']): Promise<string[]> {
+    for (const name of [...this.compiled.values()].flatMap(({ dependencies }) => dependencies)) {
+      const source = this.fromDisk.get(name);
+      if (source && !this.overlay.has(name)) this.write(source, LINKED_DATA);
+    }
     await this.catalog.commit({
       put: [...this.puts.values()],
       remove: this.removals,

@@ -6,18 +6,22 @@ import { siteOfHost } from '../../../http/site';
 import { printJson } from '../../../json/value';
 import { normalizeName, scriptNameOf } from '../../../loading/names';
 import type { AcceptedFile, GivenFile, LoadOptions, Origin } from '../../../loading/types';
+import { withExtent } from '../../../rules/extent';
 import { hostsNamedBy, pagesOf } from '../../../rules/pages';
 import { messageOf, type Problem } from '../../../rules/problem';
 import type { FileRecord } from '../../../store/database';
 import { type Catalog, describeProblem } from './catalog';
 import { storedSites } from './chosen-sites';
 import { Edit } from './edit';
+import { effectsOf } from './rule-effects';
 
 export interface ImportOptions {
   on?: boolean;
   unrecorded?: LoadOptions['unrecorded'];
   /** Left out, a ruleset that is replaced keeps the sites that were chosen for it. */
   sites?: string[] | null;
+  /** The files are those of linked folders, and follow the disk from now on. */
+  linked?: boolean;
 }
 
 const PREVIEWED_RULES = 200;
@@ -35,20 +39,22 @@ function wellFormed(given: unknown): { files: GivenFile[]; problems: Problem[] }
 }
 
 /** Works out an import without storing anything. A file that would break a stored ruleset is refused. */
-async function prepareImport(catalog: Catalog, given: unknown, { on = true, unrecorded, sites }: ImportOptions = {}) {
+async function prepareImport(catalog: Catalog, given: unknown, options: ImportOptions = {}) {
+  const { on = true, unrecorded, sites, linked } = options;
   let { files, problems: refusals } = wellFormed(given);
   const isNeeded = (name: string) =>
     catalog.named(name)?.file.role !== 'ruleset' && catalog.dependents(new Set([name])).length > 0;
   for (;;) {
-    const options = { extendsDepth: catalog.settings.extendsDepth, unrecorded, isNeeded };
-    const plan = await catalog.withFiles(new Map(), (stored) => planImport(files, stored, options));
+    const loading = { extendsDepth: catalog.settings.extendsDepth, unrecorded, isNeeded };
     const edit = new Edit(catalog);
+    const plan = await catalog.withFiles(new Map(), (stored) => planImport(files, stored, loading), edit.fromDisk);
     const accepted: (AcceptedFile & { record: FileRecord })[] = plan.accepted.map((one) => {
       const chosen = one.loaded && sites !== undefined && { sites: storedSites(sites) };
       const record = edit.write(one.file, {
         role: one.loaded ? 'ruleset' : 'data',
         on: on && one.on,
         unrecorded,
+        linked,
         ...chosen,
       });
       if (one.loaded) edit.keep(record, one.loaded);
@@ -61,7 +67,7 @@ async function prepareImport(catalog: Catalog, given: unknown, { on = true, unre
         edit.update({ ...script, role: 'data', on: false });
     }
     const [broken] = await edit.breaks();
-    if (!broken) return { edit, accepted, problems: [...plan.problems, ...refusals] };
+    if (!broken) return { edit, accepted, strays: plan.strays, problems: [...plan.problems, ...refusals] };
     const message = `This version would break ${broken.name}. ${broken.problems.map(describeProblem).join(' ')}`;
     refusals = [...refusals, ...broken.through.map((file): Problem => ({ severity: 'error', file, message }))];
     const rest = files.filter(({ name }) => !broken.through.includes(normalizeName(name)));
@@ -74,7 +80,12 @@ export async function storeImport(catalog: Catalog, given: unknown, options?: Im
   const { edit, accepted, problems } = await prepareImport(catalog, given, options);
   try {
     const replaced = accepted.length > 0 ? await edit.commit() : [];
-    return { stored: accepted.map(({ record, loaded }) => ({ record, origins: loaded?.origins })), replaced, problems };
+    const stored = accepted.map(({ record, loaded }) => ({
+      record,
+      origins: loaded?.origins,
+      folders: loaded?.folders,
+    }));
+    return { stored, replaced, problems };
   } catch (error) {
     const failed = accepted.map(
       ({ record }): Problem => ({ severity: 'error', file: record.name, message: messageOf(error) }),
@@ -96,21 +107,28 @@ export function warningsOf({ name, rules }: RulesetInfo, origins: Origin[]): Pro
 }
 
 export async function previewImport(catalog: Catalog, given: unknown, options?: ImportOptions): Promise<ImportPreview> {
-  const { accepted, problems } = await prepareImport(catalog, given, options);
+  const { edit, accepted, strays, problems } = await prepareImport(catalog, given, options);
+  const isLinked = (name: string) => edit.fromDisk.has(name) || catalog.named(name)?.file.linked;
   const files = accepted.map(({ record: { name, on, sites }, loaded }) => {
-    const all = loaded?.ruleset?.rules ?? [];
-    const rules = listed(all);
+    const rules = listed(loaded?.ruleset?.rules ?? []);
+    const all = loaded?.ruleset?.rules.map(withExtent) ?? [];
     return {
       name,
       format: loaded?.format,
       on,
       replaces: catalog.named(name) !== undefined,
-      hasScript: all.some((rule) => rule.do.some(({ type }) => type === 'script')),
+      ...effectsOf(all),
+      reads: [
+        ...new Set([
+          ...(loaded?.folders?.map(({ name }) => name) ?? []),
+          ...(loaded?.dependencies.filter(isLinked) ?? []),
+        ]),
+      ],
       isLimited: Boolean(sites ?? loaded?.ruleset?.sites) || all.every(({ when }) => pagesOf(when) !== 'all'),
       namedSites: [...new Set(all.flatMap(({ when }) => hostsNamedBy(when)?.map(siteOfHost) ?? []))],
       ruleCount: new Set(rules.map(({ id }) => id)).size,
       rules: rules.slice(0, PREVIEWED_RULES).map((rule) => printJson(rule)),
     };
   });
-  return { files, problems };
+  return { files, strays, problems };
 }

@@ -1,4 +1,5 @@
 import type { LogDetail, LogEntry } from '../../../commands/results';
+import { leaving } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
 import type { Message } from '../../../http/message';
 import { siteOf } from '../../../http/site';
@@ -49,7 +50,8 @@ export function keptOf(
   version: number,
   time: number,
 ): Kept {
-  const { ending, context, hits, notes, alerts, output, request } = exchange;
+  const { ending, context, hits, notes, alerts, output } = exchange;
+  const request = ending && !exchange.response ? exchange.request : leaving(exchange);
   const response = ending?.kind === 'respond' ? ending.response : exchange.response;
   const message = ending?.kind === 'reply' ? ending.message : exchange.message;
   const redirect = ending?.kind === 'redirect' && {

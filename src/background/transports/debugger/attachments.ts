@@ -1,6 +1,9 @@
 import type { Protocol } from 'devtools-protocol';
 import { isPageUrl, isWebUrl, parseUrl } from '../../../http/url';
+import { injectionsOf } from '../../../plan/injection';
 import { NO_TAB } from '../../../plan/session-rules';
+import { DEBUGGER } from '../../../plan/transports';
+import type { Claim } from '../../../plan/types';
 import { messageOf } from '../../../rules/problem';
 import { Emitter } from '../../runtime/emitter';
 import { ignore } from '../../runtime/ignore';
@@ -14,6 +17,7 @@ import { autoAttach, FetchSession, letRun, type Session, send } from './session'
 
 const PATIENCE_MS = 2000;
 const PROBATION_MS = 300;
+const HOP_MS = 3000;
 
 interface Member {
   session: FetchSession;
@@ -22,6 +26,13 @@ interface Member {
   worker?: { targetId: string; origin: string };
   /** One of that worker's requests has been changed through this session. */
   hasChanged?: boolean;
+}
+
+/** What a session must pause besides its claims. */
+interface Extras {
+  /** The address of the frame from which a tab leaves the gate. */
+  standInOf(tabId: number): string | undefined;
+  holdsDocuments(): boolean;
 }
 
 interface ServedWorker {
@@ -41,6 +52,7 @@ export class Attachments {
   /** From now on the browser installs every site's service worker anew on each page load. Nothing here can undo that. */
   readonly leftChangedWorker = new Emitter();
   private readonly sparing = new WeakMap<FetchSession, number>();
+  private readonly expectedHops = new Set<{ session: FetchSession; claim: Claim }>();
   private readonly members = new Map<string, Member>();
   private readonly settingUp = new Set<Promise<unknown>>();
   private versions: InForce[] = [new InForce()];
@@ -50,6 +62,7 @@ export class Attachments {
   constructor(
     private readonly faults: Faults,
     private readonly tabs: Pick<Tabs, 'get'>,
+    private readonly extras: Extras,
   ) {}
 
   /** The browser keeps the sessions, and their patterns, when the worker stops. */
@@ -105,10 +118,20 @@ export class Attachments {
     if (!session) return;
     const count = (step: number) => {
       this.sparing.set(session, (this.sparing.get(session) ?? 0) + step);
-      return this.intercepting().includes(session) ? this.intercept(session) : undefined;
+      return this.refreshOne(session);
     };
     void until.then(() => count(-1));
     await count(1);
+  }
+
+  /** Has the session pause this URL too, for as long as a redirect to it can take. Resolves once it does. */
+  async expectHop(of: Session, url: string): Promise<void> {
+    const session = this.members.get(keyOf(of))?.session;
+    if (!session || this.isClaimed(this.placeOf(of), url)) return;
+    const hop = { session, claim: { glob: url, stage: 'request', allow: [] } as Claim };
+    this.expectedHops.add(hop);
+    setTimeout(() => this.expectedHops.delete(hop) && void this.refreshOne(session), HOP_MS);
+    await this.refreshOne(session);
   }
 
   /** Attaches to these tabs, and has every session intercept what any of the versions claims. */
@@ -195,6 +218,10 @@ export class Attachments {
     await atMost(PATIENCE_MS, Promise.all(this.intercepting().map((session) => this.intercept(session))));
   }
 
+  private async refreshOne(session: FetchSession): Promise<void> {
+    if (this.intercepting().includes(session)) await this.intercept(session);
+  }
+
   save(): Promise<void> {
     const saved: Saved = [...this.members.values()].map(({ session: { tabId, sessionId, state }, ...rest }) => ({
       tabId,
@@ -215,13 +242,23 @@ export class Attachments {
   private intercept(session: FetchSession): Promise<void> {
     const place = this.placeOf(session);
     const lineups = this.versions.map((version) => version.at(place));
+    const claims = [...new Set(lineups.flatMap(({ claims }) => claims))];
+    for (const hop of this.expectedHops) if (hop.session === session) claims.push(hop.claim);
+    const standIn = this.extras.standInOf(session.tabId);
     const patterns = patternsOf({
-      claims: [...new Set(lineups.flatMap(({ claims }) => claims))],
+      claims: standIn && claims.length === 0 ? [{ glob: standIn, stage: 'request', allow: [] }] : claims,
+      holdsDocuments: !place.worker && this.extras.holdsDocuments(),
       isEarly: this.isChanging,
       catchesHops: !this.sparing.get(session),
       origin: this.originOf(session),
     });
-    return session.intercept({ patterns, network: lineups.some(({ throttles }) => throttles) });
+    const injecting = place.worker ? [] : (lineups.at(-1)?.injectedBy(DEBUGGER.name) ?? []);
+    const scripts = {
+      key: injecting.map(({ stamp }) => stamp).join(),
+      sources: () => injecting.flatMap(({ program }) => injectionsOf(program).map(({ code }) => code)),
+      onAdded: () => void this.save(),
+    };
+    return session.intercept({ patterns, scripts, network: lineups.some(({ throttles }) => throttles) });
   }
 
   /** Undefined for a frame, and for a tab that is blank or on its way to another origin. */

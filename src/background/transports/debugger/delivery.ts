@@ -33,9 +33,15 @@ export interface Command {
 
 export interface Terms {
   note(text: string): void;
+  /** The page gets this response from Sluice, and not from the network. */
+  onRemade(response: HttpResponse): void;
   /** The request headers that DNR edits for this exchange anyway. */
   pinned: string[];
   resourceType: ResourceType;
+  /** The Cookie header is to be sent as it stands, changed or not. */
+  keepsCookie?: boolean;
+  /** It came through a proxy. Left to follow its redirect, the browser would go on as from the other server. */
+  isProxied?: boolean;
   /** The true bytes of response headers that are not UTF-8, which the debugger garbles. By lower-case name. */
   rawHeaders?: Map<string, Uint8Array[]>;
 }
@@ -43,9 +49,11 @@ export interface Terms {
 const done = (settlement: Settlement, edited = true): Command => ({ settlement, edited });
 const entriesOf = (headers: HeaderList) => headers.map(([name, value]) => ({ name, value }));
 
-function requestHeadersFor(before: HeaderList, after: HeaderList, { note, pinned }: Terms): HeaderList | undefined {
+function requestHeadersFor(before: HeaderList, after: HeaderList, terms: Terms): HeaderList | undefined {
+  const { note, pinned } = terms;
+  const keepsCookie = Boolean(terms.keepsCookie) && !pinned.includes('cookie');
   let headers = after;
-  let isChanged = false;
+  let isChanged = keepsCookie;
   for (const name of changedHeaderNames(before, after)) {
     const isRemoval = headerValue(after, name) === undefined;
     if (pinned.includes(name) || !debuggerCanSet(name)) {
@@ -63,7 +71,8 @@ function requestHeadersFor(before: HeaderList, after: HeaderList, { note, pinned
   }
   if (!isChanged) return undefined;
   // Sent back as it is, the old Cookie would override a newer one, and follow a rewrite to another site.
-  return headerValue(headers, 'cookie') === headerValue(before, 'cookie') ? withoutHeader(headers, 'cookie') : headers;
+  const isOld = !keepsCookie && headerValue(headers, 'cookie') === headerValue(before, 'cookie');
+  return isOld ? withoutHeader(headers, 'cookie') : headers;
 }
 
 export function requestCommand(
@@ -96,11 +105,7 @@ function headOf(response: HttpResponse, { rawHeaders }: Terms, untouched: Header
 }
 
 function fulfilment(response: HttpResponse, method: string, terms: Terms, untouched?: HeaderList): Settlement {
-  if (terms.resourceType.endsWith('_frame') && !isRedirect(response)) {
-    terms.note(
-      'Sluice made this document, so the browser no longer counts it as local: its calls to localhost or a private network need the local network permission.',
-    );
-  }
+  if (!isRedirect(response)) terms.onRemade(response);
   const body = hasNoBody(response.status, method) ? '' : encodeBase64(response.body.bytes);
   return ['Fetch.fulfillRequest', { ...headOf(response, terms, untouched), body }];
 }
@@ -148,7 +153,8 @@ export function responseCommand(
 
   const changed = changedHeaderNames(before.headers, after.headers);
   const isSameStatus = after.status === before.status && (after.statusText ?? before.statusText) === before.statusText;
-  if (changed.length === 0 && isSameStatus) return done(['Fetch.continueRequest', {}], false);
+  const isAsItCame = changed.length === 0 && isSameStatus && !(terms.isProxied && isRedirect(before));
+  if (isAsItCame) return done(['Fetch.continueRequest', {}], false);
 
   const early = changed.filter((name) => needsNewResponse(name, terms.resourceType));
   const dropsBody = isRedirect(before) || isRedirect(after) || hasNoBody(after.status, method);

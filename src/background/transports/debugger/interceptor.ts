@@ -3,11 +3,13 @@ import type { Protocol } from 'devtools-protocol';
 import { isWebUrl } from '../../../http/url';
 import { STAND_IN_PATH } from '../../../plan/gate-rules';
 import { Recent } from '../../runtime/recent';
+import type { LinkedFiles } from '../../state/folders/linked-files';
 import type { Pipeline } from '../../traffic/pipeline';
 import type { Attachments } from './attachments';
 import type { Gate } from './gate/gate';
 import { announcesUpload } from './origin-header';
 import { PausedRequest, type Surroundings } from './paused-request';
+import { ProxyCookies } from './proxy-cookies';
 import { letRun, type Session } from './session';
 import type { Sidelights } from './sidelights';
 import { Throttles } from './throttles';
@@ -21,6 +23,7 @@ interface Parts {
   sidelights: Sidelights;
   gate: Pick<Gate, 'serveStandIn'>;
   pipeline: Pick<Pipeline, 'handle' | 'awaits'>;
+  linkedFiles: Pick<LinkedFiles, 'areInUse' | 'catchUp'>;
   sync(): Promise<void>;
 }
 
@@ -32,7 +35,14 @@ export class Interceptor {
 
   constructor(private readonly parts: Parts) {
     const { attachments, watchdog, sidelights } = parts;
-    this.surroundings = { attachments, watchdog, sidelights, throttles: this.throttles, uneditedBodies: new Recent(8) };
+    this.surroundings = {
+      attachments,
+      watchdog,
+      sidelights,
+      proxyCookies: new ProxyCookies(sidelights, attachments),
+      throttles: this.throttles,
+      uneditedBodies: new Recent(8),
+    };
   }
 
   onEvent(session: Session, method: string, parameters?: object): unknown {
@@ -66,9 +76,10 @@ export class Interceptor {
   }
 
   private async onPaused(session: Session, event: Protocol.Fetch.RequestPausedEvent): Promise<void> {
-    const { gate, watchdog } = this.parts;
+    const { gate, watchdog, linkedFiles } = this.parts;
     if (event.request.url.includes(STAND_IN_PATH) && (await gate.serveStandIn(session, event))) return;
     const paused = new PausedRequest(this.surroundings, session, event);
+    if (event.resourceType === 'Document' && !paused.isResponse && linkedFiles.areInUse) await linkedFiles.catchUp();
     // This goes first, so that the page does not wait for the bookkeeping.
     const handled = this.route(paused);
     watchdog.enter(paused);

@@ -14,11 +14,19 @@ export interface Net {
   isEarly: boolean;
   /** Pause the requests to other origins too, as origin-header.ts explains. */
   catchesHops: boolean;
+  /** Pause every document, so that linked files can be read before it loads. */
+  holdsDocuments?: boolean;
   /** The session's own, if it is known for sure. */
   origin?: string;
 }
 
-export function patternsOf({ claims, isEarly, catchesHops, origin = '' }: Net): Protocol.Fetch.RequestPattern[] {
+export function patternsOf({
+  claims,
+  isEarly,
+  catchesHops,
+  holdsDocuments,
+  origin = '',
+}: Net): Protocol.Fetch.RequestPattern[] {
   if (claims.length === 0) return [];
   const mayBeOwn = ({ glob }: Claim) => {
     const [start = ''] = glob.split(WILD, 1);
@@ -39,6 +47,7 @@ export function patternsOf({ claims, isEarly, catchesHops, origin = '' }: Net): 
       'Response',
       needed.filter(({ stage }) => !isEarly && stage === 'response'),
     ),
+    ...(holdsDocuments ? [{ resourceType: 'Document' } as const] : []),
     ...(catchesHops ? outside(origin).map((urlPattern) => ({ urlPattern })) : []),
   ];
 }

@@ -1,17 +1,20 @@
 import type { Protocol } from 'devtools-protocol';
+import { leaving, routeOf } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
 import { headerValue } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
 import { DEBUGGER } from '../../../plan/transports';
-import { addNote } from '../../../rules/exchange';
+import { addNote, type Route } from '../../../rules/exchange';
 import { messageOf } from '../../../rules/problem';
 import { ignore } from '../../runtime/ignore';
 import type { Recent } from '../../runtime/recent';
 import type { Place } from '../../state/in-force';
 import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
 import { type Command, endingCommand, requestCommand, responseCommand, type Settlement, type Terms } from './delivery';
+import { noteRemade } from './locality';
 import { requestOf, resourceTypeOf, responseOf } from './messages';
 import { wouldLoseOrigin } from './origin-header';
+import type { ProxyCookies } from './proxy-cookies';
 import { type Session, send } from './session';
 import type { Sidelights } from './sidelights';
 import type { Throttles } from './throttles';
@@ -22,6 +25,7 @@ export interface Surroundings {
   attachments: { placeOf(session: Session): Place; noteChange(session: Session): void };
   watchdog: { wait<T>(request: PausedRequest, until: Promise<T>, kind: Wait): Promise<T> };
   sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf'>;
+  proxyCookies: ProxyCookies;
   throttles: Pick<Throttles, 'limit'>;
   /** After a 307 the browser sends an edited body again, and the next hop's rules must start from the page's. */
   uneditedBodies: Recent<Body>;
@@ -123,7 +127,9 @@ export class PausedRequest extends HeldHttp {
   }
 
   protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
-    const command = this.commandFor(verdict);
+    const { exchange } = verdict;
+    const route = exchange.ending && !this.isResponse ? undefined : routeOf(exchange);
+    const command = route?.cookies ? this.withSiteCookies(verdict, route) : this.commandFor(verdict, leaving(exchange));
     const deliveryOf =
       ({ settlement, edited }: Command) =>
       () =>
@@ -136,11 +142,27 @@ export class PausedRequest extends HeldHttp {
     return this.send(['Fetch.continueRequest', this.isResponse ? {} : { interceptResponse: this.isFollowed }]);
   }
 
-  private commandFor({ exchange, before, pinned, wantsResponse }: HttpVerdict): Command | Promise<Command> {
-    const { request, response, ending, context } = exchange;
+  private async withSiteCookies(verdict: HttpVerdict, route: Route): Promise<Command> {
+    const { exchange, before } = verdict;
+    const { proxyCookies } = this.around;
+    const request = leaving(exchange);
+    if (this.isResponse) await proxyCookies.keep(before.request.url, exchange, route, this);
+    const withCookies = this.isResponse ? undefined : await proxyCookies.addTo(request, exchange, this);
+    return this.commandFor(verdict, withCookies ?? request, withCookies !== undefined);
+  }
+
+  private commandFor(
+    { exchange, before, pinned, wantsResponse }: HttpVerdict,
+    request: HttpRequest,
+    keepsCookie = exchange.hasOwnCookie && request.url !== before.request.url,
+  ): Command | Promise<Command> {
+    const { response, ending, context } = exchange;
     const terms: Terms = {
       note: (text) => addNote(exchange, text),
+      onRemade: (made) => noteRemade(exchange, this.event, made),
       pinned,
+      keepsCookie,
+      isProxied: routeOf(exchange) !== undefined,
       resourceType: context.resourceType,
       rawHeaders: this.isResponse ? this.around.sidelights.rawHeadersOf(before.request.url) : undefined,
     };
@@ -153,12 +175,21 @@ export class PausedRequest extends HeldHttp {
     return requestCommand(onTheWire, request, wantsResponse, terms);
   }
 
+  private withOwedCookie(parameters: Omit<Protocol.Fetch.ContinueRequestRequest, 'requestId'>) {
+    const value = this.isResponse || parameters.url ? undefined : this.around.proxyCookies.owedTo(this);
+    const isCookie = ({ name }: { name: string }) => name.toLowerCase() === 'cookie';
+    if (!value || parameters.headers?.some(isCookie)) return parameters;
+    const shown = Object.entries(this.event.request.headers).map(([name, value]) => ({ name, value }));
+    const others = parameters.headers ?? shown.filter((header) => !isCookie(header));
+    return { ...parameters, headers: [...others, { name: 'Cookie', value }] };
+  }
+
   private async send([method, parameters]: Settlement, edited = false): Promise<Result> {
     const requestId = this.id;
     const goOn = { requestId, ...(!this.isResponse && wouldLoseOrigin(this.event) && { url: this.event.request.url }) };
     const all =
       method === 'Fetch.continueRequest'
-        ? { ...parameters, ...goOn, url: parameters.url ?? goOn.url }
+        ? { ...this.withOwedCookie(parameters), ...goOn, url: parameters.url ?? goOn.url }
         : { ...parameters, requestId };
     try {
       await send(this.session, method, all as never);

@@ -1,6 +1,9 @@
 import type { Protocol } from 'devtools-protocol';
 import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping';
 import { ignore } from '../../runtime/ignore';
+import { atMost, queue } from '../../runtime/timing';
+
+const INJECTION_MS = 150;
 
 /** A tab, or with `sessionId` one of its cross-site frames or workers. */
 export interface Session {
@@ -25,24 +28,30 @@ interface Interception {
   patterns: Protocol.Fetch.RequestPattern[];
   /** The Network domain slows every request, so it is on only for throttling. */
   network: boolean;
+  /** What to run at the start of each document. `key` differs whenever the sources do, and is empty for none. */
+  scripts: { key: string; sources(): string[]; onAdded(): void };
 }
 
 /** One session, and what it has been told to intercept. */
 export class FetchSession implements Session {
+  private readonly inTurn = queue();
+
   constructor(
     readonly tabId: number,
     readonly sessionId?: string,
-    private told = { patterns: '[]', network: false },
+    private told = { patterns: '[]', network: false, scripts: '', scriptIds: [] as string[] },
   ) {}
 
   get state(): FetchSession['told'] {
     return this.told;
   }
 
-  async intercept({ patterns, network }: Interception): Promise<void> {
+  async intercept({ patterns, network, scripts }: Interception): Promise<void> {
     const before = this.told;
-    this.told = { patterns: JSON.stringify(patterns), network };
+    this.told = { ...before, patterns: JSON.stringify(patterns), network, scripts: scripts.key };
     await Promise.all([
+      scripts.key !== before.scripts &&
+        atMost(INJECTION_MS, this.inTurn(() => this.inject(scripts.sources())).then(scripts.onAdded)),
       network !== before.network && send(this, network ? 'Network.enable' : 'Network.disable').catch(ignore),
       this.told.patterns !== before.patterns && this.tell(),
     ]);
@@ -51,6 +60,18 @@ export class FetchSession implements Session {
   /** Lets go of every request that the browser holds for this session. */
   async flush(): Promise<void> {
     await Promise.all([send(this, 'Fetch.disable').catch(ignore), this.tell()]);
+  }
+
+  /** A tab that is navigating takes these in time for its new document, but answers only once it has arrived. */
+  private async inject(sources: string[]): Promise<void> {
+    for (const identifier of this.told.scriptIds)
+      void send(this, 'Page.removeScriptToEvaluateOnNewDocument', { identifier }).catch(ignore);
+    void send(this, sources.length > 0 ? 'Page.enable' : 'Page.disable').catch(ignore);
+    const adding = sources.map((source) =>
+      send(this, 'Page.addScriptToEvaluateOnNewDocument', { source }).catch(ignore),
+    );
+    const scriptIds = (await Promise.all(adding)).flatMap((added) => added?.identifier ?? []);
+    this.told = { ...this.told, scriptIds };
   }
 
   private async tell(): Promise<void> {

@@ -11,6 +11,8 @@ import type { Lineup } from '../../state/lineup';
 import type { Facts } from '../../traffic/held';
 import { type Covering, claimedBy } from '../request-filters';
 
+const MOST_COOKIES = 200;
+
 const needingFacts = (lineup: Lineup) =>
   lineup.rulesets.some(({ brief }) => brief.needsFacts) ? claimedBy(lineup) : [];
 
@@ -27,6 +29,7 @@ function editedResponsesOf(lineup: Lineup): UrlGlob[] {
 export class Sidelights {
   private readonly facts = new Recent<Facts>(1000);
   private readonly rawHeaders = new Recent<Map<string, Uint8Array[]>>(100);
+  private readonly setCookies = new Recent<{ line: string; time: number }[]>(100);
   private readonly requests = new RequestListener(browser.webRequest.onBeforeRequest, (seen) => this.noteRequest(seen));
   /** Only with extraHeaders does this come before the debugger's response pause. */
   private readonly responses = new RequestListener(
@@ -66,7 +69,17 @@ export class Sidelights {
     return this.rawHeaders.get(url);
   }
 
+  /** The Set-Cookie lines that have come for this URL since a time. Each is given once. */
+  takeCookies(url: string, since: number): string[] {
+    return (this.setCookies.take(url) ?? []).flatMap(({ line, time }) => (time >= since ? [line] : []));
+  }
+
   private noteHeaders({ url, responseHeaders = [] }: Seen): undefined {
+    for (const { name, value: line } of responseHeaders) {
+      if (line === undefined || name.toLowerCase() !== 'set-cookie') continue;
+      const key = withoutFragment(url);
+      this.setCookies.set(key, [...(this.setCookies.get(key) ?? []).slice(-MOST_COOKIES), { line, time: Date.now() }]);
+    }
     this.rawHeaders.delete(withoutFragment(url));
     if (!responseHeaders.some(({ binaryValue }) => binaryValue)) return;
     const raw = new Map<string, Uint8Array[]>();

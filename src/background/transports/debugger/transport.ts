@@ -12,6 +12,7 @@ import { recall, remember } from '../../runtime/session-memory';
 import type { WhenReady } from '../../runtime/startup';
 import { sleep } from '../../runtime/timing';
 import type { FiredSites } from '../../state/fired-sites';
+import type { LinkedFiles } from '../../state/folders/linked-files';
 import type { InForce, Place, Versions } from '../../state/in-force';
 import type { Catalog } from '../../state/rulesets/catalog';
 import { hasSwitches } from '../../state/switches';
@@ -22,6 +23,7 @@ import type { Pipeline } from '../../traffic/pipeline';
 import { filterMaker } from '../request-filters';
 import { Attachments } from './attachments';
 import { claimRulesOf } from './claim-rules';
+import { cookieHeaderFor } from './cookie-jar';
 import { Faults } from './faults';
 import { Gate } from './gate/gate';
 import { Isolation } from './gate/isolation';
@@ -39,6 +41,7 @@ interface Parts {
   firedSites: Pick<FiredSites, 'of'>;
   versions: Pick<Versions, 'present'>;
   pipeline: Pick<Pipeline, 'handle' | 'awaits'>;
+  linkedFiles: Pick<LinkedFiles, 'areInUse' | 'catchUp'>;
   sync(): Promise<void>;
 }
 
@@ -60,12 +63,23 @@ export class DebuggerTransport implements Transport, Presence {
   private catchesEveryTab = false;
 
   constructor(private readonly parts: Parts) {
-    this.attachments = new Attachments(this.faults, parts.tabs);
+    this.attachments = new Attachments(this.faults, parts.tabs, {
+      standInOf: (tabId) => this.gate.standInOf(tabId),
+      holdsDocuments: () => parts.linkedFiles.areInUse,
+    });
     this.watchdog = new Watchdog(this.attachments);
     const { attachments, faults, watchdog, sidelights } = this;
-    const { tabs, tabEvents, pipeline, sync } = parts;
+    const { tabs, tabEvents, pipeline, linkedFiles, sync } = parts;
     this.gate = new Gate({ attachments, faults, tabs, tabEvents, sync });
-    this.interceptor = new Interceptor({ attachments, watchdog, sidelights, gate: this.gate, pipeline, sync });
+    this.interceptor = new Interceptor({
+      attachments,
+      watchdog,
+      sidelights,
+      gate: this.gate,
+      pipeline,
+      linkedFiles,
+      sync,
+    });
   }
 
   listen(whenReady: WhenReady): void {
@@ -193,6 +207,11 @@ export class DebuggerTransport implements Transport, Presence {
     await this.parts.sync();
   }
 
+  /** Empty in a tab that it is not in. */
+  async cookiesFor(tabId: number, url: string, callers: (string | undefined)[]): Promise<string> {
+    return this.isIn(tabId) ? cookieHeaderFor({ tabId }, url, callers) : '';
+  }
+
   /** A request to this URL has failed. Fetch does not say so when it is one that waits. */
   noteFailure(url: string): Promise<void> {
     return this.watchdog.sweep(url);
@@ -201,7 +220,8 @@ export class DebuggerTransport implements Transport, Presence {
   private tune(inForce: InForce): void {
     const isAttached = this.attachments.tabIds().length > 0;
     this.isolation.watch(
-      inForce.active.some(({ brief }) => brief.claims.length > 0) || this.parts.tabs.all().some(hasSwitches),
+      inForce.active.some(({ brief }) => brief.claims.length > 0 || brief.injectsBy === DEBUGGER.name) ||
+        this.parts.tabs.all().some(hasSwitches),
     );
     this.sidelights.follow(isAttached ? filterMaker(inForce, this.parts.tabs.all(), this.workerOrigins) : undefined);
   }

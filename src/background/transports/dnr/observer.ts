@@ -11,7 +11,7 @@ import type { WhenReady } from '../../runtime/startup';
 import type { InForce } from '../../state/in-force';
 import type { Lineup } from '../../state/lineup';
 import type { Tabs } from '../../state/tabs';
-import type { Presence } from '../../state/transport';
+import { type Presence, whyAbsent } from '../../state/transport';
 import type { Misses } from '../../traffic/misses';
 import type { Pipeline } from '../../traffic/pipeline';
 import type { Call } from '../../traffic/sightings';
@@ -115,6 +115,7 @@ export class Observer {
       status,
       headers: responseHeaders.map(({ name, value = '' }) => [name, value] as const),
       failure: error ? (error === 'net::ERR_BLOCKED_BY_CLIENT' ? 'blocked' : 'other') : undefined,
+      error,
       isRedirect: Boolean(redirectUrl),
       outOfReach: this.whyOutOfReach(seen),
     });
@@ -125,7 +126,6 @@ export class Observer {
     if (type === 'websocket') return 'the debugger cannot see a WebSocket handshake';
     if (this.parts.presence.placeOf(tabId, initiatorOf(seen))) return undefined;
     if (tabId === NO_TAB) return 'the debugger cannot reach the worker that made this request';
-    const fault = this.parts.presence.faultIn(tabId);
-    return fault ? `the debugger was ${fault.kind}` : 'the debugger was not attached to this tab yet';
+    return whyAbsent(this.parts.presence, tabId);
   }
 }

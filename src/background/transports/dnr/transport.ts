@@ -19,7 +19,7 @@ const openTabs = (tabs: Tab[]) => tabs.map(({ id, url }) => ({ id, host: hostOf(
 export interface Guest {
   dnrRules(change: Change): DnrRule[];
   /** Those that it needs as well, for as long as the last version's rules are in the browser. */
-  lastDnrRules(change: Change): DnrRule[];
+  lastDnrRules?(change: Change): DnrRule[];
 }
 
 async function perTabRulesOf({ next, tabs, plans }: Change): Promise<Map<string, DnrRule[]>> {
@@ -45,7 +45,7 @@ export class DnrTransport implements Transport {
 
   constructor(
     private readonly observer: Observer,
-    private readonly guest: Guest,
+    private readonly guests: Guest[],
   ) {}
 
   listen(whenReady: WhenReady): void {
@@ -66,7 +66,7 @@ export class DnrTransport implements Transport {
     const own = this.sessionRules(change);
     if (!change.isNew) return this.session.replace(own);
     const leaving = [...this.perTab.installed].flatMap(([id, rules]) => (this.perTab.next.has(id) ? [] : rules));
-    const both = [...own, ...leaving, ...this.guest.lastDnrRules(change)];
+    const both = [...own, ...leaving, ...this.guests.flatMap((guest) => guest.lastDnrRules?.(change) ?? [])];
     await this.session.replace(both.length <= SESSION_QUOTA ? both : own).catch(() => this.session.replace(own));
     const plans = await change.plans();
     const everywhere = change.next.active.filter(({ perTab }) => !perTab);
@@ -110,7 +110,7 @@ export class DnrTransport implements Transport {
     return [
       ...[...this.perTab.next.values()].flat(),
       ...tabOffRules(openTabs(off), openTabs(tabs.filter((tab) => !off.includes(tab)))),
-      ...this.guest.dnrRules(change),
+      ...this.guests.flatMap((guest) => guest.dnrRules(change)),
     ];
   }
 }

@@ -1,6 +1,6 @@
-// Puts the WebSocket bridge into the pages where a message rule is on, and tells those that have it of every change.
+// Puts the WebSocket bridge into the pages where a rule needs it, and tells those that have it of every change.
 import browser, { type Scripting } from 'webextension-polyfill';
-import { FRAME_SCRIPT_FILES, type RelayGlobal, SCRIPT_FILES } from '../../../content/protocol';
+import { DIVERTING_FILE, FRAME_SCRIPT_FILES, type RelayGlobal, SCRIPT_FILES } from '../../../content/protocol';
 import { hostPatternOf } from '../../../plan/match-patterns';
 import { type Pages, unionOf } from '../../../rules/pages';
 import { ignore } from '../../runtime/ignore';
@@ -17,27 +17,29 @@ function pairOf(
   prefix: string,
   files: typeof SCRIPT_FILES,
   where: Pick<Script, 'matches' | 'excludeMatches'>,
+  first: string[],
 ): Script[] {
   const common = { ...where, allFrames: true, matchOriginAsFallback: true, runAt: 'document_start' } as const;
   return [
-    { ...common, id: `${prefix}1-relay`, js: [files.relay] },
+    { ...common, id: `${prefix}1-relay`, js: [...first, files.relay] },
     { ...common, id: `${prefix}2-bridge`, js: [files.bridge], world: 'MAIN' },
   ];
 }
 
 /** A frame of any site may be in a page of these sites. It cannot be told apart, so that is served only while one is open. */
-function scriptsFor(pages: Pages, isOneOpen: boolean): Script[] {
-  if (pages === 'all') return pairOf('', SCRIPT_FILES, { matches: ['<all_urls>'] });
+function scriptsFor(pages: Pages, isOneOpen: boolean, mayDivert: boolean): Script[] {
+  const first = mayDivert ? [DIVERTING_FILE] : [];
+  if (pages === 'all') return pairOf('', SCRIPT_FILES, { matches: ['<all_urls>'] }, first);
   if (pages.sites.length === 0) return [];
   const matches = pages.sites.map((site) => `*://${hostPatternOf(site)}/*`);
-  const inFrames = pairOf('frame-', FRAME_SCRIPT_FILES, { matches: ['<all_urls>'], excludeMatches: matches });
-  return [...pairOf('', SCRIPT_FILES, { matches }), ...(isOneOpen ? inFrames : [])];
+  const inFrames = pairOf('frame-', FRAME_SCRIPT_FILES, { matches: ['<all_urls>'], excludeMatches: matches }, first);
+  return [...pairOf('', SCRIPT_FILES, { matches }, first), ...(isOneOpen ? inFrames : [])];
 }
 
 interface Told {
   /** As JSON. */
   scripts?: string;
-  /** For each tab with message rules, what differs whenever they do. */
+  /** For each tab with such rules, what differs whenever they do. */
   tabs: Record<number, string>;
 }
 
@@ -87,7 +89,8 @@ export class Bridges {
     const keys = open.map(({ id, url }) => [id, stampsIn(id, url).join()] as const);
     const pages = unionOf(next.lineups.flatMap(({ rulesets }) => rulesets.map(({ brief }) => brief.pages.page)));
     const isOneOpen = tabs.some(({ id, url, nextUrl }) => next.forTab(id).on('page', url, nextUrl).length > 0);
-    const wanted = scriptsFor(pages, isOneOpen);
+    const mayDivert = next.active.some(({ brief }) => brief.divertedSockets.length > 0);
+    const wanted = scriptsFor(pages, isOneOpen, mayDivert);
     const scripts = JSON.stringify(wanted);
 
     if (scripts !== before.scripts) await register(wanted);

@@ -4,15 +4,17 @@ import type { Runtime } from 'webextension-polyfill';
 import { z } from 'zod';
 import type { Notice, Packed } from '../../../content/protocol';
 import { parseUrl } from '../../../http/url';
+import { claimRegexOf } from '../../../plan/claims';
 import { PAGE } from '../../../plan/transports';
 import { SOCKET_HOOKS } from '../../../rules/scripts/hooks';
 import { Recent } from '../../runtime/recent';
 import { queue } from '../../runtime/timing';
 import type { Place, Versions } from '../../state/in-force';
 import type { Tabs } from '../../state/tabs';
-import type { Conversation } from '../../traffic/conversation';
+import type { Connection, Conversation } from '../../traffic/conversation';
 import type { Facts } from '../../traffic/held';
 import type { Pipeline } from '../../traffic/pipeline';
+import type { Handshakes } from './handshakes';
 import { BridgedMessage } from './socket-message';
 
 const SOCKETS_PER_FRAME = 1000;
@@ -27,16 +29,22 @@ const reportSchema = z
       data: z.object({ text: z.string().optional(), base64: z.string().optional() }),
     }),
     z.object({ kind: z.enum(['open', 'error']) }),
+    z.object({ kind: z.literal('connect') }),
+    z.object({ kind: z.literal('connected'), hasOpened: z.boolean() }),
     z.object({ kind: z.literal('close'), code: z.int(), reason: z.string() }),
   ])
   .and(z.object({ socket: z.int(), url: z.string(), startedAt: z.number().min(0).max(8e15).catch(0) }));
 
-type Report = z.infer<typeof reportSchema>;
+type AnyReport = z.infer<typeof reportSchema>;
+type Report = Exclude<AnyReport, { kind: 'connect' | 'connected' }>;
 
 export interface FrameParts {
   tabs: Pick<Tabs, 'get'>;
   versions: Pick<Versions, 'present'>;
-  pipeline: Pick<Pipeline, 'converse'>;
+  pipeline: Pick<Pipeline, 'converse' | 'divert'>;
+  handshakes: Pick<Handshakes, 'prepare'>;
+  /** The Cookie header that these callers would send to a URL. */
+  cookiesFor(tabId: number, url: string, callers: (string | undefined)[]): Promise<string>;
 }
 
 interface Socket {
@@ -51,6 +59,8 @@ function abandon({ held }: Socket): void {
 
 export class Frame {
   private readonly sockets = new Recent<Socket>(SOCKETS_PER_FRAME);
+  /** By the socket's number: what to do once a diverted one has opened or failed. */
+  private readonly connecting = new Recent<(hasOpened: boolean) => void>(SOCKETS_PER_FRAME);
   private isConnected = true;
 
   constructor(
@@ -60,14 +70,12 @@ export class Frame {
   ) {}
 
   receive(given: unknown): void {
-    if (Object(given).kind === 'hello') {
-      const rulesets = this.parts.versions.present.at(this.place).on('page', this.facts().pageUrl);
-      this.post({ kind: 'state', isOn: rulesets.length > 0 });
-      return;
-    }
     const { data: report } = reportSchema.safeParse(given);
-    if (report && /^wss?:$/.test(parseUrl(report.url)?.protocol ?? '')) this.enqueue(report);
-    else this.post({ kind: 'release' });
+    if (Object(given).kind === 'hello') this.greet();
+    else if (!report || !/^wss?:$/.test(parseUrl(report.url)?.protocol ?? '')) this.post({ kind: 'release' });
+    else if (report.kind === 'connect') this.connect(report).catch((error) => this.giveUp(error));
+    else if (report.kind === 'connected') this.connecting.take(`${report.socket}`)?.(report.hasOpened);
+    else this.enqueue(report);
   }
 
   close(): void {
@@ -88,21 +96,54 @@ export class Frame {
     return { resourceType: 'websocket', initiator: origin, pageUrl };
   }
 
-  private open(id: string, { url, startedAt }: Report): Socket {
-    const connection = { id, url, startedAt, transport: PAGE, place: this.place, facts: () => this.facts() };
-    return { conversation: this.parts.pipeline.converse(connection), inTurn: queue(), held: new Set() };
+  private greet(): void {
+    const lineup = this.parts.versions.present.at(this.place);
+    const { pageUrl } = this.facts();
+    const globs = lineup.on('sockets', pageUrl).flatMap(({ brief }) => brief.divertedSockets);
+    const isOn = lineup.on('messages', pageUrl).length > 0;
+    this.post({ kind: 'state', isOn, mayDivert: globs.length > 0, diverted: globs.map(claimRegexOf) });
+  }
+
+  private connectionOf({ socket, url, startedAt }: AnyReport): Connection {
+    const id = `${this.sender.documentId}-${socket}`.toLowerCase();
+    return { id, url, startedAt, transport: PAGE, place: this.place, facts: () => this.facts() };
+  }
+
+  private async connect(report: AnyReport): Promise<void> {
+    const { pipeline, handshakes, cookiesFor } = this.parts;
+    const { socket, url } = report;
+    const { tabId } = this.place;
+    const { initiator, pageUrl } = this.facts();
+    const diversion = await pipeline.divert(this.connectionOf(report), () =>
+      cookiesFor(tabId, url, [initiator, pageUrl]),
+    );
+    if (diversion) {
+      const withdraw = await handshakes.prepare(tabId, diversion);
+      this.connecting.set(`${socket}`, (hasOpened) => {
+        withdraw();
+        diversion.conclude(hasOpened);
+      });
+    }
+    this.post({ kind: 'destination', socket, url: diversion ? diversion.url : url });
+  }
+
+  private giveUp(error: unknown): void {
+    console.error(error);
+    this.post({ kind: 'release' });
   }
 
   /** Rules meet a socket's reports in order, but a message that waits lets the next begin. The page keeps the order. */
   private enqueue(report: Report): void {
-    const id = `${this.sender.documentId}-${report.socket}`.toLowerCase();
-    const socket = this.sockets.get(id) ?? this.open(id, report);
+    const connection = this.connectionOf(report);
+    const { id } = connection;
+    const socket = this.sockets.get(id) ?? {
+      conversation: this.parts.pipeline.converse(connection),
+      inTurn: queue(),
+      held: new Set(),
+    };
     this.sockets.set(id, socket);
     if (report.kind === 'close') this.sockets.delete(id);
-    const giveUp = (error: unknown) => {
-      console.error(error);
-      this.post({ kind: 'release' });
-    };
+    const giveUp = (error: unknown) => this.giveUp(error);
     void socket.inTurn(
       () => new Promise<void>((goOn) => void this.handle(socket, report, goOn).catch(giveUp).finally(goOn)),
     );

@@ -64,6 +64,10 @@ export class Gate {
     return passage !== undefined && !passage.requestId && passage.initiator === undefined;
   }
 
+  standInOf(tabId: number): string | undefined {
+    return this.passages.get(tabId)?.standIn;
+  }
+
   dnrRules(): DnrRule[] {
     return [...this.passages].flatMap(([tabId, passage]) => onwardRules(tabId, passage));
   }

@@ -1,0 +1,20 @@
+// Why a request that a rule sent to another server did not get there, and what to do about it.
+import { parseUrl } from '../../http/url';
+
+const PERMISSION = 'Allow local network access in the site’s settings, at the left of the address bar, and reload.';
+
+/** `error` is the browser's name for it, such as net::ERR_CONNECTION_REFUSED. */
+export function whyUnreached(url: string, error: string): string {
+  const origin = parseUrl(url)?.origin;
+  if (/(LOCAL|PRIVATE)_NETWORK/.test(error))
+    return `The browser kept this page from ${origin}: a public page needs the local network permission. ${PERMISSION}`;
+  if (/CERT|SSL/.test(error))
+    return `The https connection to ${origin} failed (${error}). Use http in the rule, or open that address and accept its certificate.`;
+  if (/CONNECTION|NAME_NOT_RESOLVED|UNREACHABLE|TIMED_OUT|EMPTY_RESPONSE/.test(error))
+    return `No server answered at ${origin} (${error}). Start your dev server, or correct the address in the rule.`;
+  return `The request to ${origin} failed (${error}).`;
+}
+
+/** A page is not told why a socket failed. */
+export const whySocketUnreached = (url: string): string =>
+  `The WebSocket to ${parseUrl(url)?.origin} did not open. Is your dev server running? If it is, the page’s Content-Security-Policy or the local network permission forbids the connection.`;
