@@ -5,6 +5,7 @@ import { launchWithSluice } from '../../src/playwright/launch';
 import { LOOPBACK_ONLY } from '../support/browser';
 import { HEADLESS, lastSeen, POLLING_PAGE, SLOW, test } from '../support/command';
 import { mockRule, onPath } from '../support/folder';
+import { onRequest, proxy, serve } from '../support/rules';
 import { document, send } from '../support/server';
 
 test('open --watch follows the rules, their parents and their data, and outlives a broken save', async ({
@@ -45,6 +46,23 @@ test('open --watch follows the rules, their parents and their data, and outlives
   await run.prints(/There is no such file/);
   folder.write('app/rules.json', []);
   await sees('real');
+});
+
+test('open serves a folder from beside the rule file, and lets a public page reach a dev server', async ({
+  sluice,
+  folder,
+  site,
+}) => {
+  site.route('/', document(POLLING_PAGE, { 'content-security-policy': 'treat-as-public-address' }));
+  folder.write('app/dist/data', 'from disk');
+  folder.write('app/rules.json', [
+    onRequest('files', undefined, serve(`${site.origin}/data`, 'dist/data')),
+    onRequest('report', undefined, proxy(`${site.origin}/saw`, `${site.other}/saw`)),
+  ]);
+  sluice(['open', ...HEADLESS, '--rules', 'app/rules.json', site.origin]);
+  await expect.poll(() => lastSeen(site), SLOW).toBe('from disk');
+  folder.write('app/dist/data', 'edited');
+  await expect.poll(() => lastSeen(site), SLOW).toBe('edited');
 });
 
 test('open starts no browser for rules with an error', async ({ sluice, folder }) => {

@@ -1,7 +1,8 @@
 import { expect, test } from '../../src/playwright';
 import { LOOPBACK_ONLY } from '../support/browser';
 import { makeFolder, mockRule, onPath } from '../support/folder';
-import { startSite } from '../support/server';
+import { onRequest, proxy, serve } from '../support/rules';
+import { document, startSite } from '../support/server';
 
 let site;
 test.beforeEach(async () => {
@@ -45,6 +46,24 @@ test('a test loads rules, handles a pause, reads the log and switches a tab', as
   await expect(sluice.waitForPause('/pay', { timeout: 50 })).rejects.toThrow('No request to /pay was held');
   await expect(sluice.loadRules([{ id: 'a', do: [{ type: 'explode' }] }])).rejects.toThrow(/error: .*explode/);
   await expect(sluice.loadFiles('absent.json')).rejects.toThrow('absent.json:1:1: error: There is no such file.');
+});
+
+test('a folder is served from beside its rule file, and a public page may reach a dev server', async ({
+  page,
+  sluice,
+}) => {
+  const folder = makeFolder();
+  folder.write('app/dist/a.txt', 'from disk');
+  const rules = [
+    onRequest('files', undefined, serve(`${site.origin}/static`, 'dist')),
+    onRequest('api', undefined, proxy(`${site.origin}/api`, `${site.other}/dev`)),
+  ];
+  await sluice.loadFiles(folder.write('app/rules.json', rules));
+  site.route('/', document('', { 'content-security-policy': 'treat-as-public-address' }));
+  await page.goto(site.origin);
+  const read = (path) => page.evaluate((one) => fetch(one).then((answer) => answer.text()), path);
+  expect([await read('/static/a.txt'), JSON.parse(await read('/api/me')).url]).toEqual(['from disk', '/dev/me']);
+  folder.remove();
 });
 
 test('goto gives the real page when a ruleset is limited to its site', async ({ page, sluice }) => {
