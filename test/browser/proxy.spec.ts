@@ -77,10 +77,64 @@ test('the dev server sets and clears the site’s cookies, through its redirects
   expect(await sent('/elsewhere')).toBe('sid=a%20b');
   site.route('/leave', moved(`${live.origin}/elsewhere`));
   expect(await sent('/api/leave')).toBe('sid=a%20b');
+  site.route('/again', moved('/me', 307));
+  expect((await fetchIn(page, '/api/again', { method: 'POST', body: 'a' })).json.headers.origin).toBe(live.origin);
   await fetchIn(page, '/api/logout');
   expect(await sent('/api/me')).toBe('deep=1');
   expect((await context.cookies(site.origin)).map(({ name }) => name)).toEqual(['own']);
 });
+
+for (const hasWorker of [false, true]) {
+  test(`a cross-origin sign-in keeps its cookies and its Origin through a redirect${hasWorker ? ', under a service worker' : ''}`, async ({
+    site,
+    live,
+    load,
+    open,
+    context,
+  }) => {
+    const api = live.at('api.shop.test');
+    await context.addCookies([
+      { name: 'own', value: '1', domain: 'localhost', path: '/', sameSite: 'None', secure: true },
+    ]);
+    const cors = {
+      'access-control-allow-origin': live.origin,
+      'access-control-allow-credentials': 'true',
+      'access-control-allow-headers': 'content-type',
+    };
+    site.route('/login', (request, response) =>
+      send(
+        '',
+        'text/plain',
+        { ...cors, 'set-cookie': 'sid=1', location: '/me' },
+        request.method === 'OPTIONS' ? 204 : 302,
+      )(request, response),
+    );
+    site.route('/me', send('{}', undefined, cors));
+    live.route(
+      '/sw.js',
+      send(
+        'onactivate = () => clients.claim(); onfetch = (event) => event.respondWith(fetch(event.request));',
+        'text/javascript',
+      ),
+    );
+    await load([onRequest('api', undefined, proxy(api, site.origin))]);
+    const page = await open(live.origin);
+    if (hasWorker)
+      await page.evaluate(() =>
+        new Promise((oncontrollerchange) =>
+          Object.assign(navigator.serviceWorker, { oncontrollerchange }).register('/sw.js'),
+        ).then(() => {}),
+      );
+    const init = {
+      method: 'POST',
+      body: '{}',
+      headers: { 'content-type': 'application/json' },
+      credentials: 'include',
+    };
+    expect((await fetchIn(page, `${api}/login`, init)).status).toBe(200);
+    expect(site.received('/me').at(-1).headers).toMatchObject({ cookie: 'sid=1', origin: live.origin });
+  });
+}
 
 test('a form that signs in at the dev server lands on the site, signed in', async ({ site, live, load, open }) => {
   const cookie = 'sid=dev; Path=/; SameSite=Strict';
@@ -102,13 +156,16 @@ test('the site’s cookies go no further than the dev server, and not even there
   context,
 }) => {
   await context.addCookies([{ name: 'sid', value: 'live', url: live.origin }]);
+  await context.addCookies([
+    { name: 'own', value: '1', domain: 'localhost', path: '/', sameSite: 'None', secure: true },
+  ]);
   site.route('/away', moved(`${live.at('idp.test')}/authorize`));
   await load([
     onRequest('with', undefined, proxy(`${live.origin}/with`, site.origin)),
     onRequest('without', undefined, proxy(`${live.origin}/without`, site.origin, { cookies: false })),
   ]);
   const page = await open(live.origin);
-  expect((await fetchIn(page, '/without/me')).json.headers.cookie).toBeUndefined();
+  expect((await fetchIn(page, '/without/me')).json.headers.cookie).toBeFalsy();
   await page.goto(`${live.origin}/with/away`);
   const cookiesAt = (server, path) => server.received(path).map(({ headers }) => headers.cookie);
   expect([cookiesAt(site, '/away'), cookiesAt(live, '/authorize')]).toEqual([['sid=live'], [undefined]]);

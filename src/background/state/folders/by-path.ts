@@ -51,7 +51,9 @@ export class PathReader implements FolderReader {
   }
 
   async fault(): Promise<FolderInfo['fault']> {
-    if (await this.open([])) return undefined;
+    const root = await this.open([]);
+    void root?.body?.cancel();
+    if (root?.status === 0) return undefined;
     return (await browser.extension.isAllowedFileSchemeAccess()) ? 'missing' : 'noFileAccess';
   }
 
