@@ -20,7 +20,7 @@ const CONTEXTS = {
 /** Packages that need neither a browser nor Node. */
 const PURE_PACKAGES = [
   ...['@exodus/bytes', '@noble/hashes', '@types/har-format', 'acorn', 'ipaddr.js', 'js-yaml', 'json-p3'],
-  ...['lossless-json', 'mrmime', 're2js', 'set-cookie-parser', 'tldts', 'zod'],
+  ...['fflate', 'lossless-json', 'mrmime', 're2js', 'set-cookie-parser', 'tldts', 'zod'],
 ];
 
 const oneOf = (names) => `(${names.join('|')})`;

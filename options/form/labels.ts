@@ -2,6 +2,7 @@
 const LABELS: Record<string, string> = {
   $schema: 'Schema URL',
   all: 'Every match',
+  allowCors: 'Allow CORS',
   base64: 'Base64',
   body: 'Text',
   bodyLimitMiB: 'Body limit (MiB)',
@@ -30,6 +31,7 @@ const LABELS: Record<string, string> = {
   patchJson: 'Patch JSON',
   rate: 'Share',
   respond: 'Respond with a mock',
+  respondIfFailed: 'Mock if the server is down',
   rewrite: 'Rewrite URL',
   source: 'Code',
   stop: 'Afterwards',

@@ -1,5 +1,6 @@
 import { textOf } from '../../src/json/value';
 import { ACTIONS, type ActionType } from '../../src/rules/actions';
+import { isExtension } from '../../src/rules/ruleset';
 import { type RuleStage, stagesOf } from '../../src/rules/vocabulary';
 import { Button, Select } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
@@ -79,7 +80,7 @@ export function RuleForm({ place }: { place: Place }) {
             </Button>
           </div>
         )}
-        <Strays place={place} known={KEYS} />
+        <Strays place={place} known={[...KEYS, ...Object.keys(place.value ?? {}).filter(isExtension)]} />
       </section>
       <section class="stack" aria-label={say('When')}>
         <h3>{say('When')}</h3>

@@ -16,6 +16,7 @@ import { usePages } from '../shell/pages';
 import { addressOf, go } from '../shell/route';
 import { refreshStored } from '../shell/state';
 import { tell } from '../shell/toasts';
+import { EncodingField } from './encoding-field';
 import { FileCard } from './file-card';
 import { Strays } from './strays';
 
@@ -43,10 +44,15 @@ export function Preview({ files, isLinked, folder, close }: Props) {
   const [isBusy, setBusy] = useState(false);
   const [refusal, setRefusal] = useState<Problem[]>();
   const asProblems = (error: unknown): Problem[] => [{ severity: 'error', file: '', message: messageOf(error) }];
-  const preview = useLive([], () =>
-    sluice
-      .previewImport(files)
-      .catch((error): ImportPreview => ({ files: [], strays: [], problems: asProblems(error) })),
+  const [choice, setChoice] = useState<{ encoding?: string; readings: Problem['readings'] }>();
+  const { encoding } = choice ?? {};
+  const preview = useLive(
+    [],
+    () =>
+      sluice
+        .previewImport(files, { encoding })
+        .catch((error): ImportPreview => ({ files: [], strays: [], problems: asProblems(error) })),
+    encoding,
   );
   const [typedSites, setTypedSites] = useState<string>();
   const open = useOpenSites();
@@ -54,6 +60,7 @@ export function Preview({ files, isLinked, folder, close }: Props) {
   if (!preview || !open) return <p role="status">{say('Reading the rules…')}</p>;
   const strays = areStraysKept || isLinked ? [] : preview.strays;
   const problems = refusal ?? preview.problems.filter(({ file }) => !(areStraysKept && preview.strays.includes(file)));
+  const readings = choice?.readings ?? problems.find((problem) => problem.readings?.length)?.readings;
   const accepted = preview.files.length;
   const scripted = preview.files.filter(({ hasScript }) => hasScript).map(({ name }) => name);
   const hasHar = preview.files.some(({ format }) => format === 'har');
@@ -79,7 +86,7 @@ export function Preview({ files, isLinked, folder, close }: Props) {
   async function submit() {
     if (isBusy || accepted === 0 || sitesProblem) return;
     setBusy(true);
-    const options = { ...(isOn ? {} : { on: false }), ...(hasHar ? { unrecorded } : {}), linked: isLinked };
+    const options = { ...(isOn ? {} : { on: false }), ...(hasHar ? { unrecorded } : {}), linked: isLinked, encoding };
     const report = await store(options).catch((error) => ({ rulesets: [], problems: asProblems(error) }));
     await refreshStored();
     setBusy(false);
@@ -108,6 +115,13 @@ export function Preview({ files, isLinked, folder, close }: Props) {
       )}
       {strays.length > 0 && (
         <Strays names={strays} files={files} onKept={accepted > 0 ? () => setStraysKept(true) : close} />
+      )}
+      {readings && (
+        <EncodingField
+          readings={readings}
+          value={encoding}
+          onChange={(one) => setChoice({ encoding: one, readings })}
+        />
       )}
       <ProblemList problems={problems} />
       {accepted > 2 && scripted.length > 0 && (

@@ -1,6 +1,7 @@
 // Every way in for files: picker, drop and paste. All of them end in the preview.
 import { signal } from '@preact/signals';
 import { useState } from 'preact/hooks';
+import type { GivenFile } from '../../src/loading/types';
 import { LIMITS } from '../../src/rules/limits';
 import { freeFileName } from '../../src/ui/add-rules';
 import { Field, Form, Input, TextArea } from '../../src/ui/controls';
@@ -15,6 +16,10 @@ import type { MenuItem } from '../shell/menu';
 import { storedFiles } from '../shell/state';
 import { Preview } from './preview';
 
+/** A large file goes to the worker as it is, and is never read here. */
+const givenFileOf = async ({ name, file }: PickedFile) =>
+  (file.size > LIMITS.fileBytes ? { name, blob: file } : { name, base64: await base64Of(file) }) as GivenFile;
+
 async function startImport(picked: PickedFile[], folder?: FileSystemDirectoryHandle): Promise<void> {
   const [first] = picked;
   if (!first) return;
@@ -26,7 +31,7 @@ async function startImport(picked: PickedFile[], folder?: FileSystemDirectoryHan
     );
   // A folder lists its files in no particular order, and this becomes their running order.
   const sorted = picked.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
-  const files = await Promise.all(sorted.map(async ({ name, file }) => ({ name, base64: await base64Of(file) })));
+  const files = await Promise.all(sorted.map(givenFileOf));
   await showDialog(say('Import'), (close) => <Preview {...{ files, folder, close }} />, true);
 }
 

@@ -33,6 +33,7 @@ const VIEWS = [
 ];
 
 function viewsOf({ ruleset, summary }: OpenFile) {
+  if (ruleset?.isHuge) return VIEWS.filter(({ id }) => id === 'sites' || id === 'properties');
   if (ruleset)
     return VIEWS.filter(({ id }) => id !== 'inheritance' || ruleset.format === 'sluice' || ruleset.format === 'waf');
   const isText = summary.value && 'isText' in summary.value && summary.value.isText;
@@ -104,6 +105,9 @@ function Notices({ file }: { file: OpenFile }) {
         <Notice tone="warning" actions={<Button onClick={sluice.rereadLinkedFiles}>{say('Read again')}</Button>}>
           <strong>{say('The last good rules stay in force.')}</strong> {sayReport(ruleset.stale)}
         </Notice>
+      )}
+      {ruleset?.isHuge && (
+        <Notice>{say('This recording is too large to show here. Its rules run, and the tester explains them.')}</Notice>
       )}
       {summary.value?.linked && (
         <Notice>{say('This file is read from a linked folder. Change it in your editor, and reload the page.')}</Notice>

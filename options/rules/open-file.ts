@@ -74,6 +74,7 @@ export class OpenFile {
 
   async readStored(): Promise<{ text: string; revision: number }> {
     const { revision = 0 } = this.summary.value ?? {};
+    if (this.ruleset?.isHuge) return { revision, text: '' };
     if (this.ruleset) return { revision, text: (await sluice.exportRuleset(this.id)).text };
     const [file] = await sluice.readFiles([this.name]);
     return { revision, text: file && 'text' in file ? file.text : '' };
@@ -127,12 +128,21 @@ export class OpenFile {
   type(text: string): void {
     batch(() => {
       this.isShapeKnown.value = false;
-      this.edit(() => text);
+      this.change(() => text);
     });
   }
 
   /** For the forms' edits, which keep the text well-formed. With `rule`, the change stays inside that rule. */
   edit(change: Change, rule?: number): void {
+    if (!this.summary.value?.linked) this.change(change, rule);
+    else
+      batch(() => {
+        this.epoch.value++;
+        this.fail(`${this.name} is read from a linked folder. Change it there, or make a copy.`);
+      });
+  }
+
+  private change(change: Change, rule?: number): void {
     const before = this.text.value;
     const spans = rule === undefined ? [] : this.spans.value;
     const from = spans[rule ?? 0]?.start ?? 0;
@@ -162,7 +172,7 @@ export class OpenFile {
 
   private async runCheck(text: string): Promise<void> {
     const { ruleset } = this;
-    if (!ruleset || text !== this.text.value || this.isClosed) return;
+    if (!ruleset || ruleset.isHuge || text !== this.text.value || this.isClosed) return;
     const { name, format, unrecorded } = ruleset;
     const { extendsDepth } = await sluice.settings();
     const check = await this.checker.check({ name, text, format, options: { extendsDepth, unrecorded } });

@@ -56,7 +56,7 @@ const ELSEWHERE = ['sluice', 'rules', 'extends', '$schema'];
 
 export function PropertiesView({ file }: { file: OpenFile }) {
   const { ruleset } = file;
-  if (!ruleset || !file.isShapeKnown.value) return <Empty text={say('Reading the rules…')} />;
+  if (!ruleset || !(ruleset.isHuge || file.isShapeKnown.value)) return <Empty text={say('Reading the rules…')} />;
   if (ruleset.format === 'har') {
     return (
       <div class="sheet">

@@ -1,6 +1,7 @@
 // Rules that start from something in the log.
 import type { LogDetail } from '../../src/commands/results';
 import type { Snapshot } from '../../src/engine/snapshot';
+import { stableFormOf } from '../../src/http/volatile';
 import { isValidJson } from '../../src/json/scan';
 import type { Condition } from '../../src/rules/condition';
 import type { Rule } from '../../src/rules/ruleset';
@@ -20,7 +21,9 @@ function operationOf(body = ''): string | undefined {
 }
 
 function ruleFor({ url, method, before }: LogDetail): Omit<Rule, 'id'> {
-  const all: Condition[] = [{ field: 'url', op: 'equals', value: url }];
+  const all: Condition[] = [
+    { field: 'url', op: stableFormOf(url).volatile.length > 0 ? 'resembles' : 'equals', value: url },
+  ];
   const { direction } = before.message ?? {};
   if (direction)
     return {

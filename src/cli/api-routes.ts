@@ -4,8 +4,9 @@ import type { ChangeReport } from '../commands/results';
 import { COMMANDS, type CommandName, isCommandName, type Sluice } from '../commands/table';
 import { decodeFile } from '../loading/decode';
 import { checkValue } from '../rules/check';
-import { messageOf } from '../rules/problem';
+import { messageOf, type Problem } from '../rules/problem';
 import { argumentsSchema, callNamed, isRefusal } from './named-call';
+import { postedName, postedRules, singleRuleIn, sortPostedRules } from './posted-rules';
 
 export interface Answer {
   status?: number;
@@ -50,14 +51,14 @@ function jsonOf(body: Buffer): unknown {
 const envelopeSchema = z.strictObject({ name: z.string().optional(), text: z.string() });
 
 /** The body is the rule file itself, or `{name, text}`. */
-function fileIn({ body, query }: Asked): { name?: string; text: string } {
+function fileIn({ body, query }: Asked): { name?: string; text: string; warning?: Problem } {
   const name = query.get('name') ?? undefined;
-  const { file, problem } = decodeFile(name ?? 'body', body);
+  const { file, problem } = decodeFile(name ?? 'body', body, query.get('encoding') ?? undefined);
   if (!file) throw new ApiError(422, 'The body is not a rule file.', { problems: problem && [problem] });
   try {
     return { name, ...envelopeSchema.parse(JSON.parse(file.content)) };
   } catch {
-    return { name, text: file.content };
+    return { name, text: file.content, warning: problem };
   }
 }
 
@@ -76,18 +77,26 @@ function insistOn({ done, problems, breaks }: ChangeReport): void {
 
 const isForced = ({ query }: Asked) => query.get('force') === 'true';
 
-async function saved({ sluice }: Asked, report: ChangeReport, status = 200): Promise<Answer> {
+async function saved({ sluice }: Asked, report: ChangeReport, warning?: Problem, status = 200): Promise<Answer> {
   insistOn(report);
-  return { status, json: { ...(await sluice.ruleset(report.ruleset?.id ?? '')), problems: report.problems } };
+  return {
+    status,
+    json: { ...(await sluice.ruleset(report.ruleset?.id ?? '')), problems: report.problems.concat(warning ?? []) },
+  };
 }
 
 const create: Handler = async (asked) => {
   const taken = new Set((await asked.sluice.summaries()).map(({ name }) => name));
   let number = 1;
-  while (taken.has(`api-${number}.json`)) number++;
-  const { name = `api-${number}.json`, text } = fileIn(asked);
+  while (taken.has(postedName(number))) number++;
+  const { name: given, text, warning } = fileIn(asked);
+  const name = given ?? postedName(number);
   if (taken.has(name)) throw new ApiError(409, `A ruleset is already named "${name}". PUT replaces it.`);
-  return saved(asked, await asked.sluice.saveRuleset({ name, text }), 201);
+  const single = given === undefined ? singleRuleIn(text) : undefined;
+  const old = single && (await postedRules(asked.sluice)).find(({ rule }) => rule.id === single.id);
+  const report = await asked.sluice.saveRuleset(old ? { id: old.id, text } : { name, text });
+  if (single) await sortPostedRules(asked.sluice);
+  return saved(asked, report, warning, 201);
 };
 
 async function call({ sluice }: Asked, name: CommandName, named: unknown): Promise<Answer> {
@@ -112,8 +121,10 @@ const ROUTES: Record<string, Record<string, Handler>> = {
       return { json: { ...(await asked.sluice.ruleset(id)), ...(await asked.sluice.exportRuleset(id)) } };
     },
     async PUT(asked) {
-      const save = { id: await rulesetId(asked), text: fileIn(asked).text, force: isForced(asked) };
-      return saved(asked, await asked.sluice.saveRuleset(save));
+      const [id, { text, warning }] = [await rulesetId(asked), fileIn(asked)];
+      const report = await asked.sluice.saveRuleset({ id, text, force: isForced(asked) });
+      if (singleRuleIn(text)) await sortPostedRules(asked.sluice);
+      return saved(asked, report, warning);
     },
     async DELETE(asked) {
       insistOn(await asked.sluice.removeRuleset(await rulesetId(asked), isForced(asked)));

@@ -19,8 +19,8 @@ function assess({ name, ruleset, loaded }: RuleFiles['rulesets'][number], { path
   return { summary: { file: pathOf(name), format: loaded.format, rules: placements.length }, warnings };
 }
 
-function checkFile(path: string) {
-  const files = readRuleFiles([path]);
+function checkFile(path: string, encoding?: string) {
+  const files = readRuleFiles([path], { encoding });
   const assessed = files.rulesets.map((ruleset) => assess(ruleset, files));
   return {
     path: resolve(path),
@@ -32,8 +32,8 @@ function checkFile(path: string) {
 }
 
 /** True if there is no error. */
-export function check(paths: string[], asJson = false): boolean {
-  const each = paths.map(checkFile);
+export function check(paths: string[], { json: asJson, encoding }: { json?: boolean; encoding?: string }): boolean {
+  const each = paths.map((path) => checkFile(path, encoding));
   // `check *.json` also names the files that rules use as bodies.
   const named = new Set(each.flatMap(({ dependencies }) => dependencies));
   const checked = each.filter(({ path, isRecognised }) => isRecognised || !named.has(path));

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Explanation, explain, type Failure, type Question, type Verdict } from '../engine/explain';
 import { Program } from '../engine/program';
 import type { Snapshot } from '../engine/snapshot';
+import { readPart } from '../node/disk';
 import { folderReader } from '../node/folders';
 import type { RuleFiles } from '../node/rule-files';
 import { runScript } from '../node/scripts';
@@ -75,12 +76,20 @@ function printExplanation(explanation: Explanation, rules: Rule[]): void {
 }
 
 export async function explainRequest(
-  { rulesets, folders }: RuleFiles,
+  { rulesets, folders, outlined }: RuleFiles,
   question: Question,
   asJson = false,
 ): Promise<void> {
   const programs = rulesets.map(({ name, ruleset }) => Program.compile(name, ruleset));
-  const world = { now: Date.now, random: Math.random, sleep, runScript, readFolder: folderReader(folders) };
+  const readRecorded = async (name: string, from: number, to: number) => readPart(outlined.get(name) ?? '', from, to);
+  const world = {
+    readRecorded,
+    now: Date.now,
+    random: Math.random,
+    sleep,
+    runScript,
+    readFolder: folderReader(folders),
+  };
   const explanation = await explain(programs, question, world);
   if (asJson) return printJson(explanation);
   const rules = programs.flatMap((program) => program.rules());

@@ -2,7 +2,9 @@
 import { existsSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { convertRuleset } from '../loading/convert';
+import { isEncoding } from '../loading/decode';
 import type { LoadOptions } from '../loading/types';
+import { Disk } from '../node/disk';
 import { VERSION } from '../node/package-files';
 import { messageOf } from '../rules/problem';
 import { check } from './check';
@@ -33,6 +35,14 @@ const unrecorded = () =>
     'fail',
   ]);
 
+const encoding = () =>
+  new Option('--encoding <name>', 'the code page, such as gbk, of rule files that are not Unicode').argParser(
+    (name) => {
+      if (!isEncoding(name)) throw new InvalidArgumentError('Expected an encoding such as gbk, big5 or windows-1252.');
+      return name;
+    },
+  );
+
 const addBrowserFlags = (command: Command) =>
   command
     .option('--headless', 'show no window; the default when there is no display')
@@ -54,7 +64,8 @@ function addOpenCommand(
     .option('--rules <files...>', 'rule files of any format')
     .option('--watch', 'reload the rules when a file is saved')
     .option('--api <port>', 'serve the HTTP API on this loopback port; 0 takes a free one', port)
-    .addOption(unrecorded());
+    .addOption(unrecorded())
+    .addOption(encoding());
   addBrowserFlags(command).action(async (given: string | undefined, options: OpenOptions) => {
     // --rules takes all that follows it, a URL too.
     const isLast = given === undefined && /^https?:\/\//i.test(options.rules?.at(-1) ?? '');
@@ -76,8 +87,9 @@ program
   .description('validate rule files of any format, with all that they extend')
   .argument('<files...>')
   .option('--json', 'print the result as JSON')
-  .action((files: string[], { json }: { json?: boolean }) => {
-    if (!check(files, json)) process.exitCode = EXIT.error;
+  .addOption(encoding())
+  .action((files: string[], flags: { json?: boolean; encoding?: string }) => {
+    if (!check(files, flags)) process.exitCode = EXIT.error;
   });
 
 program
@@ -85,8 +97,9 @@ program
   .description('print a file’s effective rules in the Sluice format')
   .argument('<file>')
   .addOption(unrecorded())
+  .addOption(encoding())
   .action((file: string, options: LoadOptions) => {
-    for (const { name, loaded } of readSoundRules([file], options).rulesets) {
+    for (const { name, loaded } of readSoundRules([file], options, new Disk(true)).rulesets) {
       process.stdout.write(harmlessJson(convertRuleset(name, loaded).text));
     }
   });
@@ -95,6 +108,7 @@ addQuestionFlags(program.command('explain'))
   .description('say what the rules would do to a request, and why, with no traffic')
   .argument('<files...>')
   .addOption(unrecorded())
+  .addOption(encoding())
   .option('--json', 'print the result as JSON')
   .action((files: string[], flags: QuestionFlags & LoadOptions & { json?: boolean }, command: Command) => {
     const question = questionOf(flags, command);

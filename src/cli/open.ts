@@ -13,6 +13,7 @@ export interface OpenOptions extends BrowserOptions {
   watch?: boolean;
   api?: number;
   unrecorded?: 'pass' | 'fail';
+  encoding?: string;
 }
 
 /** Runs a browser with the rules until it is closed or interrupted, or until `serve` is done. */

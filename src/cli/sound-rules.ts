@@ -1,4 +1,5 @@
 import type { LoadOptions } from '../loading/types';
+import type { Disk } from '../node/disk';
 import { type RuleFiles, readRuleFiles } from '../node/rule-files';
 import { isError, type Problem } from '../rules/problem';
 import { counted, printProblems, warn } from './terminal';
@@ -10,8 +11,12 @@ export function insistOnNoError(problems: readonly Problem[]): void {
   if (errors > 0) throw new Error(`The rules have ${counted(errors, 'error')}.`);
 }
 
-export function readSoundRules(paths: readonly string[], { unrecorded }: LoadOptions): RuleFiles {
-  const files = readRuleFiles(paths, { unrecorded });
+export function readSoundRules(
+  paths: readonly string[],
+  { unrecorded, encoding }: LoadOptions,
+  disk?: Disk,
+): RuleFiles {
+  const files = readRuleFiles(paths, { unrecorded, encoding }, disk);
   insistOnNoError(files.problems);
   return files;
 }

@@ -30,6 +30,8 @@ export interface RulesetSummary {
   /** Goes up with each save. */
   revision: number;
   updatedAt: number;
+  /** It is a recording that is too large to show or edit. */
+  isHuge?: boolean;
   /** Why it no longer loads, if it does not. It can still be edited and exported. */
   damaged?: string;
   unrecorded?: LoadOptions['unrecorded'];

@@ -24,7 +24,10 @@ const on = ['on', z.boolean()] as const;
 const force = z.boolean().optional().describe('Go ahead even if that breaks a ruleset that depends on it.');
 
 export const givenFileSchema = z.union(
-  [z.object({ name: z.string(), text: z.string() }), z.object({ name: z.string(), base64: z.string() })],
+  [
+    z.object({ name: z.string(), text: z.string() }),
+    z.object({ name: z.string(), base64: z.string(), encoding: z.string().optional() }),
+  ],
   'A file needs a "name", and "text" or "base64".',
 );
 const files = ['files', z.array(givenFileSchema)] as const;
@@ -34,10 +37,11 @@ export const sitesSchema = z
   .min(1, 'Name at least one site, or "*" for all.')
   .describe('Hosts, each with its subdomains; "*" is every site.');
 const sites = sitesSchema.nullable();
+const encoding = z.string().describe('The code page, such as "gbk", of those files that are not Unicode.');
 const linked = z.boolean().describe('The files are in linked folders, and follow the disk from now on.');
 const importOptions = [
   'options',
-  z.strictObject({ on: z.boolean(), unrecorded, sites, linked }).partial().optional(),
+  z.strictObject({ on: z.boolean(), unrecorded, sites, linked, encoding }).partial().optional(),
 ] as const;
 const folderSchema = z
   .strictObject({

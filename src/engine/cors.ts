@@ -1,7 +1,8 @@
 import { Body } from '../http/body';
-import { type HeaderList, headerValue } from '../http/headers';
+import { type HeaderList, headerValue, mergeHeaders } from '../http/headers';
 import type { HttpRequest, HttpResponse } from '../http/message';
 import { parseUrl } from '../http/url';
+import type { Exchange } from '../rules/exchange';
 
 /** The method that a browser's preflight asks about. A page cannot set this header on an OPTIONS call of its own. */
 export const preflightMethod = ({ method, headers }: HttpRequest): string | undefined =>
@@ -25,6 +26,17 @@ export function preflightAnswer({ headers }: HttpRequest): HttpResponse {
       ['Access-Control-Max-Age', '0'],
     ],
   };
+}
+
+/** The response with CORS headers that let the caller read all of it, in place of those that it has. */
+export function readableBy({ request, context }: Exchange, response: HttpResponse): HttpResponse {
+  const caller = context.resourceType === 'xmlhttprequest' ? context.initiator : undefined;
+  const origin = headerValue(request.headers, 'origin') ?? caller;
+  if (!origin || origin === parseUrl(request.url)?.origin) return response;
+  const names = new Set(response.headers.map(([name]) => name.toLowerCase()));
+  const exposed = [...names].filter((name) => !/^(set-cookie|access-control-.*)$/.test(name)).join(', ');
+  const wanted = Object.fromEntries([...allowing(origin), ['Access-Control-Expose-Headers', exposed || null]]);
+  return { ...response, headers: mergeHeaders(response.headers, wanted) };
 }
 
 /** Adds the CORS headers that a mock lacks, if the call is cross-origin. `request` is as the page sent it. */

@@ -1,7 +1,9 @@
 import type { Counter, Host } from '../rules/scope';
 
-export type World = Pick<Host, 'now' | 'sleep' | 'random' | 'runScript' | 'readFolder'> & {
+export type World = Pick<Host, 'now' | 'sleep' | 'random' | 'runScript' | 'readFolder' | 'readRecorded'> & {
   counters?: Pick<Host['counters'], 'get'>;
+  /** Absent where there is no browser. */
+  acceptLanguage?(): string;
 };
 
 /** A host that waits for nothing and changes nothing. It reads the real counters, and keeps its writes to itself. */
@@ -13,6 +15,7 @@ export function dryHost(world: World): Host & { paused: boolean; delayMs: number
     random: () => world.random(),
     runScript: world.runScript,
     readFolder: world.readFolder,
+    readRecorded: world.readRecorded,
     paused: false,
     delayMs: 0,
     async delay(ms) {

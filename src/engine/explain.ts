@@ -1,7 +1,7 @@
 // The tester: runs the engine on a described exchange, and says of every rule why it did or did not fire.
 import { z } from 'zod';
 import { Body } from '../http/body';
-import { headerListOf } from '../http/headers';
+import { headerListOf, isAddedAfterRules } from '../http/headers';
 import { type Message, withNewText } from '../http/message';
 import { parseUrl, withoutFragment } from '../http/url';
 import { textOf } from '../json/value';
@@ -16,10 +16,11 @@ import { dryHost, type World } from './dry-host';
 import { compare, truthOf, valuesOf } from './match';
 import { otherSitesOf } from './near-miss';
 import type { Program } from './program';
-import { leaving, returning } from './proxy';
+import { leaving } from './proxy';
 import type { RuleScope } from './rule-scope';
 import { runStage } from './run';
 import { type Snapshot, snapshotOf } from './snapshot';
+import { finishRequest, runResponse } from './stages';
 
 const headers = z.record(values.headerName, z.union([values.headerText, z.array(values.headerText)])).optional();
 
@@ -91,17 +92,22 @@ export interface ExplainOptions extends World {
   off?: ReadonlySet<string>;
 }
 
-function exchangeFor(question: Question, { now, clientAddress = '127.0.0.1' }: ExplainOptions): Exchange {
+function exchangeFor(
+  question: Question,
+  { now, acceptLanguage, clientAddress = '127.0.0.1' }: ExplainOptions,
+): Exchange {
   const { message, resourceType = /^ws/i.test(question.url) ? 'websocket' : 'xmlhttprequest' } = question;
   const url = withoutFragment(new URL(question.url).href);
-  const request = { url, method: question.method?.toUpperCase() ?? 'GET', ...messageFor(question) };
+  const { headers, body } = messageFor(question);
+  const seen = headers.filter(([name]) => !isAddedAfterRules(name));
+  const request = { url, method: question.method?.toUpperCase() ?? 'GET', headers: seen, body };
   const pageUrl = resourceType === 'main_frame' ? url : (question.pageUrl ?? question.initiator ?? url);
   const initiator = question.initiator ?? (resourceType === 'main_frame' ? undefined : parseUrl(pageUrl)?.origin);
   const socket = message && { headers: [], body: Body.of(message.body), direction: message.direction, binary: false };
   return createExchange(
     'test',
     now(),
-    { resourceType, initiator, pageUrl, clientAddress },
+    { resourceType, initiator, pageUrl, clientAddress, acceptLanguage: acceptLanguage?.() },
     { request, message: socket },
   );
 }
@@ -167,10 +173,10 @@ export async function explain(
     });
   };
   await run(question.message ? 'message' : 'request');
+  if (!question.message && !exchange.ending) finishRequest(exchange);
   if (question.response && !question.message && !exchange.ending) {
     const given = { status: question.response.status ?? 200, ...messageFor(question.response) };
-    exchange.response = await returning(given, exchange);
-    await run('response');
+    await runResponse(given, exchange, () => run('response'));
   }
   const { ending } = exchange;
   // A mocked document starts as any other does.

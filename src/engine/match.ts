@@ -1,4 +1,5 @@
 import { Impossible, NotLoaded } from '../http/body';
+import { ignoredBetween, stableFormOf } from '../http/volatile';
 import { type Json, textOf } from '../json/value';
 import { type Comparison, type Condition, isComparison, traitsOf } from '../rules/condition';
 import { FIELDS, type Field } from '../rules/fields';
@@ -19,6 +20,17 @@ const tests = new WeakMap<Comparison, Test>();
 const mapText = (value: Json, change: (text: string) => string): Json =>
   typeof value === 'string' ? change(value) : Array.isArray(value) ? value.map((item) => mapText(item, change)) : value;
 
+function resembling(text: string): Test {
+  const wanted = stableFormOf(text);
+  return (value, scope) => {
+    const actual = stableFormOf(textOf(value));
+    if (actual.text !== wanted.text) return false;
+    const ignored = ignoredBetween(actual, wanted).join(', ');
+    if (ignored) scope.captured.push({ groups: [], names: new Map(), remark: `it ignored the volatile ${ignored}.` });
+    return true;
+  };
+}
+
 function compile(comparison: Comparison): Test {
   const { op, value = null } = comparison;
   const { caseless, spelling } = traitsOf(comparison);
@@ -28,6 +40,7 @@ function compile(comparison: Comparison): Test {
     const wanted = cased(mapText(value, (text) => spelled(text, spelling)));
     return (actual) => test(cased(actual), wanted);
   }
+  if (op === 'resembles') return resembling(spelled(textOf(value), spelling));
   const pattern = patternFor(comparison, () => treeOf(op === 'glob' ? op : 'regex', textOf(value), caseless, spelling));
   return (actual, scope) => {
     const [match] = scope.search(pattern, textOf(actual));
@@ -43,6 +56,9 @@ export function compare(comparison: Comparison, scope: RuleScope): boolean {
     tests.set(comparison, test);
   }
   for (const value of valuesOf(comparison, scope)) if (test(value, scope)) return true;
+  const { bodyOf }: Field = FIELDS[comparison.field];
+  const gap = bodyOf?.(scope)?.body.options.gap;
+  if (gap) throw new Impossible(gap);
   return false;
 }
 

@@ -1,7 +1,7 @@
 import { isOnSites } from '../http/site';
 import { wireHost } from '../http/url';
 import { parseJson, printJson } from '../json/value';
-import { withExtent } from '../rules/extent';
+import { asRun } from '../rules/as-run';
 import type { Rule, Ruleset, RulesetSettings } from '../rules/ruleset';
 import { urlGlobsOf } from '../rules/url-globs';
 import { STAGES, type Stage, stagesOf } from '../rules/vocabulary';
@@ -49,7 +49,7 @@ export class Program {
   }
 
   static compile(id: string, { rules: written, sites, policies }: Omit<Ruleset, 'sluice'>): Program {
-    const given = written.map(withExtent);
+    const given = asRun(written);
     const rules = inRunningOrder(given);
     const positions = new Map(rules.map((rule, position) => [rule, position]));
     const fileOrder = Uint32Array.from(given, (rule) => positions.get(rule) ?? 0);

@@ -8,7 +8,7 @@ import { isRedirect } from '../http/status';
 import { isInDomain, isWebUrl, parseUrl } from '../http/url';
 import type { Exchange, Route } from '../rules/exchange';
 
-type Routed = Pick<Exchange, 'request' | 'route'>;
+type Routed = Pick<Exchange, 'request' | 'route' | 'batch'>;
 
 /** A source map's comment is the last thing in its file. */
 const TAIL_BYTES = 2048;
@@ -18,7 +18,8 @@ export const routeOf = ({ request, route }: Routed): Route | undefined =>
   route && moved(request.url, route.from, route.to) !== undefined ? route : undefined;
 
 /** The request as it goes to the network. */
-export function leaving({ request, route }: Routed): HttpRequest {
+export function leaving({ request: whole, route, batch }: Routed): HttpRequest {
+  const request = batch?.rest ?? whole;
   const url = route && moved(request.url, route.from, route.to);
   return url === undefined ? request : { ...request, url };
 }
@@ -44,6 +45,8 @@ export async function returning(response: HttpResponse, exchange: Routed): Promi
   const location = headerValue(headers, 'location');
   if (location !== undefined && (isRedirect(response) || parseUrl(location)))
     return { ...response, headers: withHeader(headers, 'Location', locationFor(location, exchange, route)) };
+  const [, wait, next] = /^(.*?url\s*=\s*)(https?:\S+)$/i.exec(headerValue(headers, 'refresh') ?? '') ?? [];
+  if (next) return { ...response, headers: withHeader(headers, 'Refresh', wait + locationFor(next, exchange, route)) };
   const named = await sourceMapOf(response);
   const map = named === undefined ? '' : (parseUrl(named, leaving(exchange).url)?.href ?? '');
   return isWebUrl(map) ? { ...response, headers: withHeader(headers, 'SourceMap', map) } : response;

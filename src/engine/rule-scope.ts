@@ -13,10 +13,13 @@ import type { MessageStage, Stage } from '../rules/vocabulary';
 export interface Captured {
   groups: Match['groups'];
   names: Map<string, number>;
+  /** What the log is to say of how the comparison held. */
+  remark?: string;
 }
 
 export class RuleScope implements Scope {
   view: Messages;
+  operation?: number;
   readonly stage: MessageStage;
   readonly before: Message;
   /** From the regexes and globs that made the condition hold, in order. */

@@ -5,6 +5,7 @@ import { messageOf } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
 import type { Host } from '../rules/scope';
 import type { Stage } from '../rules/vocabulary';
+import { applyToShare, mayHaveShare, shareOf } from './batch';
 import { forecast, matches } from './match';
 import type { Program } from './program';
 import { RuleScope } from './rule-scope';
@@ -32,7 +33,7 @@ export async function runStage(
   options: RunOptions = {},
 ): Promise<boolean> {
   const original = messagesOf(exchange);
-  const { route } = exchange;
+  const { route, allowsCors, spare, batch } = exchange;
   const at: { rule?: Rule } = {};
   try {
     for (const program of programs) {
@@ -41,7 +42,7 @@ export async function runStage(
     }
     return true;
   } catch (error) {
-    Object.assign(exchange, original, { ending: undefined, route });
+    Object.assign(exchange, original, { ending: undefined, route, allowsCors, spare, batch });
     const cause =
       error instanceof RegexLimitError ? `a regular expression ${error.message} and was stopped` : messageOf(error);
     addNote(exchange, `Rule ${at.rule?.id}: ${cause}. The ${stage} went on unchanged.`);
@@ -70,7 +71,9 @@ async function runProgram(
     const scope = new RuleScope(exchange, stage, host, rule, program);
     if (rule.unedited) scope.view = unedited;
     const verdict = matches(scope);
-    const matched = typeof verdict === 'boolean' ? verdict : await verdict;
+    const holds = typeof verdict === 'boolean' ? verdict : await verdict;
+    const share = mayHaveShare(scope) ? await shareOf(scope) : undefined;
+    const matched = holds || share !== undefined;
     onTried?.(scope, position, matched);
     if (!matched) continue;
 
@@ -78,14 +81,20 @@ async function runProgram(
     const actions = allows ? rule.do.filter((action) => allows(action, rule)) : rule.do;
     const isHit = !rule.quiet && (!allows || actions.length > 0);
     if (isHit) exchange.hits.push({ rulesetId: program.id, id: rule.id, part: rule.part, stage });
+    for (const { remark } of scope.captured) if (remark && isHit) scope.note(remark);
+    const { batch } = exchange;
     for (const action of actions) {
       try {
-        await scope.loaded(() => definitionOf(action).apply(action, scope));
+        await (share
+          ? applyToShare(action, scope, share)
+          : scope.loaded(() => definitionOf(action).apply(action, scope)));
       } catch (thrown) {
         scope.excuse(`${action.type} was skipped`, thrown);
       }
       if (exchange.ending) return;
     }
+    // Its mock has ended only its own calls, and the others have yet to meet their rules.
+    if (exchange.batch !== batch) continue;
     if (rule.stop === true) return;
     if (rule.stop === 'phase') stoppedPhase = rule.phase ?? 0;
     if (exchange.request.url !== url) {

@@ -16,6 +16,8 @@ interface BodyOptions {
   size?: number;
   /** Why the body must not be replaced. */
   locked?: string;
+  /** Why its bytes are only some of the whole. */
+  gap?: string;
 }
 
 /** The bytes of a message. They never change, and are fetched at most once, when a rule first needs them. */

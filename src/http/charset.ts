@@ -41,6 +41,8 @@ function strictDecode(bytes: Uint8Array, charset: string): string | undefined {
   }
 }
 
+export const isUtf8 = (bytes: Uint8Array): boolean => strictDecode(bytes, 'utf-8') !== undefined;
+
 /** UTF-8, with each invalid byte kept as a lone surrogate, which `utf8Bytes` turns back into that byte. */
 export function fromLooseUtf8(bytes: Uint8Array): string {
   const valid = strictDecode(bytes, 'utf-8');

@@ -20,6 +20,10 @@ export function contentTypeOf(name: string, content: string | Uint8Array): strin
   return isText && type.startsWith('text/') && /[^\0-\x7f]/.test(content) ? `${type}; charset=utf-8` : type;
 }
 
+/** Undefined if its extension says nothing. */
+export const typeByExtension = (name: string): string | undefined =>
+  name.includes('.') && !mayBeCode(name) ? TYPES.get(extensionOf(name)) : undefined;
+
 export function contentTypeOfBytes(name: string, bytes: Uint8Array): string {
   const mayBeText = mayBeCode(name) || (TYPES.get(extensionOf(name))?.startsWith('text/') ?? true);
   const text = mayBeText && !bytes.includes(0) ? fromLooseUtf8(bytes) : '\uFFFD';

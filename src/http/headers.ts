@@ -4,6 +4,18 @@ export type HeaderList = readonly (readonly [name: string, value: string])[];
 export const isHeaderName = (name: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(name);
 export const isHeaderValue = (value: string): boolean => !/[\r\n\0]/.test(value);
 
+/** The network stack adds these to a request, and a page cannot. */
+export const isAddedAfterRules = (name: string): boolean => /^(sec-fetch-.*|accept-encoding|connection)$/i.test(name);
+
+/** The Accept-Language header that Chromium sends for these preferred languages. */
+export function acceptLanguageOf(languages: readonly string[]): string {
+  const baseOf = (language = '') => language.replace(/-.*/, '');
+  const withBases = languages.flatMap((one, at) =>
+    baseOf(one) === baseOf(languages[at + 1]) ? one : [one, baseOf(one)],
+  );
+  return [...new Set(withBases)].map((one, at) => (at === 0 ? one : `${one};q=0.${Math.max(1, 10 - at)}`)).join(',');
+}
+
 const named = (name: string) => {
   const lower = name.toLowerCase();
   return ([other]: HeaderList[number]) => other.length === lower.length && other.toLowerCase() === lower;
@@ -46,7 +58,8 @@ export function headerRecordOf(headers: HeaderList): Record<string, string> {
 export function changedHeaderNames(before: HeaderList, after: HeaderList): string[] {
   if (before === after) return [];
   const names = new Set([...before, ...after].map(([name]) => name.toLowerCase()));
-  return [...names].filter((name) => headerValues(before, name).join('\n') !== headerValues(after, name).join('\n'));
+  const linesOf = (headers: HeaderList, name: string) => ['', ...headerValues(headers, name)].join('\n');
+  return [...names].filter((name) => linesOf(before, name) !== linesOf(after, name));
 }
 
 /** The media type in lower case, without parameters. */

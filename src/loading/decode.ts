@@ -1,15 +1,17 @@
-import { fromLooseUtf8, utf8Bytes } from '../http/charset';
+import { fromLooseUtf8 } from '../http/charset';
+import { printJson } from '../json/value';
 import { LIMITS } from '../rules/limits';
-import type { Problem } from '../rules/problem';
+import { messageOf, type Problem } from '../rules/problem';
+import { type Reading, readingsOf, sampleOf, strictText } from './code-pages';
+import { isZip, recordingIn } from './recordings/zip';
 import { Lines } from './syntax/lines';
+import { parseDocument } from './syntax/parse';
 import type { SourceFile } from './types';
 
-export function strictText(bytes: Uint8Array, encoding = 'utf-8', keepMark = false): string | undefined {
-  try {
-    return new TextDecoder(encoding, { fatal: true, ignoreBOM: keepMark }).decode(bytes);
-  } catch {
-    return undefined;
-  }
+/** With a file, `problem` is a warning. */
+interface Decoding {
+  file?: SourceFile & { content: string };
+  problem?: Problem;
 }
 
 /** Rule files are mostly ASCII, so without a byte-order mark UTF-16 shows as a zero in every other byte. */
@@ -22,37 +24,54 @@ function encodingOf(bytes: Uint8Array): string {
   return zeros(1) > zeros(0) ? 'utf-16le' : 'utf-16be';
 }
 
-const CODE_PAGES = ['GBK', 'Windows-1252', 'Big5', 'Shift_JIS', 'EUC-KR', 'Windows-1251'];
-
-/** Bytes do not say which code page they are in, and a wrong guess would change what rules match. So this only tells. */
-function codePageProblem(file: string, bytes: Uint8Array): Problem {
-  const loose = fromLooseUtf8(bytes);
-  const at = loose.search(/[\udc80-\udcff]/u);
-  // Part of a word in another encoding may happen to be valid UTF-8, so the sample starts where the word does.
-  const start = at - (/[^\0-\x7f]*$/.exec(loose.slice(Math.max(0, at - 8), at))?.[0].length ?? 0);
-  const rest = bytes.subarray(utf8Bytes(loose.slice(0, start)).length).subarray(0, 24);
-  const readings = CODE_PAGES.flatMap((encoding) => {
-    const sample = new TextDecoder(encoding)
-      .decode(rest)
-      .slice(0, 8)
-      .split(/["'\r\n]/)[0];
-    return sample && !/[\p{C}\uFFFD]/u.test(sample) ? [` As ${encoding} it reads "${sample}".`] : [];
-  });
-  const message = `The text here is not UTF-8 but in a legacy encoding. Save the file as UTF-8.${readings.join('')}`;
-  return { severity: 'error', file, message, ...new Lines(loose).positionOf(at) };
+/** Whether all that is not ASCII stands in comments, where a wrong reading changes no rule. */
+function isOnlyInComments({ text }: Reading, name: string): boolean {
+  try {
+    const { value } = parseDocument(text, name, () => undefined);
+    return typeof value === 'object' && !/[^\0-\x7f]/.test(printJson(value));
+  } catch {
+    return false;
+  }
 }
 
-/** The text of a rule file, from UTF-8 or UTF-16. */
-export function decodeFile(
-  name: string,
-  bytes: Uint8Array,
-): { file?: SourceFile & { content: string }; problem?: Problem } {
+/** Bytes do not say which code page they are in, and a wrong guess would change what rules match. */
+function fromCodePage(name: string, bytes: Uint8Array, chosen: string | undefined): Decoding {
+  const loose = fromLooseUtf8(bytes);
+  const place = { file: name, ...new Lines(loose).positionOf(loose.search(/[\udc80-\udcff]/u)) };
+  if (chosen !== undefined) {
+    const content = strictText(bytes, chosen);
+    const message = isEncoding(chosen) ? `The file is not valid ${chosen}.` : `There is no encoding "${chosen}".`;
+    return content === undefined ? { problem: { severity: 'error', message, ...place } } : { file: { name, content } };
+  }
+  const all = readingsOf(bytes);
+  const [first, second] = all;
+  if (first && ((first.isPlausible && !second?.isPlausible) || isOnlyInComments(first, name))) {
+    const message = `The file is not UTF-8, and was read as ${first.encoding}: "${sampleOf(first.text)}".`;
+    return { file: { name, content: first.text }, problem: { severity: 'warning', message, ...place } };
+  }
+  const readings = all.map(({ encoding, text }) => ({ encoding, sample: sampleOf(text) }));
+  const message = [
+    'The text here is not UTF-8 but in a legacy encoding, and it is not clear which. Name the encoding, or save the file as UTF-8.',
+    ...readings.map(({ encoding, sample }) => `As ${encoding} it reads "${sample}".`),
+  ].join(' ');
+  return { problem: { severity: 'error', message, ...place, readings } };
+}
+
+export const isEncoding = (label: string): boolean => strictText(new Uint8Array(), label) !== undefined;
+
+/** The text of a rule file, or of a zipped recording. `legacy` is the encoding to read if it is not Unicode. */
+export function decodeFile(name: string, bytes: Uint8Array, legacy?: string): Decoding {
   const refuse = (message: string) => ({ problem: { severity: 'error', file: name, message } as const });
   if (bytes.length > LIMITS.harBytes) return refuse(TOO_LARGE);
+  try {
+    if (isZip(bytes)) return { file: { name, content: recordingIn(bytes) } };
+  } catch (error) {
+    return refuse(`The zip file could not be read as a recording: ${messageOf(error)}.`);
+  }
   const encoding = encodingOf(bytes);
   const content = strictText(bytes, encoding);
   if (content !== undefined && !content.includes('\0')) return { file: { name, content } };
-  if (encoding === 'utf-8' && !bytes.includes(0)) return { problem: codePageProblem(name, bytes) };
+  if (encoding === 'utf-8' && !bytes.includes(0)) return fromCodePage(name, bytes, legacy);
   return refuse('The file is not text in the encoding UTF-8 or UTF-16, and no rule names it as data.');
 }
 

@@ -1,7 +1,8 @@
 import { decodeBase64 } from '../http/base64';
 import { LIMITS } from '../rules/limits';
 import type { Problem } from '../rules/problem';
-import { decodeFile, isLargerThan, strictText, TOO_LARGE } from './decode';
+import { strictText } from './code-pages';
+import { decodeFile, isLargerThan, TOO_LARGE } from './decode';
 import type { Languages } from './languages';
 import { Loading } from './load';
 import { normalizeName, scriptNameOf } from './names';
@@ -25,7 +26,9 @@ function receive(
   if (!Array.isArray(given)) refuse('', 'Expected a list of files, each {name, text} or {name, base64}.');
   for (const one of Array.isArray(given) ? given : []) {
     const name = typeof one?.name === 'string' ? normalizeName(one.name) : '';
-    const content = name ? contentOf(one) : undefined;
+    const kept = name ? contentOf(one) : undefined;
+    const content =
+      (kept instanceof Uint8Array && 'encoding' in one && one.encoding && strictText(kept, one.encoding)) || kept;
     if (!name) refuse('', 'A file needs a name.');
     else if (content === undefined) refuse(name, 'A file needs "text", or "base64" that is valid Base64.');
     else if (files.has(name)) refuse(name, 'Two files of this import have this name. The second is left out.');
@@ -35,8 +38,8 @@ function receive(
 }
 
 /** A ruleset or a script is kept as text, whatever its encoding was. */
-const asText = (file: SourceFile): SourceFile =>
-  typeof file.content === 'string' ? file : (decodeFile(file.name, file.content).file ?? file);
+const asText = (file: SourceFile, { encoding }: LoadOptions): SourceFile =>
+  typeof file.content === 'string' ? file : (decodeFile(file.name, file.content, encoding).file ?? file);
 
 export const isTooLarge = ({ content }: SourceFile) =>
   typeof content === 'string' ? isLargerThan(content, LIMITS.fileBytes) : content.length > LIMITS.fileBytes;
@@ -81,9 +84,10 @@ export function planImportWith(
     const loading = rulesets.get(name);
     if (loading) {
       loading.loaded.problems.forEach(report);
-      if (isSound(loading)) accepted.push({ file: asText(file), loaded: loading.loaded, on: !extended.has(name) });
+      if (isSound(loading))
+        accepted.push({ file: asText(file, options), loaded: loading.loaded, on: !extended.has(name) });
     } else if (!oversized.has(name) && (needed.has(name) || (!data.has(name) && options.isNeeded?.(name)))) {
-      accepted.push({ file: scripts.has(name) ? asText(file) : file, on: false });
+      accepted.push({ file: scripts.has(name) ? asText(file, options) : file, on: false });
     } else if (!oversized.has(name)) {
       report({
         severity: 'warning',
@@ -93,7 +97,9 @@ export function planImportWith(
     }
   }
   const strays = [...rulesets].flatMap(([name, { loaded, isScript }]) =>
-    !loaded.format || (isScript && !loaded.ruleset) ? name : [],
+    (!loaded.format || (isScript && !loaded.ruleset)) && !loaded.problems.some(({ readings }) => readings?.length)
+      ? name
+      : [],
   );
   return { accepted, strays, problems: [...problems.values()] };
 }

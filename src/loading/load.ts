@@ -5,7 +5,7 @@ import { decodeFile } from './decode';
 import { inherited, type Member, merge } from './inheritance/inherit';
 import { targetsOf } from './inheritance/targets';
 import type { Languages } from './languages';
-import { resolveFolder, resolveName, scriptNameOf } from './names';
+import { resolveBeside, resolveFolder, resolveName, scriptNameOf } from './names';
 import { SourceText } from './source-text';
 import { type TranslatedFile, translateFile, translateScript } from './translate-file';
 import { compact } from './translation/build';
@@ -47,7 +47,7 @@ function membersOf(source: SourceText, { entries, duplicatePolicy }: TranslatedF
       tags,
       targets: targets ?? targetsOf(rules),
     };
-    return [{ rules, origin, unit: known.unit, at, retarget }];
+    return [{ rules, origin, unit: known.unit, key: `${source.name}#${position}`, at, retarget }];
   });
 }
 
@@ -103,24 +103,43 @@ export class Loading {
 
   private open({ name, content }: SourceFile): SourceText | undefined {
     const { file, problem } =
-      typeof content === 'string' ? { file: { content }, problem: undefined } : decodeFile(name, content);
+      typeof content === 'string'
+        ? { file: { content }, problem: undefined }
+        : decodeFile(name, content, this.options.encoding);
     if (problem) this.problems.push(problem);
     return file && new SourceText(name, file.content, this.problems);
   }
 
   private layerOf(name: string, file: SourceFile, chain: string[]): Layer | undefined {
     const named = new Set<string>();
+    const find = (at: Cursor) => {
+      const [first, beside] = [resolveName(at.text(), name), resolveBeside(at.text(), name)];
+      const found = this.get(first) || !this.get(beside) ? first : beside;
+      this.loaded.uses ??= [];
+      this.loaded.uses.push({ name: found, file: name, line: source?.lineOf(at.path) });
+      return found;
+    };
     const readFile = (at: Cursor) => {
-      const path = resolveName(at.text(), name);
+      const path = find(at);
       named.add(path);
       this.data.add(path);
-      return this.get(path) ?? at.error(`The file "${path}" is missing. It must come with the ruleset.`);
+      const remedy = this.options.isLinked?.(path)
+        ? 'It is not in its linked folder.'
+        : 'It must come with the ruleset.';
+      return this.get(path) ?? at.error(`The file "${path}" is missing. ${remedy}`);
     };
     const scriptName = scriptNameOf(name);
     if (scriptName) this.data.add(scriptName);
     const source = this.open(file);
     const useFolder = (at: Cursor) => {
-      const use = { name: resolveFolder(at.text(), name), path: at.text(), file: name, line: source?.lineOf(at.path) };
+      const [first, beside] = [resolveFolder(at.text(), name), resolveBeside(at.text(), name)];
+      const { isLinked } = this.options;
+      const use = {
+        name: isLinked?.(beside) && !isLinked(first) ? beside : first,
+        path: at.text(),
+        file: name,
+        line: source?.lineOf(at.path),
+      };
       this.loaded.folders = [...(this.loaded.folders ?? []), use];
       return use.name;
     };
@@ -134,12 +153,13 @@ export class Loading {
     if (script) own.push(...membersOf(script, translateScript(this.languages.scripts, script)));
 
     const links = translated.parents ?? [];
-    const parents = links.map(({ at }) => resolveName(at.text(), name));
+    const parents = links.map(({ at }) => find(at));
     let longest: string[] = [];
+    const reached = new Map<string, string[]>();
     const fromParents = links.flatMap((link, position) => {
       const parent = this.parentOf(parents[position] ?? '', link, chain);
       if (parent && parent.lineage.length > longest.length) longest = parent.lineage;
-      return inherited(parent?.members.filter(({ origin }) => !origin.dropped) ?? [], link, position, name);
+      return inherited(parent?.members ?? [], link, position, name, reached);
     });
     const members = merge(fromParents, own, translated);
     const count = fromParents.length > 0 ? members.filter(({ origin }) => !origin.dropped).length : 0;

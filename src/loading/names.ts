@@ -12,6 +12,9 @@ export function normalizeName(name: string): string {
 export const resolveName = (path: string, from: string): string =>
   normalizeName(/^\s*\.\.?[\\/]/.test(path) ? `${from}/../${path.trim()}` : path);
 
+/** Where a path is looked for next, if it is not at the root. */
+export const resolveBeside = (path: string, from: string): string => normalizeName(`${from}/../${path.trim()}`);
+
 /** The same for a folder. The root, which has no name of its own, is ".". */
 export const resolveFolder = (path: string, from = ''): string => resolveName(`${path.trim()}/`, from) || '.';
 

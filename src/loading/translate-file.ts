@@ -83,7 +83,7 @@ export function translateFile(
     source.reportAt('warning', message, lost);
   }
   const translation = reader.translate(new Cursor(value, source), context);
-  if (translation.entries.length > LIMITS.rulesPerFile) refuse(TOO_MANY_RULES);
+  if (translation.entries.filter(({ rules }) => !rules[0]?.quiet).length > LIMITS.rulesPerFile) refuse(TOO_MANY_RULES);
   // Whatever a reader lets through must still be a valid Sluice rule, or the engine and `convert` could not trust it.
   if (format !== 'sluice' && source.errorCount === 0) {
     for (const { at, rules } of translation.entries) {

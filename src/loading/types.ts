@@ -17,12 +17,19 @@ export type Format =
   | 'har';
 
 /** A file as a caller hands it over. */
-export type GivenFile = { name: string; text: string } | { name: string; base64: string };
+export type GivenFile = { name: string; text: string } | { name: string; base64: string; encoding?: string };
 
 /** A file as it is kept, under a path-like name. Only data that is not text is kept as bytes. */
 export interface SourceFile {
   name: string;
   content: string | Uint8Array;
+}
+
+/** A file that a rule file extends or reads, and where it says so. */
+interface FileUse {
+  name: string;
+  file: string;
+  line?: number;
 }
 
 export interface Files {
@@ -34,6 +41,10 @@ export interface LoadOptions {
   extendsDepth?: number;
   /** What a HAR ruleset does with a request that it has no recording of. */
   unrecorded?: 'pass' | 'fail';
+  /** The code page of those files that are not Unicode. Left out, it has to be clear from their bytes. */
+  encoding?: string;
+  /** Whether a name lies in a linked folder. */
+  isLinked?(name: string): boolean;
   /** For an import: whether a stored ruleset reads this name as data or as its script. */
   isNeeded?(name: string): boolean;
 }
@@ -65,12 +76,9 @@ export interface Origin {
 }
 
 /** A folder that a rule serves. */
-export interface FolderUse {
-  name: string;
+export interface FolderUse extends FileUse {
   /** As it is written in `file`. */
   path: string;
-  file: string;
-  line?: number;
 }
 
 export interface Loaded {
@@ -83,6 +91,7 @@ export interface Loaded {
   parents: string[];
   /** Every other name that loading asked for, found or not. If one of them changes, load again. */
   dependencies: string[];
+  uses?: FileUse[];
   folders?: FolderUse[];
   problems: Problem[];
 }

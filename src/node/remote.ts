@@ -1,4 +1,5 @@
 // The worker's commands, from outside the browser.
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { COMMANDS, type Sluice } from '../commands/table';
 import type { Call, Reply } from '../commands/wire';
@@ -24,7 +25,36 @@ export const NO_WORKER = 'Sluice did not start in the browser. A policy may forb
 
 export const isSluiceWorker = (): boolean => 'sluice' in globalThis;
 
+const UPLOAD_BYTES = 3 * 2 ** 20;
+
+type WithUploads = { sluiceUploads?: Record<string, Blob[]> };
+
+async function keepInWorker([key, base64]: string[]): Promise<void> {
+  const scope = globalThis as WithUploads;
+  const piece = new Blob([(Uint8Array as unknown as { fromBase64(text?: string): BufferSource }).fromBase64(base64)]);
+  await piece.slice(-1).arrayBuffer();
+  scope.sluiceUploads = { ...scope.sluiceUploads, [`${key}`]: [...(scope.sluiceUploads?.[`${key}`] ?? []), piece] };
+}
+
+/** A file that is a Blob goes ahead in pieces, since one message cannot hold it. */
+async function uploaded(file: unknown, inWorker: InWorker): Promise<unknown> {
+  const { name, blob } = Object(file);
+  if (!(blob instanceof Blob)) return file;
+  const upload = randomUUID();
+  for (let at = 0; at < blob.size; at += UPLOAD_BYTES)
+    await inWorker(keepInWorker, [
+      upload,
+      Buffer.from(await blob.slice(at, at + UPLOAD_BYTES).arrayBuffer()).toString('base64'),
+    ]);
+  return { name, upload };
+}
+
 async function callInWorker({ command, args }: Call): Promise<Reply> {
+  const { sluiceUploads = {} } = globalThis as WithUploads;
+  for (const file of Array.isArray(args[0]) ? args[0].filter((one) => one?.upload in sluiceUploads) : []) {
+    file.blob = new Blob(sluiceUploads[file.upload]);
+    delete sluiceUploads[file.upload];
+  }
   const { sluice } = globalThis as unknown as { sluice: Record<Call['command'], (...args: unknown[]) => unknown> };
   try {
     return { result: await sluice[command](...args) };
@@ -39,6 +69,7 @@ export function remoteSluice(inWorker: InWorker): Sluice {
     async (...given: unknown[]) => {
       // JSON would turn an argument that was left out into null.
       const args = given.slice(0, given.findLastIndex((argument) => argument !== undefined) + 1);
+      if (Array.isArray(args[0])) args[0] = await Promise.all(args[0].map((file) => uploaded(file, inWorker)));
       const reply = await inWorker(callInWorker, { command, args });
       if ('error' in reply) throw new Error(reply.error);
       return reply.result;

@@ -1,5 +1,6 @@
 // Rule files on disk, with all that they extend or name, as one import.
-import { dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
+import { openAsBlob } from 'node:fs';
+import { dirname, isAbsolute, join, parse, relative, resolve } from 'node:path';
 import type { ImportReport } from '../commands/results';
 import type { Sluice } from '../commands/table';
 import { loadRuleset, planImport } from '../formats';
@@ -9,10 +10,13 @@ import type { Problem } from '../rules/problem';
 import type { Ruleset } from '../rules/ruleset';
 import { Disk, NO_SUCH_FILE } from './disk';
 import { resolveFolders } from './folders';
+import { isInside, leavesFolder, oddityOf } from './project';
 
 export interface RuleFiles {
   /** Under the names by which they refer to each other. */
   given: GivenFile[];
+  /** The paths of the large recordings, by name. `given` has only their outlines. */
+  outlined: Map<string, string>;
   /** Those of the asked-for rulesets that have no error, and that no other of them extends. */
   rulesets: { name: string; ruleset: Ruleset; loaded: Loaded }[];
   /** The path of the file with this name, spelled as the user would. */
@@ -59,11 +63,6 @@ function placesFor(entry: string, disk: Disk, options: LoadOptions): { places: P
   return { places, isRecognised: format !== undefined };
 }
 
-const isInside = (folder: string, path: string) => {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
-};
-
 /** The working directory if it holds them all, else the nearest folder that does. */
 function rootOf(paths: string[]): string {
   const holdsAll = (folder: string) => paths.every((path) => isInside(folder, dirname(path)));
@@ -72,8 +71,7 @@ function rootOf(paths: string[]): string {
   return folder;
 }
 
-export function readRuleFiles(typed: readonly string[], options: LoadOptions = {}): RuleFiles {
-  const disk = new Disk();
+export function readRuleFiles(typed: readonly string[], options: LoadOptions = {}, disk = new Disk()): RuleFiles {
   const entries = new Map(typed.map((path) => [resolve(path), path]));
   const shown = (path: string) => entries.get(path) ?? (typed.some(isAbsolute) ? path : relative('', path));
   const probes = [...entries.keys()].map((entry) => placesFor(entry, disk, options));
@@ -102,8 +100,28 @@ export function readRuleFiles(typed: readonly string[], options: LoadOptions = {
     plan.accepted.flatMap(({ loaded }) => loaded?.folders ?? []),
     pathOf,
   );
+  const oddities = plan.accepted.flatMap(({ file: { name: entry }, loaded, on }) => {
+    const named = [
+      ...(loaded?.uses ?? []).map((use) => ({ ...use, path: paths.get(use.name) })),
+      ...(loaded?.folders ?? []).map((use) => ({ ...use, path: served.folders.get(use.name) })),
+    ];
+    return (on ? named : []).flatMap(({ path, file, line }): Problem[] => {
+      if (path && loaded?.format === 'har' && leavesFolder(path, paths.get(entry) ?? ''))
+        return [
+          {
+            severity: 'error',
+            file: pathOf(file),
+            line,
+            message: `${shown(path)} is a link that leaves the recording’s folder.`,
+          },
+        ];
+      const message = path && oddityOf(path, paths.get(entry) ?? '');
+      return message ? [{ severity: 'warning', file: pathOf(file), line, message }] : [];
+    });
+  });
   return {
     given,
+    outlined: new Map([...paths].filter(([, path]) => disk.read(path).isOutline)),
     folders: served.folders,
     rulesets: plan.accepted.flatMap(({ file: { name }, loaded, on }) =>
       loaded?.ruleset && on ? { name, ruleset: loaded.ruleset, loaded } : [],
@@ -112,6 +130,7 @@ export function readRuleFiles(typed: readonly string[], options: LoadOptions = {
       ...problems,
       ...plan.problems.map((problem) => ({ ...problem, file: pathOf(problem.file) })),
       ...served.problems,
+      ...new Map(oddities.map((one) => [one.message, one])).values(),
     ],
     pathOf,
     dependencies: others.map(({ path }) => path),
@@ -121,7 +140,17 @@ export function readRuleFiles(typed: readonly string[], options: LoadOptions = {
   };
 }
 
-export async function importRuleFiles(sluice: Sluice, { given, folders, options }: RuleFiles): Promise<ImportReport> {
+export async function importRuleFiles(
+  sluice: Sluice,
+  { given, outlined, folders, options }: RuleFiles,
+): Promise<ImportReport> {
   for (const [name, path] of folders) await sluice.linkFolder({ name, path, force: true });
-  return sluice.importFiles(given, { unrecorded: options.unrecorded });
+  const whole = async (file: GivenFile) => {
+    const path = outlined.get(file.name);
+    return (path ? { name: file.name, blob: await openAsBlob(path) } : file) as GivenFile;
+  };
+  return sluice.importFiles(await Promise.all(given.map(whole)), {
+    unrecorded: options.unrecorded,
+    encoding: options.encoding,
+  });
 }

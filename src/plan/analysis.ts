@@ -1,9 +1,11 @@
 // What can be said of each rule of one ruleset, without regard to the other rulesets or to quotas.
 import type { Program } from '../engine/program';
 import { definitionOf } from '../rules/actions';
-import { comparisonsIn } from '../rules/condition';
+import { comparisonsIn, isAboutOperation } from '../rules/condition';
+import { doubtsOf } from '../rules/doubts';
 import { type Pages, pagesOf } from '../rules/pages';
 import type { Rule } from '../rules/ruleset';
+import { readsPrevious } from '../rules/template';
 import { inLowerCase, type UrlGlob, urlGlobsOf, WILD } from '../rules/url-globs';
 import { type Stage, stagesOf } from '../rules/vocabulary';
 import { dnrActionOf, headerEditsOf, targetsOf } from './dnr-action';
@@ -26,6 +28,12 @@ export interface Analysis {
   /** It may change the URL. */
   rewrites: boolean;
   proxies: boolean;
+  /** It answers every GET under its URL from a folder. */
+  hasFallback: boolean;
+  /** It runs at the request, and what it does there may end in an edit of the response. */
+  awaitsResponse: boolean;
+  /** Why it may not do what it says, whatever other rules there are. */
+  doubts: string[];
   globs: UrlGlob[];
   /** Those of its globs under which it may send a WebSocket elsewhere. */
   divertedSockets: UrlGlob[];
@@ -60,6 +68,7 @@ export interface Analysis {
 }
 
 const REWRITES = ['rewrite', 'setQuery', 'removeQuery', 'script', 'pause'];
+const CONTRADICTION = 'It never matches: the parts of its condition, or its sites, rule each other out.';
 const ENDINGS = ['block', 'respond', 'replay', 'redirect'];
 
 function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
@@ -67,6 +76,7 @@ function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
     if (action.type !== 'setHeader' && action.type !== 'addHeader' && action.type !== 'removeHeader') return [];
     const operation = ({ setHeader: 'set', addHeader: 'append', removeHeader: 'remove' } as const)[action.type];
     const header = action.name.toLowerCase();
+    if (header === 'set-cookie' && action.type === 'setHeader' && readsPrevious(action.value)) return [];
     return DEBUGGER.canEditHeader(stage, { header, operation }) ? [] : [header];
   });
   return [...new Set(names)];
@@ -141,6 +151,7 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
   const isCompared = !inexact || writesIdentity || edits.length + targets.length > 0 || (rule.stop && !ends);
   const isHandshake = ({ rest }: Alternative) => rest.resourceTypes.every((type) => type === 'websocket');
   const mayBeSocket = alternatives?.some(({ rest }) => rest.resourceTypes.includes('websocket')) ?? true;
+  const isContradictory = alternatives?.length === 0 && comparisonsIn(rule.when).length > 0;
   const hasHandshakeUrls = globs.length > 0 && globs.every((glob) => /^wss?:/.test(inLowerCase(glob.slice(0, 4))));
   return {
     id: rule.id,
@@ -153,6 +164,13 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     seesResponse: stagesOf(rule.stage).includes('response'),
     rewrites: rule.do.some(({ type }) => REWRITES.includes(type)),
     proxies: rule.do.some(({ type }) => type === 'proxy'),
+    hasFallback: rule.do.some((one) => one.type === 'serve' && one.fallback !== undefined),
+    awaitsResponse:
+      rule.do.some(({ type }) => type === 'proxy' || type === 'allowCors') || (ends && isAboutOperation(rule.when)),
+    doubts:
+      rule.enabled === false || rule.quiet
+        ? NONE
+        : shared([...doubtsOf(rule), ...(isContradictory ? [CONTRADICTION] : [])]),
     globs,
     divertedSockets: rule.do.some((one) => definitionOf(one).diverts) && mayBeSocket ? globs.filter(fitsSocket) : NONE,
     pages: pagesWithin(pagesOf(rule.when), sites),

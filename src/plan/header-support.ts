@@ -27,7 +27,7 @@ export const needsNewResponse = (name: string, resourceType: ResourceType): bool
   (name === 'content-type' && resourceType !== 'xmlhttprequest') ||
   (isPolicy(name) && resourceType.endsWith('_frame'));
 
-/** The debugger never sees the server's Set-Cookie, so it can add to that header but not replace it. */
+/** The server's cookies are stored before the debugger's pause, so it can set them again but not take them back. */
 export function debuggerCanEdit(stage: Stage, { header, operation }: DnrHeader): boolean {
   if (stage === 'response') return header !== 'set-cookie' || operation === 'append';
   return operation === 'remove' ? debuggerCanRemove(header) : debuggerCanSet(header);

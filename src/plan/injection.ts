@@ -40,9 +40,12 @@ function scriptBody(source: string): string {
   return `${isStrict ? "'use strict';" : ''}${starts.join('')}arguments[0]({ ${members.join(', ')} });\n${source.replace(/^#!/, '//')}`;
 }
 
-/** No Content-Security-Policy applies to a sheet that is made this way. */
-const styleBody = (css: string) =>
-  `const sheet = new CSSStyleSheet(); sheet.replaceSync(${JSON.stringify(css)}); document.adoptedStyleSheets.push(sheet);`;
+/** No Content-Security-Policy applies to a sheet that is made this way. It stays when the page assigns sheets of its own. */
+const styleBody = (css: string) => `const sheet = new CSSStyleSheet(), name = 'adoptedStyleSheets';
+  sheet.replaceSync(${JSON.stringify(css)});
+  document[name].push(sheet);
+  const { get, set } = Object.getOwnPropertyDescriptor(Object.hasOwn(document, name) ? document : Document.prototype, name);
+  Object.defineProperty(document, name, { configurable: true, get, set(sheets) { set.call(this, [...[...sheets].filter((one) => one !== sheet), sheet]); } });`;
 
 function stepOf(action: Action): string[] {
   const step = (waits: boolean, body: string) => [`[${waits}, function () {${body}\n}]`];

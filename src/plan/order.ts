@@ -1,5 +1,7 @@
 // Moves out of DNR the rules whose result depends on an order that DNR does not keep.
 
+import type { Program } from '../engine/program';
+import { mayMatchUrl } from '../engine/url-forecast';
 import { mergeClaims } from './claims';
 import { leaveToDebugger, type Placed } from './placed';
 import { ReachIndex, reachOfGlob } from './reach';
@@ -24,12 +26,25 @@ export function settleAppends(all: Placed[]): void {
 }
 
 /** The engine lets a rule redirect once in a chain, and DNR would go round. A rule in a loop is both led to and leads on. */
-export function settleLoops(all: Placed[]): void {
+export function settleLoops(all: Placed[], programs: Program[]): void {
   const redirects = all.filter(({ engine, rule }) => engine !== 'off' && rule.targets.length > 0);
+  if (redirects.length === 0) return;
   const sources = new ReachIndex(redirects);
   const targets = new ReachIndex(redirects.map(({ rule }) => ({ reaches: rule.targets })));
+  const blocks = new ReachIndex(all.filter(({ engine, rule }) => engine === 'dnr' && rule.action?.type === 'block'));
+  const byId = new Map(programs.map((program) => [program.id, program]));
+  const leadsOn = (placed: Placed) => {
+    const { action, targets: own } = placed.rule;
+    const url = action?.type === 'redirect' && 'url' in action.redirect ? action.redirect.url : undefined;
+    if (url === undefined) return sources.meets(own);
+    const takesIt = ({ rule, rulesetId }: Placed) =>
+      Boolean(rule.inexact) || mayMatchUrl(byId.get(rulesetId) as Program, rule.position, url);
+    // Both leave a request that is at its target already, but DNR then tries no other block or redirect.
+    const isInTheWay = takesIt(placed) && blocks.meets(own, undefined, takesIt);
+    return isInTheWay || sources.meets(own, (other) => other !== placed, takesIt);
+  };
   for (const placed of redirects) {
-    if (placed.engine === 'dnr' && sources.meets(placed.rule.targets) && targets.meets(placed.reaches)) {
+    if (placed.engine === 'dnr' && targets.meets(placed.reaches) && leadsOn(placed)) {
       leaveToDebugger(placed, 'Its target may match the rule again, and only the debugger can stop that loop.');
     }
   }

@@ -7,6 +7,7 @@ import { PRIORITY } from './dnr-rule';
 import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
 import { type Placed, warn } from './placed';
+import { warnOfShadows } from './shadows';
 import { footprintOf } from './sites';
 import { DNR, holderOf, PAGE, USER_SCRIPTS } from './transports';
 import {
@@ -86,14 +87,16 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
         rulesetId: program.id,
         perTab,
         ordinal: ordinal++,
+        warnings: rule.doubts.length > 0 ? rule.doubts : undefined,
         ...firstPlace(rule, request, perTab),
       }),
     ),
   );
   const all = rulesets.flat();
+  const programs = request.rulesets.map(({ program }) => program);
   const allowance = new Allowance(request);
   settleAppends(all);
-  settleLoops(all);
+  settleLoops(all, programs);
   rulesets.forEach(settleStops);
   pinEdits(rulesets, allowance);
   // Handshakes have no other back end, so they come first when quota is short.
@@ -103,6 +106,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
   for (const { isFirm, dnrRules = [] } of all)
     if (isFirm) for (const rule of dnrRules) rule.priority = PRIORITY.firmBlock;
   for (const placed of all) if (placed.engine === 'debugger' && placed.rule.handshakeOnly) settleHandshake(placed);
+  warnOfShadows(rulesets, programs);
   const claims = claimsOf(rulesets, request);
   return new Map(
     request.rulesets.map(({ program }, index) => {
@@ -122,7 +126,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
         needsFacts: ruleset.some(({ rule }) => rule.enabled && rule.needsFacts),
         responses: mergeClaims(
           ruleset.flatMap(({ engine, rule }) =>
-            engine === 'debugger' && (rule.seesResponse || rule.proxies) ? rule.globs : [],
+            engine === 'debugger' && (rule.seesResponse || rule.awaitsResponse) ? rule.globs : [],
           ),
           MAX_WATCHED,
         ),

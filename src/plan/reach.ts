@@ -82,13 +82,18 @@ export class ReachIndex<Item extends { reaches: Reach[] }> {
     this.lengths = [...new Set(this.keys.map(({ length }) => length))];
   }
 
-  /** Whether an item that `counts` may overlap one of these reaches. */
-  meets(reaches: Reach[], counts: (item: Item) => boolean = () => true): boolean {
+  /** Whether an item that `counts` may overlap one of these reaches. `confirms` has a closer, and dearer, look. */
+  meets(
+    reaches: Reach[],
+    counts: (item: Item) => boolean = () => true,
+    confirms: (item: Item) => boolean = () => true,
+  ): boolean {
     return reaches.some((own) => {
       let comparisons = 0;
       for (const key of this.relatedKeys(own.key)) {
         for (const { reach, item } of this.byKey.get(key) ?? []) {
-          if (counts(item) && (++comparisons > MAX_COMPARISONS || overlaps(own, reach))) return true;
+          if (counts(item) && (++comparisons > MAX_COMPARISONS || (overlaps(own, reach) && confirms(item))))
+            return true;
         }
       }
       return false;

@@ -4,7 +4,7 @@ import { comparisonsIn } from './condition';
 import { FIELDS, type Field } from './fields';
 import { pageTestProblem } from './page-test';
 import type { Finding } from './problem';
-import { type Rule, ruleSchema } from './ruleset';
+import { isExtension, type Rule, ruleSchema } from './ruleset';
 import { stagesOf } from './vocabulary';
 
 const ARTICLES: Record<string, string> = {
@@ -74,7 +74,11 @@ export function checkValue<T>(
 
 /** Everything that is wrong with one rule of the Sluice format. Paths start at the rule. */
 export function checkRule(value: unknown): Finding[] {
-  const { data, findings } = checkValue(ruleSchema, value);
+  const keys = typeof value === 'object' && value ? Object.keys(value) : [];
+  const own = keys.some(isExtension)
+    ? Object.fromEntries(Object.entries(value as object).filter(([key]) => !isExtension(key)))
+    : value;
+  const { data, findings } = checkValue(ruleSchema, own);
   return data ? checkStage(data) : findings;
 }
 

@@ -36,6 +36,9 @@ export const childrenOf = (condition: Condition): Condition[] =>
 export const comparisonsIn = (condition: Condition | undefined): Comparison[] =>
   !condition ? [] : isComparison(condition) ? [condition] : childrenOf(condition).flatMap(comparisonsIn);
 
+export const isAboutOperation = (condition: Condition | undefined): boolean =>
+  comparisonsIn(condition).some(({ field }) => field === 'graphqlOperation');
+
 /** A transform can produce anything, so the field's own spelling and case rules end there. */
 export function traitsOf({ field, transform, ignoreCase }: Comparison): Pick<Field, 'caseless' | 'spelling' | 'kind'> {
   const { caseless, spelling, kind }: Field = FIELDS[field];

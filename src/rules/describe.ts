@@ -58,6 +58,8 @@ export function describeRule(rule: Rule, say: Say = english): string {
   if (rule.stop) parts.push(say('skip later rules'));
   const actions = parts.length === 0 ? say('log it') : parts.reduce((a, b) => say('{a}, then {b}', { a, b }));
   const subject = subjectOf(rule.stage, say);
+  if (!rule.when && rule.do.some((action) => definitionOf(action).prefixes))
+    return say('For {subject} under its URL: {actions}.', { subject, actions });
   if (!rule.when) return say('For all {subject}: {actions}.', { subject, actions });
   return say('For {subject} where {condition}: {actions}.', {
     subject,

@@ -11,6 +11,8 @@ export interface Context {
   pageUrl?: string;
   /** Stands for the client when there is no X-Forwarded-For. */
   clientAddress: string;
+  /** The Accept-Language header that the browser adds where the page gives none. */
+  acceptLanguage?: string;
   /** The rules whose redirects led to this request, each as the `by` of its ending. */
   redirectedBy?: readonly string[];
 }
@@ -71,6 +73,14 @@ export interface Exchange extends Messages {
   readonly context: Context;
   ending?: Ending;
   route?: Route;
+  /** The calling page may read the real response. */
+  allowsCors?: boolean;
+  /** What answers if the server does not. */
+  spare?: HttpResponse;
+  /** The mocked operations of a GraphQL batch, and the request that the server gets without them. */
+  batch?: { size: number; answers: Map<number, string>; rest?: HttpRequest };
+  /** By stage and lower-case name: the rules whose edits of a header stand so far. */
+  headerEditors?: Map<string, Pick<Hit, 'rulesetId' | 'id'>[]>;
   /** A rule has set the Cookie header, which is then sent wherever the request goes, even if it is as it was. */
   hasOwnCookie?: boolean;
   /** It is a document or worker of a local host, and Sluice had to make it anew. */

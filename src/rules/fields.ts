@@ -1,3 +1,6 @@
+import { Impossible } from '../http/body';
+import { formValues, isUrlEncoded } from '../http/form';
+import { operationsOf } from '../http/graphql';
 import { headerValue, headerValues, mimeTypeOf } from '../http/headers';
 import { decodedBody, jsonBody, type Message } from '../http/message';
 import { COOKIES, FORM, formDecode, pairsOf, pairValues } from '../http/pairs';
@@ -24,6 +27,8 @@ export interface Field {
   spelling?: 'url' | 'host';
   /** What settles it: the request line and context, the request's headers, or nothing short of running the rule. */
   known: 'target' | 'headers' | 'late';
+  /** The message whose whole body it reads. */
+  bodyOf?(scope: Scope): Message | undefined;
   /** The stages at which it can have a value; all, if left out. */
   stages?: readonly Stage[];
   /** No value means that it is missing. With several, a comparison holds if it holds for one. */
@@ -67,21 +72,26 @@ const reading = (pick: Pick, read: (message: Message, key?: string) => Json | un
   };
 };
 
-const isForm = ({ headers }: Message) => mimeTypeOf(headers) === 'application/x-www-form-urlencoded';
-
 function readJson(message: Message, pointer = ''): Json | undefined {
   const text = jsonBody(message);
   return text === undefined ? undefined : valueAt(text, pathOf(pointer));
+}
+
+/** A request without a body has no size; an empty response has the size 0. */
+function sizeOf(message: Message): number | undefined {
+  const { body } = message;
+  if (body.options.gap) throw new Impossible(body.options.gap);
+  return body.size === 0 && 'method' in message ? undefined : body.size;
 }
 
 const bodyField = (label: string, pick: Pick, more?: Partial<Field>) =>
   late(
     label,
     reading(pick, (message) => decodedBody(message).text || undefined),
-    more,
+    { bodyOf: pick, ...more },
   );
 const jsonField = (label: string, keyless: string, pick: Pick, more?: Partial<Field>) =>
-  late(label, reading(pick, readJson), { kind: 'json', key: 'pointer', keyless, ...more });
+  late(label, reading(pick, readJson), { kind: 'json', key: 'pointer', keyless, bodyOf: pick, ...more });
 const mimeField = (label: string, pick: Pick, more?: Partial<Field>) =>
   late(
     label,
@@ -89,19 +99,15 @@ const mimeField = (label: string, pick: Pick, more?: Partial<Field>) =>
     { caseless: true, ...more },
   );
 const sizeField = (label: string, pick: Pick, more?: Partial<Field>) =>
-  late(
-    label,
-    // A request without a body has no size; an empty response has the size 0.
-    reading(pick, (message) => (message.body.size === 0 && 'method' in message ? undefined : message.body.size)),
-    { kind: 'number', ...more },
-  );
+  late(label, reading(pick, sizeOf), { kind: 'number', ...more });
 
-/** The browser adds Host and Content-Length after the point at which it shows a request. */
+/** The browser adds Host, Accept-Language and Content-Length after the point at which it shows a request. */
 function requestHeader(scope: Scope, name = ''): Json[] {
   const { headers, body } = scope.view.request;
   const given = headerValues(headers, name);
   if (given.length > 0) return given;
   if (name.toLowerCase() === 'host') return some(urlOf(scope)?.host);
+  if (name.toLowerCase() === 'accept-language') return some(scope.exchange.context.acceptLanguage);
   return name.toLowerCase() === 'content-length' && body.size > 0 ? [String(body.size)] : [];
 }
 
@@ -109,20 +115,8 @@ export function clientAddressOf({ view, exchange }: Scope): string {
   return headerValue(view.request.headers, 'x-forwarded-for')?.split(',')[0]?.trim() || exchange.context.clientAddress;
 }
 
-/** The names that a GraphQL call gives its operations, in a JSON body (single or batched), a raw one or the query. */
-function graphqlOperations(scope: Scope): Json[] {
-  const { request } = scope.view;
-  const inQuery = (name: string) => pairValues(queryOf(scope), FORM, name)[0];
-  const json = jsonBody(request);
-  const isRaw = mimeTypeOf(request.headers) === 'application/graphql';
-  const calls: ({ operationName?: unknown; query?: unknown } | null)[] = json
-    ? [JSON.parse(json)].flat()
-    : [{ operationName: inQuery('operationName'), query: isRaw ? decodedBody(request).text : inQuery('query') }];
-  return calls.flatMap((call) => {
-    if (typeof call?.operationName === 'string' && call.operationName) return [call.operationName];
-    const query = typeof call?.query === 'string' ? call.query.replace(/#.*/g, '') : '';
-    return some(/(?:^|\})\s*(?:query|mutation|subscription)\s+([A-Za-z_]\w*)/.exec(query)?.[1]);
-  });
+function graphqlOperations({ view, operation }: Scope): Json[] {
+  return operationsOf(view.request).names.flatMap((name, at) => (at === (operation ?? at) ? some(name) : []));
 }
 
 function uuid({ host }: Scope): string {
@@ -180,16 +174,13 @@ export const FIELDS = {
     'the request body (decoded if it is a form)',
     reading(ofRequest, (request) => {
       const { text } = decodedBody(request);
-      return (isForm(request) ? formDecode(text) : text) || undefined;
+      return (isUrlEncoded(request) ? formDecode(text) : text) || undefined;
     }),
+    { bodyOf: ofRequest },
   ),
   requestJson: jsonField('{key} in the request JSON', 'the request JSON', ofRequest),
   requestSize: sizeField('the size of the request body', ofRequest),
-  formField: late(
-    'form field {key}',
-    ({ view: { request } }, key = '') => (isForm(request) ? pairValues(decodedBody(request).text, FORM, key) : []),
-    { key: 'name' },
-  ),
+  formField: late('form field {key}', ({ view: { request } }, key = '') => formValues(request, key), { key: 'name' }),
   graphqlOperation: late('the GraphQL operation', graphqlOperations),
   status: late('the status', ({ view }) => some(view.response?.status), { kind: 'number', ...OF_RESPONSE }),
   responseHeader: late(

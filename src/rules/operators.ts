@@ -14,7 +14,7 @@ export interface Operator {
   takes: 'nothing' | 'text' | 'json' | 'list' | 'number' | 'range' | 'regex' | 'glob' | 'network';
   /** The kinds of field that it suits; all, if left out. */
   suits?: readonly Field['kind'][];
-  /** Absent for `regex` and `glob`, which the engine runs itself because they capture. */
+  /** Absent for `regex`, `glob` and `resembles`, which the engine runs itself because they leave something behind. */
   test?: Test;
 }
 
@@ -72,6 +72,7 @@ export const OPERATORS = {
   contains: onText('{field} contains {value}', (actual, wanted) => actual.includes(wanted)),
   prefix: onText('{field} starts with {value}', (actual, wanted) => actual.startsWith(wanted)),
   suffix: onText('{field} ends with {value}', (actual, wanted) => actual.endsWith(wanted)),
+  resembles: { label: '{field} is {value}, but for volatile values', takes: 'text', suits: ['text', 'json'] },
   glob: { label: '{field} fits {value}', takes: 'glob' },
   regex: { label: '{field} matches {value}', takes: 'regex' },
   domain: { ...onText('{field} is {value} or under it', isInDomain), suits: ['text', 'json'] },

@@ -10,6 +10,8 @@ export interface Problem {
   column?: number;
   /** The id of the rule that it concerns. */
   rule?: string;
+  /** For a file whose encoding is not clear: how it reads in each that could be chosen. */
+  readings?: { encoding: string; sample: string }[];
 }
 
 /** A problem found in a parsed value, before it is placed in a file. */

@@ -38,7 +38,7 @@ export const ruleSchema = z
     ),
     quiet: withDefault(z.boolean(), false, 'A match alone makes no log entry and no hit.'),
   })
-  .meta({ id: 'rule' });
+  .meta({ id: 'rule', patternProperties: { '^x-': {} } });
 
 const ids = z.array(z.union([z.string(), z.int()], 'Expected a rule id.'));
 const targets = z.union([z.string(), z.array(z.string()).min(1)], 'Expected a target or a list of targets.');
@@ -64,7 +64,14 @@ const siteSchema = z.string().regex(/^([^\s/:*?#@]+|\[[\da-f:]+\])$/i, 'Expected
 
 export const rulesetSchema = z.strictObject({
   $schema: z.string().optional(),
-  sluice: z.literal(1, 'This release reads version 1 of the Sluice format.').describe('The version of the format.'),
+  sluice: z
+    .literal(1, {
+      error: ({ input }) =>
+        typeof input === 'string' && Number(input) === 1
+          ? 'The version is a number. Write "sluice": 1, with no quotes around the 1.'
+          : 'This release reads version 1 of the Sluice format.',
+    })
+    .describe('The version of the format.'),
   name: z.string().optional().describe('A title.'),
   description: z.string().optional().describe('What the ruleset is for.'),
   version: z.union([z.string(), z.number()]).optional().describe('The author’s own version. Passed through.'),
@@ -78,7 +85,10 @@ export const rulesetSchema = z.strictObject({
   rules: z.array(ruleSchema).describe('The rules.'),
 });
 
-export type Rule = z.infer<typeof ruleSchema>;
+/** A property that starts with "x-" is for other tools, and is passed through. */
+export const isExtension = (key: string): boolean => key.startsWith('x-');
+
+export type Rule = z.infer<typeof ruleSchema> & { [extension: `x-${string}`]: unknown };
 export type RulesetFile = z.infer<typeof rulesetSchema>;
 
 /** A ruleset after inheritance, with its files read in: all that the engine needs. */

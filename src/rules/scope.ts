@@ -40,6 +40,8 @@ export interface Host extends Clock {
   counters: { get(key: string): Counter | undefined; set(key: string, counter: Counter): void };
   /** Absent where no folder can be read. */
   readFolder?: ReadFolder;
+  /** Gives some bytes of a recording that is too large to keep in its rules. */
+  readRecorded?(name: string, from: number, to: number): Promise<Uint8Array>;
   /** Runs a script on the exchange. Absent where there is no sandbox. */
   runScript?(script: { source: string; hook?: string }, scope: Scope): Promise<void>;
 }
@@ -57,6 +59,8 @@ export interface Scope {
   readonly ruleset: RulesetSettings & { id: string };
   /** What fields read. While an `unedited` rule is being matched, that is older than the exchange. */
   readonly view: Messages;
+  /** Set while a rule is tried on one operation of a GraphQL batch: its position. */
+  readonly operation?: number;
   /** The message of this stage. */
   message: Message;
   /** The same, as it was before this rule. */

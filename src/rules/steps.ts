@@ -45,6 +45,20 @@ function normalizePath(path: string): string {
   return `/${segments.join('/')}${segments.length > 0 && /\/\.{0,2}$/.test(path) ? '/' : ''}`;
 }
 
+/** The one that has most in common with the text: first at its start, and then at its end. */
+function nearestTo(text: string, among: string[]): string[] {
+  let best = { score: -1, texts: [] as string[] };
+  for (const other of among) {
+    const most = Math.min(text.length, other.length);
+    let [start, end] = [0, 0];
+    while (start < most && text[start] === other[start]) start++;
+    while (start + end < most && text.at(-1 - end) === other.at(-1 - end)) end++;
+    const score = start + end / 2 - Math.abs(text.length - other.length) / 1000;
+    if (score > best.score || best.texts.length === 0) best = { score, texts: [other] };
+  }
+  return best.texts;
+}
+
 const KINDS = ['string', 'number', 'boolean', 'null', 'array', 'object'] as const;
 const kindOf = (value: Json) =>
   value === null ? 'null' : Array.isArray(value) ? 'array' : isExactNumber(value) ? 'number' : typeof value;
@@ -99,6 +113,12 @@ const DEFINITIONS = [
     '{field} (or "{value}" if missing)',
     { value: z.string().describe('Stands in when there is no value.') },
     (values, { value }) => (values.length > 0 ? values : [value]),
+  ),
+  define(
+    'nearest',
+    'the nearest known text to {field}',
+    { among: z.array(z.string()).describe('The texts to choose from.') },
+    (values, { among }) => values.flatMap((value) => nearestTo(textOf(value), among)),
   ),
   define(
     'extract',

@@ -26,6 +26,8 @@ export function piecesOf(template: string): Piece[] {
   return [...pieces, template.slice(from)];
 }
 
+export const readsPrevious = (template: string): boolean => /\{\{ *previous\b/.test(template);
+
 /** The text, if it is the same for every request. */
 export function constantText(template: string): string | undefined {
   if (!template.includes('{{')) return template;

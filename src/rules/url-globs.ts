@@ -74,6 +74,8 @@ function comparisonGlobs(comparison: Comparison): string[] {
   let globs = [WILD];
   if (op === 'equals') globs = [literal(text)];
   else if (op === 'in' && Array.isArray(value)) globs = value.map((one) => literal(textOf(one)));
+  else if (op === 'resembles' && field === 'url')
+    globs = ['', `?${WILD}`].map((end) => literal(text.replace(/\?.*/s, '')) + end);
   else if (op === 'prefix') globs = [literal(text) + WILD];
   else if (op === 'suffix' || op === 'domain') globs = [WILD + literal(text)];
   else if (op === 'contains') globs = [WILD + literal(text) + WILD];

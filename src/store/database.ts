@@ -4,7 +4,8 @@ import type { Settings } from '../commands/settings';
 import type { PackedProgram } from '../engine/program';
 import type { Format, LoadOptions, SourceFile } from '../loading/types';
 
-export type Content = SourceFile['content'];
+/** A large recording is a Blob. */
+export type Content = SourceFile['content'] | Blob;
 
 export interface FileRecord {
   id: string;
@@ -18,6 +19,8 @@ export interface FileRecord {
   size: number;
   isText: boolean;
   unrecorded?: LoadOptions['unrecorded'];
+  /** For a linked file: the code page that was chosen for it. */
+  encoding?: string;
   /** Replaces the sites of its text. */
   sites?: string[];
   /** It is the last good version of a file in a linked folder. */

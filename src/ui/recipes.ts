@@ -1,7 +1,6 @@
 // Ready-made rules that ask only for what they need.
 import { isHeaderName } from '../http/headers';
 import { isPointer } from '../json/pointer';
-import type { Condition } from '../rules/condition';
 import type { Rule } from '../rules/ruleset';
 import type { Choice } from './controls';
 import type { IconName } from './icon';
@@ -56,42 +55,6 @@ const stage: Ask = {
 const stageOf = (answers: Answers) => (answers.stage === 'response' ? ({ stage: 'response' } as const) : {});
 
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
-
-function corsRules({ url = '' }: Answers): Omit<Rule, 'id'>[] {
-  const set = (name: string, value: string) => ({ type: 'setHeader', name, value }) as const;
-  const has = (key: string): Condition => ({ field: 'requestHeader', key, op: 'exists' });
-  const origin = '{{requestHeader.Origin}}';
-  return [
-    {
-      part: 'preflight',
-      when: {
-        all: [
-          urlCondition(url),
-          { field: 'method', op: 'equals', value: 'OPTIONS' },
-          has('Access-Control-Request-Method'),
-        ],
-      },
-      do: [
-        {
-          type: 'respond',
-          status: 204,
-          headers: {
-            'Access-Control-Allow-Origin': origin,
-            'Access-Control-Allow-Credentials': 'true',
-            'Access-Control-Allow-Methods': '{{requestHeader.Access-Control-Request-Method}}',
-            'Access-Control-Allow-Headers': '{{requestHeader.Access-Control-Request-Headers}}',
-          },
-        },
-      ],
-    },
-    {
-      part: 'response',
-      stage: 'response',
-      when: { all: [urlCondition(url), has('Origin')] },
-      do: [set('Access-Control-Allow-Origin', origin), set('Access-Control-Allow-Credentials', 'true')],
-    },
-  ];
-}
 
 export const RECIPES: Recipe[] = [
   {
@@ -163,7 +126,7 @@ export const RECIPES: Recipe[] = [
     title: say('Allow CORS'),
     summary: say('Let any page call a server, with its cookies.'),
     asks: { url },
-    rules: corsRules,
+    rules: ({ url = '' }) => [{ when: urlCondition(url), do: [{ type: 'allowCors' }] }],
   },
   {
     id: 'localhost',
@@ -196,7 +159,8 @@ export const RECIPES: Recipe[] = [
       const [from, source] = [prefixFor(url, 'https'), typed.trim()];
       if (source.endsWith('/')) return [{ do: [{ type: 'serve', from, folder: source.slice(0, -1) }] }];
       const headers = { 'Cache-Control': 'no-store' };
-      return [{ when: urlCondition(from), do: [{ type: 'respond', file: source, headers }] }];
+      const any = [{ field: 'url', op: 'equals', value: from } as const, urlCondition(`${from}?`)];
+      return [{ when: { any }, do: [{ type: 'respond', file: source, headers }] }];
     },
   },
   {

@@ -27,6 +27,8 @@ async function postToWorker(message: Call): Promise<Reply | undefined> {
 const isTooLarge = (text: string) => /maximum allowed (length|size)/i.test(text);
 
 async function send(message: Call): Promise<Reply | undefined> {
+  const [files] = message.args;
+  if (Array.isArray(files) && files.some((file) => file?.blob)) return postToWorker(message);
   try {
     return await browser.runtime.sendMessage<Call, Reply | undefined>(message);
   } catch (error) {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { moved } from '../../src/http/prefix';
+import { withMeantAddresses } from '../../src/rules/addresses';
 import { pageTestOf } from '../../src/rules/page-test';
 import { run } from '../support/engine';
 import { inject, is, onPage, onRequest, serve } from '../support/rules';
@@ -69,7 +70,12 @@ test('a document and the engine agree on a condition of the page stage', async (
   }));
   await fc.assert(
     fc.asyncProperty(condition, url, url, async (when, address, pageUrl) => {
-      const inDocument = new Function('url', 'page', 'isTop', `return ${pageTestOf(when)}`);
+      const inDocument = new Function(
+        'url',
+        'page',
+        'isTop',
+        `return ${pageTestOf(withMeantAddresses({ when }).when)}`,
+      );
       const question = { url: address, pageUrl, resourceType: 'sub_frame' };
       const { matched } = await run([onPage('a', when, inject('a()'))], question);
       expect(inDocument(new URL(address), new URL(pageUrl), false)).toBe(matched.length > 0);

@@ -8,6 +8,7 @@ import { mergeClaims } from '../../src/plan/claims';
 import { alternativesOf, conditionsOf, Inexact } from '../../src/plan/dnr-condition';
 import { plan } from '../../src/plan/plan';
 import { overlaps, reachesOf } from '../../src/plan/reach';
+import { withMeantAddresses } from '../../src/rules/addresses';
 import { createExchange } from '../../src/rules/exchange';
 import { globMatches, urlGlobsOf } from '../../src/rules/url-globs';
 import { programOf, world } from '../support/engine';
@@ -130,7 +131,7 @@ test('claims cover every URL that their rules match, however far they are merged
 
 function exactly(when) {
   try {
-    const alternatives = alternativesOf(when);
+    const alternatives = alternativesOf(withMeantAddresses({ when }).when);
     return {
       reaches: alternatives.flatMap(reachesOf),
       conditions: alternatives.flatMap((alternative) => conditionsOf(alternative)),

@@ -22,7 +22,7 @@ export function dataCommands(parts: EnactParts & { catalog: Catalog }) {
   async function read(name: string): Promise<StoredFile[]> {
     const stored = catalog.named(name)?.file;
     const source = stored
-      ? await catalog.source(stored).catch(() => ({ content: '' }))
+      ? await catalog.original(stored).catch(() => ({ content: '' }))
       : await catalog.readLinked(name).catch(() => undefined);
     if (!source) return [];
     const { content } = source;

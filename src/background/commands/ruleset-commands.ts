@@ -2,6 +2,7 @@ import type { ChangeReport, RulesetInfo } from '../../commands/results';
 import type { Sluice } from '../../commands/table';
 import { fromLooseUtf8 } from '../../http/charset';
 import { convertRuleset } from '../../loading/convert';
+import { decodeFile } from '../../loading/decode';
 import { normalizeName, scriptNameOf } from '../../loading/names';
 import { isError } from '../../rules/problem';
 import type { FileRecord } from '../../store/database';
@@ -40,8 +41,9 @@ export function rulesetCommands(parts: Parts) {
     return infos;
   };
   const textOf = async (file: FileRecord) => {
-    const { content } = await catalog.source(file);
-    return typeof content === 'string' ? content : fromLooseUtf8(content);
+    const { content } = await catalog.original(file);
+    if (typeof content === 'string') return content;
+    return decodeFile(file.name, content, file.encoding).file?.content ?? fromLooseUtf8(content);
   };
   const nameProblem = (name: string) =>
     !name ? 'The name is empty.' : catalog.named(name) ? `A file named ${name} exists already.` : undefined;
@@ -89,7 +91,8 @@ export function rulesetCommands(parts: Parts) {
     },
     async convertRuleset(id) {
       const { file } = catalog.require(id);
-      const loaded = await catalog.load(file);
+      const original = await catalog.original(file).catch(() => undefined);
+      const loaded = await catalog.load(file, new Map(original && [[file.name, original]]));
       if (!loaded.ruleset) throw new Error(loaded.problems.filter(isError).map(describeProblem).join('\n'));
       return convertRuleset(file.name, { ...loaded, ruleset: withChosenSites(loaded.ruleset, file) });
     },

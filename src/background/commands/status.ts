@@ -1,5 +1,6 @@
 import type { RulesetSummary, TabStatus } from '../../commands/results';
 import { isPageUrl } from '../../http/url';
+import { LIMITS } from '../../rules/limits';
 import { includesPage } from '../../rules/pages';
 import type { FiredSites } from '../state/fired-sites';
 import type { Versions } from '../state/in-force';
@@ -53,6 +54,7 @@ export function rulesetSummaryOf(
     firedOn: firedSites.of(id),
     revision,
     updatedAt,
+    isHuge: file.size > LIMITS.fileBytes || undefined,
     damaged: compiled?.damaged,
     linked,
     stale,

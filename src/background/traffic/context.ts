@@ -1,15 +1,17 @@
 import type { Settings } from '../../commands/settings';
+import type { World } from '../../engine/dry-host';
 import type { Context } from '../../rules/exchange';
 import type { Place } from '../state/in-force';
 import type { Facts } from './held';
 
 export interface ContextParts {
+  world: World;
   tabs: { pageUrl(tabId: number, origin: string | undefined): string | undefined };
   catalog: { readonly settings: Pick<Settings, 'clientAddress' | 'bodyLimitMiB'> };
 }
 
 export function contextOf(
-  { tabs, catalog }: ContextParts,
+  { tabs, catalog, world }: ContextParts,
   { tabId, worker }: Place,
   facts: Facts,
   url: string,
@@ -19,5 +21,6 @@ export function contextOf(
     resourceType === 'main_frame'
       ? url
       : (facts.pageUrl ?? (worker ? worker.origin && `${worker.origin}/` : tabs.pageUrl(tabId, initiator)));
-  return { resourceType, initiator, pageUrl, clientAddress: catalog.settings.clientAddress };
+  const { clientAddress } = catalog.settings;
+  return { resourceType, initiator, pageUrl, clientAddress, acceptLanguage: world.acceptLanguage?.() };
 }

@@ -1,8 +1,9 @@
 // Runs the engine on held requests and responses.
 import { preflightMethod } from '../../engine/cors';
 import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
-import { leaving, returning, routeOf } from '../../engine/proxy';
+import { leaving, routeOf } from '../../engine/proxy';
 import { possibleRules, runStage } from '../../engine/run';
+import { finishRequest, runResponse } from '../../engine/stages';
 import { parseUrl } from '../../http/url';
 import { addNote, createExchange } from '../../rules/exchange';
 import { messageOf } from '../../rules/problem';
@@ -17,12 +18,15 @@ import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
 import { whyUnreached } from './unreached';
 
-export interface ExchangeParts extends ContextParts, Pick<HoldParts, 'log' | 'world'> {
+export interface ExchangeParts extends ContextParts, Pick<HoldParts, 'log'> {
   versions: Pick<Versions, 'present' | 'earlier'>;
 }
 
 const SLOW_BODY =
   'A rule needs the whole body, and it is slow to end. An endless stream needs a streaming Content-Type.';
+
+const INTEGRITY =
+  'The browser refused it, because the page gives an integrity hash that no longer fits. Remove that attribute from the document with a replaceText rule.';
 
 export class Exchanges {
   private readonly open = new Set<HeldHttp>();
@@ -32,6 +36,8 @@ export class Exchanges {
   private readonly sent = new Recent<number>(500);
   /** Those that a rule sent to another server, by the address that the page asked for. */
   private readonly diverted = new Recent<Flight[]>(200);
+  /** The log entries of those that a rule changed, by the address that the page asked for. */
+  private readonly changed = new Recent<number>(500);
   private readonly redirects = new Redirects();
 
   constructor(
@@ -54,6 +60,7 @@ export class Exchanges {
     if (!flight || flight.isOwnAnswer) return;
     const entryId = this.parts.log.write(flight, flight.lineup.recording);
     const { exchange, tabId, before } = flight;
+    if (entryId !== undefined && flight.outcome !== 'pass') this.changed.set(`${tabId} ${before.request.url}`, entryId);
     if (entryId !== undefined && !exchange.ending && !exchange.response && !this.flights.has(held.id))
       this.sent.set(`${tabId} ${before.request.url}`, entryId);
   }
@@ -72,10 +79,16 @@ export class Exchanges {
   /** Says in its log entry why a request did not reach the server that a rule sent it to. */
   noteFailure(tabId: number, url: string, error: string): void {
     const flight = this.takeDiverted(tabId, url);
-    if (!flight || error === 'net::ERR_ABORTED') return;
+    if (!flight || flight.exchange.spare || error === 'net::ERR_ABORTED') return;
     addNote(flight.exchange, whyUnreached(leaving(flight.exchange).url, error));
     Object.assign(flight, { outcome: 'fail', error: flight.error ?? 'Failed' });
     this.parts.log.write(flight);
+  }
+
+  /** Says in its log entry that the page refused a response for its hash. */
+  noteIntegrity(tabId: number, url: string): void {
+    const id = this.changed.take(`${tabId} ${url}`);
+    if (id !== undefined) this.parts.log.amend(id, INTEGRITY);
   }
 
   async releaseAll(): Promise<void> {
@@ -145,7 +158,7 @@ export class Exchanges {
     if (exchange.route && !routeOf(exchange))
       addNote(exchange, `It was not proxied, because a later rule moved it from under ${exchange.route.from}.`);
     this.noteDiversion(flight);
-    let wantsResponse = lineup.recording || exchange.route !== undefined;
+    let wantsResponse = finishRequest(exchange) || lineup.recording;
     for (const { rule, sure } of isSound ? possibleRules(lineup.programs, 'response', exchange, host) : []) {
       wantsResponse = true;
       // A rate can be limited only from here, so a response rule that is bound to run has its limit set now.
@@ -159,19 +172,26 @@ export class Exchanges {
 
   private async atResponse(held: HeldHttp, flight: Flight): Promise<void> {
     const { exchange, lineup, before, isPreflight } = flight;
+    if (held.error && held.error !== 'Aborted' && exchange.spare) {
+      addNote(exchange, `The server could not be reached (${held.error}), so the mock answered.`);
+      exchange.ending = { kind: 'respond', response: exchange.spare, cors: true };
+      return this.settle(held, flight);
+    }
     if (held.error) {
       flight.error = held.error;
       if (flight.outcome !== 'fail') conclude(flight, 'unchanged');
       return held.release();
     }
-    const response = held.response(exchange.request.method, this.parts.catalog.settings.bodyLimitMiB, () => {
+    const { bodyLimitMiB } = this.parts.catalog.settings;
+    const response = held.response(exchange.request.method, before.request.url, bodyLimitMiB, () => {
       addNote(exchange, SLOW_BODY);
       this.parts.log.write(flight);
     });
     before.response = response;
-    exchange.response = exchange.route ? await returning(response, exchange) : response;
     const host = this.hostOf(held, flight);
-    await runStage(lineup.programs, 'response', exchange, host, isPreflight ? PREFLIGHT_RUN : undefined);
+    await runResponse(response, exchange, () =>
+      runStage(lineup.programs, 'response', exchange, host, isPreflight ? PREFLIGHT_RUN : undefined),
+    );
     if (lineup.recording) await Promise.all([response.body.load(), before.request.body.load()]);
     return this.settle(held, flight);
   }

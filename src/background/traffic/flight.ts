@@ -49,7 +49,9 @@ export function conclude(flight: Flight, result: Result): void {
     return;
   }
   const { request, response } = flight.before;
-  Object.assign(exchange, response ? { response } : { request, route: undefined }, { ending: undefined });
+  Object.assign(exchange, response ? { response } : { request, route: undefined, batch: undefined }, {
+    ending: undefined,
+  });
   flight.outcome = result === 'gone' ? 'cancelled' : 'pass';
   if (result !== 'gone')
     addNote(exchange, `The change could not be made (${result.refused}), so it went on unchanged.`);

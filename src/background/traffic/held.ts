@@ -95,8 +95,8 @@ export abstract class HeldHttp extends Held<HttpVerdict> {
 
   abstract request(limitMiB: number): HttpRequest;
   abstract facts(request: HttpRequest): Facts;
-  /** `onSlow` is called if the body, once asked for, is long in coming. */
-  abstract response(method: string, limitMiB: number, onSlow: () => void): HttpResponse;
+  /** `askedFor` is the URL as the page gave it. `onSlow` is called if the body, once asked for, is long in coming. */
+  abstract response(method: string, askedFor: string, limitMiB: number, onSlow: () => void): HttpResponse;
   /** False if the browser cannot slow this exchange any more. */
   abstract throttle(url: string, bytesPerSecond: number): Promise<boolean>;
 }

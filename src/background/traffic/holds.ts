@@ -54,6 +54,7 @@ export class Holds {
       random: world.random,
       sleep: world.sleep,
       readFolder: world.readFolder,
+      readRecorded: world.readRecorded,
       counters,
       runScript: (script, scope) => sandbox.run(script, scope, hold.socket),
       throttle: hold.throttle ?? cannotThrottle,

@@ -1,4 +1,5 @@
 // The one way from any transport to the engine, the pauses and the log. It knows no browser API.
+import type { Place } from '../state/in-force';
 import { type Connection, Conversation } from './conversation';
 import { type NewDocument, witnessDocument } from './documents';
 import { type ExchangeParts, Exchanges } from './exchanges';
@@ -43,6 +44,11 @@ export class Pipeline {
   /** Takes a request that nothing held. */
   witness(sighting: Sighting): Promise<void> {
     return this.sightings.report(sighting);
+  }
+
+  /** Takes word that a page has refused a response, because it does not have the hash that the page expects. */
+  witnessIntegrity(place: Place, url: string): void {
+    this.exchanges.noteIntegrity(place.tabId, url);
   }
 
   /** Takes a document that has begun. */

@@ -107,6 +107,15 @@ export class Match {
     return this.lists.some((list) => list.some((at) => inAnyCase(types, at.get('type').value)));
   }
 
+  /** As they are written, in upper case. */
+  get methods(): string[] {
+    const asked = this.lists
+      .slice(0, 2)
+      .flat()
+      .filter((at) => inAnyCase(['method'], at.get('type').value));
+    return asked.flatMap((at) => [at.get('values').value].flat().map((one) => String(one).toUpperCase()));
+  }
+
   /** The stage that a `stage` condition asks for. In `noneOf` it asks for the other one. */
   get stage(): RuleStage | undefined {
     const [all, any, none] = this.lists.map((list) =>

@@ -3,7 +3,7 @@ import { type Cursor, inAnyCase } from '../../loading/translation/cursor';
 import { type Entry, hasAny, type Reader, rulesIn, someRule, type Translation } from '../../loading/translation/reader';
 import * as values from '../../rules/values';
 import { laterRuleAt } from './later-rule';
-import { MODES, ruleAt } from './rule';
+import { MODES, rulesAt } from './rule';
 
 const ROOT_FIELDS = ['version', 'rules', 'id', 'name', 'description', 'settings'];
 
@@ -30,7 +30,7 @@ function entryAt(at: Cursor, position: number): Entry[] {
   const given = at.get(Object.keys(at.value).find((key) => key.toLowerCase() === 'id') ?? 'id');
   const id = at.about(given.isBlank ? `#${position + 1}` : given.textOf(values.name));
   if (given.isBlank) at.warn(`The rule has no "id", so it is called ${id}.`);
-  return [{ at, rules: [hasAny(at.value, 'actions') ? laterRuleAt(at, id) : ruleAt(at, id)] }];
+  return [{ at, rules: hasAny(at.value, 'actions') ? [laterRuleAt(at, id)] : rulesAt(at, id) }];
 }
 
 export const cdpnetool: Reader = {

@@ -8,14 +8,12 @@ import * as values from '../../rules/values';
 import type { RuleStage } from '../../rules/vocabulary';
 import { firstOf, pauseAt, reasonAt, respondAt, rewriteAt } from './actions';
 import { conditionAt, HTTP_STAGES, Match, share } from './conditions';
+import { sideOf, withSides } from './sides';
 
 export const MODES = ['short_circuit', 'aggregate'] as const;
 
-const RESPONSE_HEADER =
-  /^(access-control-(allow-.*|expose-headers|max-age)|set-cookie|content-security-policy(-report-only)?|cross-origin-.*-policy(-report-only)?|x-(frame-options|content-type-options|xss-protection|powered-by)|strict-transport-security|(permissions|feature|referrer|document)-policy|timing-allow-origin|server(-timing)?|location|refresh|etag|last-modified|expires|age|vary|allow|accept-(ranges|ch)|retry-after|(www|proxy)-authenticate|content-disposition|clear-site-data|alt-svc|report-to|reporting-endpoints|nel|service-worker-allowed|sourcemap)$/i;
-
 const isForRequest = (edit: Action) => !definitionOf(edit).stages.includes('response');
-const isForResponse = (edit: Action) => ('name' in edit ? RESPONSE_HEADER.test(edit.name) : true);
+const isForResponse = (edit: Action) => ('name' in edit ? sideOf(edit) === 'response' : true);
 
 function impliedStage(match: Match, edits: Action[]): RuleStage {
   if (edits.some(isForRequest)) return 'request';
@@ -24,7 +22,23 @@ function impliedStage(match: Match, edits: Action[]): RuleStage {
   return edits.some(isForResponse) ? 'response' : 'request';
 }
 
-export function ruleAt(at: Cursor, id: string): Rule {
+/** Where the other stage is a fair reading too, says which was taken. */
+function warnOfStage(at: Cursor, stage: RuleStage, match: Match, edits: Action[]): void {
+  if (stage === 'either' || edits.some(isForRequest)) return;
+  const hasBody = match.methods.some((method) => /^(POST|PUT|PATCH)$/.test(method));
+  const isOpen =
+    (hasBody && (match.has('mime') || edits.some((edit) => !('name' in edit)))) ||
+    edits.some((edit) => 'name' in edit && /^cache-control$/i.test(edit.name));
+  const other = stage === 'request' ? 'response' : 'request';
+  if (isOpen)
+    at.warn(
+      `The rule runs at the ${stage} stage. For the ${other}, add the condition {"type": "stage", "value": "${other}"}.`,
+    );
+  if (match.has('mime') && edits.some((edit) => sideOf(edit) === 'request'))
+    at.warn('A request header is set before there is a response, so for that header "mime" is tested on the request.');
+}
+
+export function rulesAt(at: Cursor, id: string): Rule[] {
   at.fields('id', 'name', 'priority', 'mode', 'match', 'action');
   const match = new Match(at.get('match'), ['mode', 'pattern', 'values', 'key', 'op', 'value', 'pointer']);
   const action = at.get('action');
@@ -37,7 +51,10 @@ export function ruleAt(at: Cursor, id: string): Rule {
   const edits = kind === 'pause' || kind === 'rewrite' ? rewrite : [];
   if (pause.isPresent) pause.fields('stage', 'timeoutMS', 'defaultAction');
   const pauseStage = pause.get('stage').isBlank ? undefined : pause.get('stage').choice(HTTP_STAGES);
-  const stage = match.stage ?? pauseStage ?? impliedStage(match, edits);
+  const named = match.stage ?? pauseStage;
+  const stage = named ?? impliedStage(match, edits);
+  const strays = named ? [] : edits.filter((edit) => (sideOf(edit) ?? stage) !== stage);
+  if (!named) warnOfStage(at, stage, match, edits);
   if (stage === 'response' && edits.some(isForRequest)) {
     action
       .get('rewrite')
@@ -49,20 +66,22 @@ export function ruleAt(at: Cursor, id: string): Rule {
   const ms = action.get('delayMS').number(0, values.milliseconds);
   if (rate) actions.push({ type: 'drop', rate });
   if (ms) actions.push({ type: 'delay', ms });
-  actions.push(...edits.filter((edit) => stage !== 'response' || !isForRequest(edit)));
+  actions.push(...edits.filter((edit) => !strays.includes(edit) && (stage !== 'response' || !isForRequest(edit))));
   if (kind === 'pause') actions.push(pauseAt(pause, respond));
   if (kind === 'fail' && fail.fields('reason')) actions.push({ type: 'block', error: reasonAt(fail.get('reason')) });
   if (kind === 'respond') {
     const overlay = stage !== 'request' && !action.get('respond').get('body').isPresent;
     actions.push({ type: 'respond', ...respond, overlay: overlay || undefined });
   }
-  return tidyRule({
+  const whenAt = (side: RuleStage) => match.condition((one) => conditionAt(one, side));
+  const main: Rule = {
     id,
     name: at.get('name').optionalText(),
     stage,
     priority: at.get('priority').number(0),
-    when: match.condition((one) => conditionAt(one, stage)),
+    when: whenAt(stage),
     do: actions,
     stop: at.get('mode').choice(MODES, 'short_circuit') === 'short_circuit',
-  });
+  };
+  return withSides(main, strays, whenAt).map(tidyRule);
 }

@@ -1,4 +1,4 @@
-import { headerValue } from '../../http/headers';
+import { headerValue, isHeaderName } from '../../http/headers';
 import { isWebUrl, parseUrl, withoutFragment } from '../../http/url';
 import { attempt, labelAt, type Obstacle, switchedOff } from '../../loading/exports/carry';
 import { isObject } from '../../loading/syntax/document';
@@ -7,7 +7,9 @@ import type { Cursor } from '../../loading/translation/cursor';
 import type { Entry, ReadContext, Reader } from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { Condition } from '../../rules/condition';
-import * as values from '../../rules/values';
+import type { Rule } from '../../rules/ruleset';
+import { groupBy, likenessOf, loosened, type Tier, tiersOf } from './alike';
+import { MISS_PRIORITY, missRules } from './misses';
 import { bodyConditionAt, headersAt } from './request';
 import { type Turn, turnAt } from './response';
 
@@ -15,6 +17,7 @@ const PREFLIGHT_HEADER = 'Access-Control-Request-Method';
 
 interface Request {
   method: string;
+  url: string;
   when: Condition;
   isBodyLost?: boolean;
 }
@@ -23,30 +26,33 @@ interface Request {
 interface Series extends Request {
   id: string;
   at: Cursor;
-  turns: Turn[];
+  /** Each with its place in the order in which all entries started. */
+  turns: { turn: Turn; rank: number }[];
   obstacles: Obstacle[];
 }
 
 /** Undefined for what a page does not ask a web server for. Sluice answers the preflights of mocks by itself. */
-function requestAt(entry: Cursor): Request | undefined {
+function requestAt(entry: Cursor, context: ReadContext): Request | undefined {
   const request = entry.get('request');
   const url = parseUrl(request.get('url').text())?.href;
-  if (!url) return request.get('url').error('Not a URL.') ?? { method: '', when: NEVER };
-  const method = request.get('method').check(values.headerName, request.get('method').text('GET')).toUpperCase();
+  if (!url) return request.get('url').error('Not a URL.') ?? { method: '', url: '', when: NEVER };
+  const method = request.get('method').text('GET').trim().toUpperCase();
+  if (!isHeaderName(method))
+    request.get('method').error(`"${method}" is not an HTTP method: that is one word, with no spaces.`);
   const headers = headersAt(request.get('headers'));
   const isPreflight =
     headerValue(headers, PREFLIGHT_HEADER) !== undefined || entry.get('_resourceType').value === 'preflight';
   if (/^wss?:/.test(url) || entry.get('response').get('status').value === 101)
     return entry.warn('A WebSocket cannot be replayed, so this entry is left out.');
   if (!isWebUrl(url) || (method === 'OPTIONS' && isPreflight)) return undefined;
-  const body = bodyConditionAt(request, method, headers);
+  const body = bodyConditionAt(request, method, headers, context);
   const when = allOf([
     { field: 'url', op: 'equals', value: withoutFragment(url) },
     { field: 'method', op: 'equals', value: method },
     method === 'OPTIONS' ? not({ field: 'requestHeader', key: PREFLIGHT_HEADER, op: 'exists' }) : ALWAYS,
     body ?? ALWAYS,
   ]);
-  return { method, when, isBodyLost: !body };
+  return { method, url: withoutFragment(url), when, isBodyLost: !body };
 }
 
 /** Recorders write an entry when it ends, or when it starts. Repeats are served in the order in which they started. */
@@ -58,16 +64,16 @@ function inOrder(entries: Cursor[]): [position: number, entry: Cursor][] {
 
 function seriesIn(entries: Cursor[], context: ReadContext): Series[] {
   const found = new Map<string, Series>();
-  for (const [position, at] of inOrder(entries)) {
+  for (const [rank, [position, at]] of inOrder(entries).entries()) {
     const id = String(position + 1);
-    const { value: request, obstacles } = attempt(at, requestAt);
+    const { value: request, obstacles } = attempt(at, (entry) => requestAt(entry, context));
     if (!request) continue;
     const key = obstacles.length > 0 ? id : JSON.stringify(request.when);
     const series = found.get(key) ?? { ...request, id, at, turns: [], obstacles };
     found.set(key, series);
     if (obstacles.length > 0) continue;
     const turn = attempt(at, (entry) => turnAt(entry.get('response'), request.method, context));
-    if (turn.obstacles.length === 0) series.turns.push(turn.value);
+    if (turn.obstacles.length === 0) series.turns.push({ turn: turn.value, rank });
     else series.obstacles.push(...turn.obstacles);
   }
   return [...found.values()];
@@ -92,13 +98,25 @@ function playable(turns: Turn[]): Turn[] {
 function actionsOf(responses: Turn[]): Action[] {
   const [only] = responses;
   if (!only) return [];
-  if (responses.length > 1) return [{ type: 'replay', responses }];
+  // Unlike a mock, a replay leaves a range that it lacks to the server.
+  if (responses.length > 1 || only.status === 206) return [{ type: 'replay', responses }];
   return [only.error ? { type: 'block', error: only.error } : { type: 'respond', ...only }];
 }
 
-function entryOf({ id, at, when, isBodyLost, turns, obstacles }: Series): Entry {
+const actionsFor = (all: Series[]) =>
+  actionsOf(
+    playable(
+      all
+        .flatMap(({ turns }) => turns)
+        .sort((a, b) => a.rank - b.rank)
+        .map(({ turn }) => turn),
+    ),
+  );
+
+function entryOf(series: Series, isAlone: boolean, tiers: Tier<Series>[] = []): Entry {
+  const { id, at, when, isBodyLost, obstacles } = series;
   at.about(id);
-  const actions = actionsOf(playable(turns));
+  const actions = actionsFor([series]);
   let description: string | undefined;
   if (actions.length === 0) {
     const reason = 'The recording has only a 304 for it, and not the body that the browser had cached.';
@@ -112,7 +130,16 @@ function entryOf({ id, at, when, isBodyLost, turns, obstacles }: Series): Entry 
       at.get('request').warn(`The recording lacks the body of the request, so rule ${id} answers any body.`);
   }
   const priority = isBodyLost ? -1 : 0;
-  return { at, rules: [tidyRule({ id, description, enabled: actions.length > 0, priority, when, do: actions })] };
+  const exact: Rule = { id, description, enabled: actions.length > 0, priority, when, do: actions };
+  const looser = tiers.map(({ name, rank, when, recordings }) => ({
+    id,
+    part: name,
+    priority: priority - rank,
+    when,
+    do: actionsFor(recordings),
+  }));
+  const rules = isAlone ? [{ ...exact, when: loosened(when) }] : [exact, ...looser];
+  return { at, rules: rules.map(tidyRule) };
 }
 
 export const har: Reader = {
@@ -120,10 +147,24 @@ export const har: Reader = {
   detect: (root) => isObject(root) && isObject(root.log) && ('entries' in root.log || 'creator' in root.log),
   translate(root, context) {
     const list = root.get('log').get('entries');
-    const entries = seriesIn(list.items(), context).map(entryOf);
-    if (context.options.unrecorded === 'fail') {
+    const all = seriesIn(list.items(), context);
+    const played = all.filter((series) => actionsFor([series]).length > 0);
+    const groups = groupBy(played, ({ when }) => likenessOf(when));
+    const alone = new Set(groups.filter(({ length }) => length === 1).flat());
+    const tiers = groups.filter(({ length }) => length > 1).flatMap(tiersOf);
+    const byFirst = new Map(
+      groupBy(tiers, ({ recordings }) => `${recordings[0]?.id}`).map((own) => [own[0]?.recordings[0], own]),
+    );
+    const entries = all.map((series) => entryOf(series, alone.has(series), byFirst.get(series)));
+    const fails = context.options.unrecorded === 'fail';
+    const misses = missRules(played, fails);
+    if (misses.length > 0) entries.push({ at: list, rules: misses });
+    if (fails) {
       const description = 'Fails every request that the file did not record.';
-      entries.push({ at: list, rules: [{ id: 'unrecorded', description, priority: -2, do: [{ type: 'block' }] }] });
+      entries.push({
+        at: list,
+        rules: [{ id: 'unrecorded', description, priority: MISS_PRIORITY - 1, do: [{ type: 'block' }] }],
+      });
     }
     return { entries };
   },

@@ -1,14 +1,16 @@
 // Which requests a recorded one stands for: those with its method, URL and body.
 import { decodeBase64 } from '../../http/base64';
-import { decodeBody } from '../../http/charset';
+import { decodeBody, utf8Bytes } from '../../http/charset';
 import { type HeaderList, headerValue } from '../../http/headers';
 import { formDecode } from '../../http/pairs';
-import { labelAt } from '../../loading/exports/carry';
+import { attempt, labelAt } from '../../loading/exports/carry';
 import { oneOf } from '../../loading/exports/conditions';
 import { ALWAYS, allOf, not } from '../../loading/translation/build';
 import type { Cursor } from '../../loading/translation/cursor';
+import type { ReadContext } from '../../loading/translation/reader';
 import type { Condition } from '../../rules/condition';
 import type { Step } from '../../rules/steps';
+import { attachmentAt } from './attachment';
 
 /** A recorder's headers are taken as they come: a broken one is no reason to lose the entry. */
 export function headersAt({ value }: Cursor): HeaderList {
@@ -59,20 +61,29 @@ function formCondition(params: Cursor[]): Condition {
 }
 
 /** Undefined if the request had a body that the recording lacks. */
-export function bodyConditionAt(request: Cursor, method: string, headers: HeaderList): Condition | undefined {
+export function bodyConditionAt(
+  request: Cursor,
+  method: string,
+  headers: HeaderList,
+  context: ReadContext,
+): Condition | undefined {
   if (method === 'GET' || method === 'HEAD') return ALWAYS;
   const data = request.get('postData');
   const type = labelAt(data.get('mimeType')) ?? headerValue(headers, 'content-type') ?? '';
   const isMultipart = /^multipart\//i.test(type);
   const given = labelAt(data.get('text')) ?? '';
-  const bytes = isBase64(data) ? decodeBase64(given) : undefined;
+  const attached = given ? undefined : attempt(data, (at) => attachmentAt(at, context)).value?.content;
+  const bytes =
+    typeof attached === 'string'
+      ? utf8Bytes(attached)
+      : (attached ?? (isBase64(data) ? decodeBase64(given) : undefined));
   const text = bytes ? decodeBody(bytes, type).text : given;
   if (text && isMultipart) return multipartCondition(text);
   if (text) return !bytes && text.includes(LOST) ? undefined : { field: 'requestBody', op: 'equals', value: text };
   const params = data.get('params').oneOrMore();
   if (params.length > 0) return isMultipart ? allOf(params.map(partCondition)) : formCondition(params);
   const sizes = [labelAt(request.get('bodySize')), headerValue(headers, 'content-length')];
-  return isMultipart || sizes.some((size) => Number(size) > 0)
+  return isMultipart || data.get('_file').isPresent || sizes.some((size) => Number(size) > 0)
     ? undefined
     : not({ field: 'requestBody', op: 'exists' });
 }

@@ -115,6 +115,8 @@ const hostAt = (at: Cursor, draft: Draft) => draft.template(at, at.textOf(values
 const KINDS: Record<string, Kind> = {
   Drop: BLOCK,
   Abort: BLOCK,
+  Block: BLOCK,
+  Log: { read: () => [] },
   Inspect: { isTerminal: true, read: () => INSPECT },
   Delay: { fields: ['ms'], read: (at) => ({ type: 'delay', ms: at.get('ms').number(undefined, values.milliseconds) }) },
   Throttle: {

@@ -17,6 +17,14 @@ const PAGE = '<!doctype html><title>403 Forbidden</title><h1>403 Forbidden</h1><
 
 const isDocument = (value: unknown) => hasAny(value, 'rules', ...OWN_FIELDS);
 
+/** The keys under which an application's config has the plugin's. Empty if it has none. */
+function wayToPlugin(value: unknown): string[] {
+  if (hasAny(value, PLUGIN)) return [PLUGIN];
+  const key = ['gw_configures', 'plugin_confs'].find((one) => hasAny(value, one));
+  const rest = key && isObject(value) ? wayToPlugin(value[key]) : [];
+  return key && rest.length > 0 ? [key, ...rest] : [];
+}
+
 function excludeAt(at: Cursor): Condition {
   if (!at.fields('host', 'uris')) return NEVER;
   const host = at.get('host').optionalText();
@@ -53,7 +61,8 @@ function ruleAt(at: Cursor, message: Cursor | undefined): Rule {
     ? expressionAt(gate, variables)
     : (at.warn('The rule has no "exec_expr", so it is skipped.') ?? ALWAYS);
   const limit = at.get('max_body_size').number(2048, z.number().min(0));
-  const guard = limit > 0 ? not({ field: 'requestSize', op: 'gt', value: limit }) : ALWAYS;
+  // Unlike requestSize, this has a value for an upload from disk: that of the parts which can be seen.
+  const guard = limit > 0 ? not({ field: 'requestHeader', key: 'Content-Length', op: 'gt', value: limit }) : ALWAYS;
   variables.fetch(at.get('fetch_vars'));
   const secondGate = expressionAt(at.get('success_expr'), variables);
   const actions = [alertAt(at.get('alert'), variables, limit > 0)];
@@ -71,7 +80,8 @@ function ruleAt(at: Cursor, message: Cursor | undefined): Rule {
 export const requestBlocker: Reader = {
   format: 'request-blocker',
   detect: (root) =>
-    hasAny(root, PLUGIN, 'rejected_msg', 'reject_msg') ||
+    wayToPlugin(root).length > 0 ||
+    hasAny(root, 'rejected_msg', 'reject_msg') ||
     someRule(root, (rule) => hasAny(rule, 'exec_expr', 'success_expr', 'fetch_vars', 'reject', 'max_body_size')) ||
     (isObject(root) &&
       Array.isArray(root.excludes) &&
@@ -90,9 +100,9 @@ export const requestBlocker: Reader = {
           rules: [{ id: 'excludes', priority: 1, when: anyOf(excludes), do: [], stop: true, quiet: true }],
         });
     };
-    const entries = rulesIn(hasAny(root.value, PLUGIN) ? root.get(PLUGIN) : root, onDocument, isDocument).flatMap(
-      (at) =>
-        isObject(at.value) ? { at, rules: [ruleAt(at, message)] } : (at.error('Expected a rule, as an object.') ?? []),
+    const config = wayToPlugin(root.value).reduce((at, key) => at.get(key), root);
+    const entries = rulesIn(config, onDocument, isDocument).flatMap((at) =>
+      isObject(at.value) ? { at, rules: [ruleAt(at, message)] } : (at.error('Expected a rule, as an object.') ?? []),
     );
     return { entries: [...exclusions, ...entries] };
   },

@@ -1,19 +1,17 @@
 // What one pair of each rule type does. A `when` here narrows the pair's source.
-import { wireUrlText } from '../../http/url';
 import { isOnAt, type Part } from '../../loading/exports/carry';
-import { comparedAt, urlRegexAt } from '../../loading/exports/conditions';
 import { headerNameAt, headerTextAt } from '../../loading/exports/headers';
 import { injectionAt } from '../../loading/exports/injection';
-import { redirectAt, replacingAt, withCaptures } from '../../loading/exports/redirects';
+import { redirectAt, withCaptures } from '../../loading/exports/redirects';
+import { allOf, not } from '../../loading/translation/build';
 import type { Cursor } from '../../loading/translation/cursor';
 import { dnrCanAppend } from '../../plan/header-support';
-import { escapeRegex } from '../../regex/glob';
 import type { Action } from '../../rules/actions';
 import type { Condition } from '../../rules/condition';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
 import { queryPartAt } from './query';
-import { slashedRegex } from './source';
+import { replaceParts } from './replace';
 
 interface Context {
   /** The rule's first pair, which alone gives a body. */
@@ -46,17 +44,6 @@ function headerParts(pair: Cursor): Part[] {
   });
 }
 
-function replaceParts(pair: Cursor): Part[] {
-  const from = pair.get('from');
-  const text = from.text('');
-  if (!text) return from.error('It has nothing to replace.') ?? [];
-  const slashed = slashedRegex(text);
-  const when = slashed
-    ? urlRegexAt(from, slashed.regex, slashed.ignoreCase)
-    : comparedAt(from, { field: 'url', op: 'contains', value: text });
-  return [{ when, ...replacingAt(pair.get('to'), slashed ?? { regex: escapeRegex(wireUrlText(text)) }) }];
-}
-
 /** Undefined for a body that a function computes. */
 function bodyAt(at: Cursor): string | undefined {
   if (!at.isPresent) return at.error('It has no body.');
@@ -82,7 +69,8 @@ function scriptAt(at: Cursor): Action[] {
 function requestParts(_: Cursor, { first }: Context): Part[] {
   const body = bodyAt(first.get('request'));
   const actions: Action[] = body === undefined ? [] : [{ type: 'setBody', body }];
-  return [{ phase: PHASES.Request, when: FROM_SCRIPT, unedited: true, do: actions }];
+  const when = allOf([FROM_SCRIPT, not({ field: 'method', op: 'in', value: ['GET', 'HEAD'] })]);
+  return [{ phase: PHASES.Request, when, unedited: true, do: actions }];
 }
 
 function responseParts(_: Cursor, { first, position }: Context): Part[] {
@@ -97,7 +85,7 @@ function responseParts(_: Cursor, { first, position }: Context): Part[] {
     return [{ ...shared, unedited: true, do: [{ type: 'respond', status, statusText, body }] }];
   const edits: Action[] = status ? [{ type: 'setStatus', status, statusText }] : [];
   return [
-    { ...shared, unedited: true, do: [] },
+    { ...shared, unedited: true, do: [{ type: 'allowCors' }, { type: 'respondIfFailed', status, statusText, body }] },
     { ...shared, stage: 'response', do: [...edits, { type: 'setBody', body }] },
   ];
 }
@@ -105,7 +93,7 @@ function responseParts(_: Cursor, { first, position }: Context): Part[] {
 export const PAIRS = {
   Redirect(pair, { captures }) {
     const destination = pair.get('destination');
-    return [{ do: redirectAt(destination, withCaptures(destination.text(''), captures)) }];
+    return [{ do: redirectAt(destination, withCaptures(destination.text(''), Math.min(9, captures))) }];
   },
   Replace: replaceParts,
   Cancel: () => [{ priority: 1, do: [{ type: 'block' }] }],

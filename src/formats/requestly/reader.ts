@@ -53,7 +53,7 @@ function ruleOf(rule: Cursor, position: number): Pick<Carried, 'parts' | 'code'>
     PAIRS[type](pair, { first, position, captures }).map(
       (part: Part): Part => ({
         ...part,
-        part: [pairs.length > 1 && `pair ${index + 1}`, part.stage ?? 'request'].filter(Boolean).join(' '),
+        part: [pairs.length > 1 && `pair ${index + 1}`, part.stage ?? 'request', part.part].filter(Boolean).join(' '),
         enabled: pair.get('source').get('isActive').value !== false,
         when: allOf([when, part.when ?? ALWAYS]),
       }),

@@ -1,6 +1,7 @@
 // The condition of a pair: one comparison with the URL, and filters that narrow it.
-import { wireHost } from '../../http/url';
+import { wireHost, wireUrlText } from '../../http/url';
 import { pointerOf } from '../../json/pointer';
+import { labelAt } from '../../loading/exports/carry';
 import {
   captureCount,
   comparedAt,
@@ -9,6 +10,7 @@ import {
   refuseOtherFilters,
   saysSomething,
   starGlob,
+  starRegex,
   typesAt,
   urlRegexAt,
 } from '../../loading/exports/conditions';
@@ -31,6 +33,8 @@ const wildcardRegex = (pattern: string, run: string) => pattern.replace(/[?.-]/g
 
 function textAt(at: Cursor, field: 'url' | 'path' | 'pageUrl', operator: Operator): Condition {
   const value = at.text();
+  if (operator === 'Contains' && value.includes('*'))
+    return comparedAt(at, { field, op: 'regex', value: starRegex(value, '.*') });
   if (operator === 'Equals' || operator === 'Contains')
     return comparedAt(at, { field, op: operator === 'Equals' ? 'equals' : 'contains', value });
   if (operator === 'Matches') {
@@ -44,14 +48,20 @@ function textAt(at: Cursor, field: 'url' | 'path' | 'pageUrl', operator: Operato
 
 /** Requestly's host includes the port and Sluice's does not, so these read the URL. */
 function hostAt(at: Cursor, operator: Operator): Condition {
-  const value = at.text();
+  const value =
+    operator === 'Matches'
+      ? at.text()
+      : at
+          .text()
+          .trim()
+          .replace(/^https?:\/\/|(:443)?\/?$/gi, '');
   if (operator === 'Matches') {
     const { regex = value, ignoreCase } = slashedRegex(value) ?? {};
     const transform = [{ type: 'extract', regex: '^\\w+://(?:[^/]*@)?([^/]+)' } as const];
     return comparedAt(at, { field: 'url', transform, op: 'regex', value: regex, ignoreCase });
   }
   if (operator === 'Wildcard_Matches') return urlRegexAt(at, `^[a-z]+://(?:${wildcardRegex(value, '([^/]*)')})/`);
-  const literal = escapeRegex(wireHost(value));
+  const literal = operator === 'Equals' ? escapeRegex(wireHost(value)) : starRegex(wireHost(value), '[^/]*');
   return urlRegexAt(at, operator === 'Equals' ? `^[a-z]+://${literal}/` : `^[a-z]+://[^/]*${literal}`);
 }
 
@@ -87,6 +97,15 @@ function filtersAt(at: Cursor): Condition {
     pageUrlAt(filters.get('pageUrl')),
     payloadAt(filters.get('requestPayload')),
   ]);
+}
+
+/** The regex for the part of a URL that a source matches. Undefined if that is all of it, or not a part of the whole URL. */
+export function matchedPartAt(source: Cursor): { regex: string; ignoreCase?: boolean; text?: string } | undefined {
+  const [key = 'url', operator, value] = ['key', 'operator', 'value'].map((name) => labelAt(source.get(name)));
+  if (!value || key.toLowerCase() !== 'url') return undefined;
+  if (operator?.toLowerCase() === 'matches') return slashedRegex(value) ?? { regex: value };
+  const regex = starRegex(wireUrlText(value), '.*');
+  return operator?.toLowerCase() === 'contains' ? { regex, text: value.includes('*') ? undefined : value } : undefined;
 }
 
 /** `captures` is how many the URL's pattern leaves. */

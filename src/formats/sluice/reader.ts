@@ -40,7 +40,7 @@ function withResponseFile<Spec extends ResponseSpec>(spec: Spec, at: Cursor, { r
 }
 
 function withFiles(action: Action, at: Cursor, context: ReadContext): Action {
-  if (action.type === 'respond') return withResponseFile(action, at, context);
+  if (action.type === 'respond' || action.type === 'respondIfFailed') return withResponseFile(action, at, context);
   if (action.type === 'replay') {
     return {
       ...action,
@@ -56,11 +56,12 @@ function withFiles(action: Action, at: Cursor, context: ReadContext): Action {
   if (!file) return action;
   if (rest.type === 'script' || rest.type === 'injectScript' || rest.type === 'injectStyle') {
     const { name, content } = file;
-    const decoded = typeof content === 'string' ? undefined : decodeFile(name, content);
+    const decoded = typeof content === 'string' ? undefined : decodeFile(name, content, context.options.encoding);
     const source = typeof content === 'string' ? content : (decoded?.file?.content ?? '');
     const ownProblem =
       rest.type === 'script' ? scriptProblem(source, rest.hook) : rest.type === 'injectScript' && syntaxProblem(source);
-    const problem = decoded?.problem?.message ?? ownProblem;
+    if (decoded?.file && decoded.problem) at.get('file').warn(`${name}: ${decoded.problem.message}`);
+    const problem = decoded && !decoded.file ? decoded.problem?.message : ownProblem;
     if (problem) at.get('file').error(`${name}: ${problem}`);
     return { ...rest, source };
   }

@@ -34,7 +34,7 @@ function headAt(document: Cursor): Omit<Translation, 'entries'> {
   return {
     settings: {
       name: meta.get('name').optionalText(),
-      version: typeof version.value === 'number' ? version.number() : version.optionalText(),
+      version: typeof version.value === 'number' ? version.number() : (version.optionalText() ?? 1),
       meta: isObject(meta.value) ? (meta.value as Ruleset['meta']) : undefined,
       policies: policiesAt(document.get('policies')),
     },
@@ -55,6 +55,6 @@ export const waf: Reader = {
     const entries = rulesIn(root, onDocument, (value) => hasAny(value, 'rules') || isDocument(value)).flatMap((at) =>
       isObject(at.value) ? entryAt(at, name) : (at.error('Expected a rule, as an object.') ?? []),
     );
-    return { ...head, duplicatePolicy: head?.duplicatePolicy ?? 'warn_skip', entries };
+    return { settings: { version: 1 }, ...head, duplicatePolicy: head?.duplicatePolicy ?? 'warn_skip', entries };
   },
 };

@@ -10,9 +10,10 @@ import {
 import { anyOf, compact, not, tidyRule } from '../../loading/translation/build';
 import type { Cursor } from '../../loading/translation/cursor';
 import { comparandAt } from '../../loading/translation/parts';
-import type { Entry, Retarget } from '../../loading/translation/reader';
+import type { Entry, Retarget, RewriteSource } from '../../loading/translation/reader';
 import type { Action } from '../../rules/actions';
 import type { Condition, Source } from '../../rules/condition';
+import { isExtension } from '../../rules/ruleset';
 import { escapeTemplate } from '../../rules/template';
 import * as values from '../../rules/values';
 import { PHASES } from './phases';
@@ -22,9 +23,15 @@ const FORBIDDEN: Action = { type: 'respond', status: 403, body: 'Forbidden' };
 const ORDER = Object.keys(TARGETS);
 const idSchema = z.int().min(1);
 
+function warnIfQuoted(at: Cursor): void {
+  if (typeof at.value === 'string' && /^(-?\d+(\.\d+)?|true|false)$/i.test(at.value.trim()))
+    at.warn(`The WAF itself refuses "${at.value}" in quotes. Write ${at.value.trim().toLowerCase()}.`);
+}
+
 /** A rule as it is written, short of its targets. */
 function specAt(at: Cursor, file: string) {
   const id = at.about(String(at.get('id').number(undefined, idSchema)));
+  const extensions = at.entries().filter(([key]) => isExtension(key));
   at.fields(
     'id',
     'tags',
@@ -38,7 +45,9 @@ function specAt(at: Cursor, file: string) {
     'action',
     'score',
     'priority',
+    ...extensions.map(([key]) => key),
   );
+  for (const key of ['id', 'score', 'priority', 'caseless', 'negate']) warnIfQuoted(at.get(key));
   const op = OPERATORS[at.get('match').choice(['CONTAINS', 'REGEX', 'CIDR', 'EXACT']) ?? 'CONTAINS'];
   const [pattern, header] = [at.get('pattern'), at.get('headerName')];
   const patterns = pattern
@@ -49,6 +58,7 @@ function specAt(at: Cursor, file: string) {
   return {
     id,
     file,
+    extensions: Object.fromEntries(extensions.map(([key, { value }]) => [key, value])),
     op,
     patterns,
     tags: at
@@ -103,12 +113,13 @@ function conditionOf({ op, patterns, caseless, negate, headerName }: Spec, targe
 }
 
 /** One part for each target, since each is tried in its own turn, and logs and scores by itself. */
-function partsOf(spec: Spec, targets: Target[], original = targets) {
+function partsOf(spec: Spec, targets: Target[], original = targets, source?: RewriteSource) {
   const { id, tags, action, score, file } = spec;
-  const history = original === targets ? '' : `, rewritten from ${original.join(', ')}`;
+  const history = source ? `, rewritten from ${original.join(', ')}` : '';
+  const cause = source ? `; rewriteSource: via=${source.via} ${source.selector.join(', ')} in ${source.file}` : '';
   return targets.map((target) => {
     const phase = spec.phase ?? naturalPhase(spec, target);
-    const record = `${action} on ${target}${history}${action === 'BYPASS' ? '' : `, score ${score}`}, from ${file}`;
+    const record = `${action} on ${target}${history}${action === 'BYPASS' ? '' : `, score ${score}`}, from ${file}${cause}`;
     const actions: Action[] = [{ type: 'note', text: escapeTemplate(record) }];
     if (action !== 'BYPASS' && score > 0) actions.push({ type: 'score', points: score });
     if (action === 'DENY') actions.push(FORBIDDEN);
@@ -122,6 +133,10 @@ function partsOf(spec: Spec, targets: Target[], original = targets) {
       when: conditionOf(spec, target),
       do: actions,
       stop: action === 'BYPASS',
+      ...spec.extensions,
+      'x-originalTarget': original,
+      'x-effectiveTarget': targets,
+      'x-rewriteInfo': source,
     });
   });
 }
@@ -135,10 +150,10 @@ export function entryAt(at: Cursor, file: string): Entry {
     at.get('headerName').error('"headerName" is only for the target HEADER.');
   const problem = phaseProblem(spec, targets);
   if (problem) at.get('phase').error(problem);
-  const retarget: Retarget = (names) => {
+  const retarget: Retarget = (names, source) => {
     const wanted = [...new Set(names.map(wafTargetOf))];
     if (wanted.includes('HEADER') && !spec.headerName) return NEEDS_HEADER_NAME;
-    return phaseProblem(spec, wanted) ?? { rules: partsOf(spec, wanted, targets), targets: wanted };
+    return phaseProblem(spec, wanted) ?? { rules: partsOf(spec, wanted, targets, source), targets: wanted };
   };
   return { at, rules: partsOf(spec, targets), targets, retarget };
 }

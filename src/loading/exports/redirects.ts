@@ -32,13 +32,14 @@ export function redirectAt(at: Cursor, given: string): Action[] {
   return at.error(url ? `Its target "${brief(at.text(''))}" is not a whole URL.` : 'It has no target.') ?? [];
 }
 
-/** `$1` to `$9` as slots, as far as the pattern has groups. `filters` is applied to each. */
+/** `$1` and the like as slots, as far as the pattern has groups. `filters` is applied to each. */
 export const withCaptures = (text: string, count: number, filters = ''): string =>
   text
-    .split(/(\$[1-9])/)
-    .map((piece, position) =>
-      position % 2 === 1 && Number(piece[1]) <= count ? `{{${piece[1]}${filters}}}` : escapeTemplate(piece),
-    )
+    .split(/(\$[1-9]\d?)/)
+    .map((piece, position) => {
+      const digits = position % 2 === 1 && [piece.slice(1), piece.slice(1, 2)].find((some) => Number(some) <= count);
+      return digits ? `{{${digits}${filters}}}${piece.slice(1 + digits.length)}` : escapeTemplate(piece);
+    })
     .join('');
 
 /** A replacement as JavaScript reads it: text, and the numbers of groups. */

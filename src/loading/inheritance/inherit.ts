@@ -11,6 +11,8 @@ export interface Member {
   origin: Origin;
   /** Members with one id are parts of one rule if they agree in this, and duplicates if not. */
   unit: string;
+  /** The same however it is reached. */
+  key: string;
   /** Where the current file has it: its own place, or the `extends` entry that brings it. */
   at: Cursor;
   retarget?: Retarget;
@@ -24,27 +26,46 @@ function rewritten(member: Member, link: ParentLink, file: string): Member {
   for (const { via, selector, targets, at } of link.rewrites) {
     const { origin, rules, retarget } = current;
     if (!(via === 'tag' ? origin.tags : [origin.id]).some((one) => selector.includes(one))) continue;
-    const result = retarget ? retarget(targets) : retargetRules(rules, targets);
+    const result = retarget ? retarget(targets, { file, via, selector }) : retargetRules(rules, targets);
     if (typeof result === 'string')
       refuse(at, `Rule ${origin.id} of ${origin.file} cannot have these targets. ${result}`);
     else if (result.targets.length === 0) at.warn(`Rule ${origin.id} of ${origin.file} has no target to rewrite.`);
     else {
       const rewrites = [...(origin.rewrites ?? []), { file, via, selector, from: origin.targets, to: result.targets }];
-      current = { ...current, rules: result.rules, origin: { ...origin, targets: result.targets, rewrites } };
+      current = {
+        ...current,
+        rules: result.rules,
+        origin: { ...origin, targets: result.targets, rewrites },
+      };
     }
   }
   return current;
 }
 
-/** A parent's effective rules, as the child that names it in `extends[position]` gets them. */
-export const inherited = (members: readonly Member[], link: ParentLink, position: number, file: string): Member[] =>
-  members.map((member) =>
-    rewritten(
-      { ...member, at: link.at, unit: `${position}/${member.unit}`, origin: { ...member.origin, parent: position } },
-      link,
-      file,
-    ),
-  );
+/**
+ * A parent's effective rules, as the child that names it in `extends[position]` gets them.
+ * `reached` has, by key, the targets with which earlier ways brought each. Those do not come twice.
+ */
+export function inherited(
+  members: readonly Member[],
+  link: ParentLink,
+  position: number,
+  file: string,
+  reached: Map<string, string[]>,
+): Member[] {
+  const kept: Member[] = [];
+  for (const given of members) {
+    if (given.origin.dropped) continue;
+    const { rules, origin, unit, key, retarget } = rewritten(given, link, file);
+    const [targets, earlier] = [origin.rewrites ? String(origin.targets) : '', reached.get(key)];
+    if (earlier?.includes(targets)) continue;
+    reached.set(key, [...(earlier ?? []), targets]);
+    // One that is reached again with other targets is a rival of itself.
+    const own = earlier ? `${position}/${unit}` : unit;
+    kept.push({ rules, key, retarget, unit: own, at: link.at, origin: { ...origin, parent: position } });
+  }
+  return kept;
+}
 
 /** Marks the members that the file leaves out as `dropped`. Those that stay are in their effective order. */
 export function merge(fromParents: Member[], own: Member[], file: Translation): Member[] {

@@ -23,6 +23,7 @@ const REPARSE_BUDGET = 2 ** 24;
 /** Finds nodes in the parser's flat list of events. A node is the position of its first event. */
 class Outline {
   readonly documents: number[] = [];
+  cycle?: { alias: string; offset: number };
   /** For each node, the position just past it. */
   private readonly ends: Uint32Array;
   private readonly aliases = new Map<number, number | undefined>();
@@ -39,6 +40,8 @@ class Outline {
       const anchor = 'anchorStart' in event && event.anchorStart >= 0 && text.slice(event.anchorStart, event.anchorEnd);
       if (anchor && event.type === EVENT_ID.ALIAS) this.aliases.set(at, anchors.get(anchor));
       else if (anchor) anchors.set(anchor, at);
+      if (anchor && event.type === EVENT_ID.ALIAS && open.includes(anchors.get(anchor) ?? -1))
+        this.cycle ??= { alias: `*${anchor}`, offset: event.anchorStart - 1 };
       if (event.type === EVENT_ID.DOCUMENT) this.documents.push(at + 1);
       if (event.type === EVENT_ID.POP) this.ends[open.pop() ?? 0] = at + 1;
       else if (event.type !== EVENT_ID.SCALAR && event.type !== EVENT_ID.ALIAS) open.push(at);
@@ -87,7 +90,13 @@ class Outline {
 }
 
 /** Aliases can make a small text stand for an endless or an enormous value. */
-function checkExtent(root: unknown, textLength: number): void {
+function checkExtent(root: unknown, textLength: number, outline: Outline): void {
+  const cycle = outline.cycle;
+  if (cycle)
+    throw new SyntaxProblem(
+      `The YAML alias ${cycle.alias} stands inside what it names, which makes a cycle.`,
+      cycle.offset,
+    );
   let room = Math.min(LIMITS.fileBytes, 100_000 + 100 * textLength);
   const visit = (value: unknown, depth: number) => {
     room -= typeof value === 'string' ? value.length : 1;
@@ -129,6 +138,12 @@ function parse(given: string): Parsed {
 const lineUpTo = (text: string, at: number) => text.slice(Math.max(0, text.lastIndexOf('\n', at)), at + 1);
 
 function problemOf({ reason }: YAMLException, text: string, offset: number): SyntaxProblem {
+  const tab = /^ *\t/m.exec(text.slice(0, text.indexOf('\n', offset + 1) >>> 0));
+  if (tab)
+    return new SyntaxProblem(
+      'Not valid YAML: this line is indented with a tab. Use spaces.',
+      tab.index + tab[0].length - 1,
+    );
   const hint = text.includes('\u00A0') ? ' The file holds no-break spaces, which YAML does not take for spaces.' : '';
   return new SyntaxProblem(/maxDepth/.test(reason) ? TOO_DEEP : `Not valid YAML: ${reason}.${hint}`, offset);
 }
@@ -140,7 +155,7 @@ export function parseYamlDocument(text: string): Document {
   const values = all.filter((one) => one !== null);
   const roots = outline.documents.filter((_, at) => all[at] !== null);
   const value = values.length > 1 ? values : values[0];
-  checkExtent(value, text.length);
+  checkExtent(value, text.length, outline);
 
   /** The node at each step of a path, from the root on. */
   function nodesOn(path: Path): (number | undefined)[] {

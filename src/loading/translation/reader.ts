@@ -33,8 +33,13 @@ export interface Entry {
   retarget?: Retarget;
 }
 
+export type RewriteSource = Pick<TargetRewrite, 'file' | 'via' | 'selector'>;
+
 /** The rule with other targets, or the reason why it cannot have them. */
-export type Retarget = (targets: string[]) => Required<Pick<Entry, 'rules' | 'targets'>> | string;
+export type Retarget = (
+  targets: string[],
+  source: RewriteSource,
+) => Required<Pick<Entry, 'rules' | 'targets'>> | string;
 
 export interface ParentLink {
   /** Holds the parent's path. */

@@ -4,7 +4,7 @@ import { constantText } from '../template';
 import { headerName, headerText } from '../values';
 import { expandHeader } from './content';
 import { brief, defineAction, HTTP } from './definition';
-import { noteHeaderSet } from './request-edits';
+import { editHeader } from './header-edits';
 
 export const addHeader = defineAction({
   schema: z
@@ -25,8 +25,7 @@ export const addHeader = defineAction({
     const separator = given ?? (scope.stage === 'request' ? ofRequest : undefined);
     const joined = [...headerValues(headers, name), value].join(separator);
     const edited = separator === undefined ? [...headers, [name, value] as const] : withHeader(headers, name, joined);
-    scope.message = { ...scope.message, headers: edited };
-    noteHeaderSet(scope, name);
+    editHeader(scope, name, edited, true);
   },
   dnr({ name, value: template, separator }) {
     const value = constantText(template)?.trim();

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { addHeader } from './add-header';
 import { alert } from './alert';
+import { allowCors } from './allow-cors';
 import { block } from './block';
 import type { ActionDefinition } from './definition';
 import { delay } from './delay';
@@ -21,6 +22,7 @@ import { replaceText } from './replace-text';
 import { replay } from './replay';
 import { reply } from './reply';
 import { respond } from './respond';
+import { respondIfFailed } from './respond-if-failed';
 import { rewrite } from './rewrite';
 import { score } from './score';
 import { script } from './script';
@@ -41,6 +43,7 @@ import { throttle } from './throttle';
 export const ACTIONS = {
   respond,
   replay,
+  respondIfFailed,
   block,
   drop,
   redirect,
@@ -51,6 +54,7 @@ export const ACTIONS = {
   setHeader,
   addHeader,
   removeHeader,
+  allowCors,
   setQuery,
   removeQuery,
   setCookie,

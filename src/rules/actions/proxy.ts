@@ -23,8 +23,9 @@ export const proxy = defineAction({
   apply({ cookies = true, ...action }, { exchange }) {
     const { url } = exchange.request;
     const from = prefixes(action).find((prefix) => restAfter(prefix, url) !== undefined);
-    if (from === undefined) return;
-    if (exchange.route) throw new Impossible(`an earlier proxy sends this request to ${exchange.route.to}`);
+    if (from === undefined || from.length < (exchange.route?.from.length ?? 0)) return;
+    if (from === exchange.route?.from)
+      throw new Impossible(`an earlier proxy sends this request to ${exchange.route.to}`);
     exchange.route = { from, to: inSchemeOf(url, wirePrefix(action.to)), cookies };
   },
   prefixes,

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { withoutHeader } from '../../http/headers';
 import { headerName } from '../values';
 import { defineAction, HTTP } from './definition';
+import { editHeader } from './header-edits';
 
 export const removeHeader = defineAction({
   schema: z
@@ -9,9 +10,7 @@ export const removeHeader = defineAction({
     .describe('Remove a header of the request or the response.'),
   stages: HTTP,
   describe: ({ name }, say) => say('remove header {name}', { name }),
-  apply({ name }, scope) {
-    scope.message = { ...scope.message, headers: withoutHeader(scope.message.headers, name) };
-  },
+  apply: ({ name }, scope) => editHeader(scope, name, withoutHeader(scope.message.headers, name)),
   dnr: ({ name }) => ({ kind: 'header', operation: 'remove', name }),
   preflight: 'headers',
 });

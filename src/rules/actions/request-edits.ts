@@ -1,6 +1,6 @@
 import { Impossible } from '../../http/body';
-import { headerValue, mimeTypeOf, withHeader, withoutHeader } from '../../http/headers';
-import { decodedBody, withEditedText } from '../../http/message';
+import { withFormValue } from '../../http/form';
+import { headerValue, withHeader, withoutHeader } from '../../http/headers';
 import { COOKIES, FORM, withPair } from '../../http/pairs';
 import { inSchemeOf } from '../../http/prefix';
 import { parseUrl, withoutFragment, withQuery } from '../../http/url';
@@ -19,16 +19,8 @@ export function editCookie({ exchange }: Scope, name: string, value: string | nu
   if (value !== null) exchange.hasOwnCookie = true;
 }
 
-export function noteHeaderSet({ exchange, stage }: Scope, name: string): void {
-  if (stage === 'request' && name.toLowerCase() === 'cookie') exchange.hasOwnCookie = true;
-}
-
 export function editForm({ exchange }: Scope, name: string, value: string | null): void {
-  const { request } = exchange;
-  if (mimeTypeOf(request.headers) !== 'application/x-www-form-urlencoded') {
-    throw new Impossible('the body is not a URL-encoded form');
-  }
-  exchange.request = withEditedText(request, withPair(decodedBody(request).text, FORM, name, value));
+  exchange.request = withFormValue(exchange.request, name, value);
 }
 
 /** `url` may be relative to the request's own. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { withoutHeader } from '../../http/headers';
 import { withDefault } from '../values';
-import { contentCount, ONE_CONTENT, responseOf, responseShape } from './content';
+import { contentCount, inAskedRange, NOT_IN_RANGE, ONE_CONTENT, responseOf, responseShape } from './content';
 import { defineAction, HTTP } from './definition';
 
 export const corsOption = withDefault(
@@ -24,13 +24,17 @@ export const respond = defineAction({
   describe: ({ status = 200 }, say) => say('answer {status}', { status }),
   apply(action, scope) {
     const real = action.overlay && contentCount(action) === 0 ? scope.exchange.response : undefined;
-    let response = responseOf(action, scope);
+    const whole = responseOf(action, scope);
+    const part = real ? whole : inAskedRange(whole, scope);
+    if (!part) scope.note(`${NOT_IN_RANGE}, so it was sent as it is.`);
+    let response = part ?? whole;
     if (real) {
-      const kept = response.headers.reduce((headers, [name]) => withoutHeader(headers, name), real.headers);
+      const own = response.headers.filter(([name]) => Object.hasOwn(action.headers ?? {}, name));
+      const kept = own.reduce((headers, [name]) => withoutHeader(headers, name), real.headers);
       response = {
         ...response,
         status: action.status ?? real.status,
-        headers: [...kept, ...response.headers],
+        headers: [...kept, ...own],
         body: real.body,
       };
     }

@@ -1,29 +1,27 @@
 import { z } from 'zod';
 import { Impossible } from '../../http/body';
 import { contentTypeOfBytes } from '../../http/file-types';
-import { headerValue } from '../../http/headers';
 import { percentDecode } from '../../http/pairs';
 import { restAfter, wirePrefix } from '../../http/prefix';
-import { inRange } from '../../http/range';
 import { ruleKey } from '../exchange';
 import { insistOnVisible, isVisible } from '../folders';
 import type { Scope } from '../scope';
 import { name, urlPrefix } from '../values';
-import { makeResponse } from './content';
+import { inAskedRange, makeResponse } from './content';
 import { brief, defineAction, REQUEST } from './definition';
 
 const INDEX = 'index.html';
 
 const partsOf = (path: string) => path.split('/').filter((part) => part && part !== '.');
 
-function answerWith({ exchange }: Scope, fileName: string, bytes: Uint8Array): void {
+function answerWith(scope: Scope, fileName: string, bytes: Uint8Array): void {
   const headers = [
     ['Content-Type', contentTypeOfBytes(fileName, bytes)],
     ['Cache-Control', 'no-store'],
     ['Accept-Ranges', 'bytes'],
   ] as const;
-  const response = inRange(makeResponse(200, headers, bytes), headerValue(exchange.request.headers, 'range'));
-  exchange.ending = { kind: 'respond', response, cors: true };
+  const whole = makeResponse(200, headers, bytes);
+  scope.exchange.ending = { kind: 'respond', response: inAskedRange(whole, scope) ?? whole, cors: true };
 }
 
 /** A document's relative links need its folder's closing slash. False if it has one. */
@@ -55,7 +53,7 @@ export const serve = defineAction({
     const { url, method } = scope.exchange.request;
     const { readFolder } = scope.host;
     const rest = restAfter(wirePrefix(from), url)?.replace(/\?.*/s, '');
-    if (rest === undefined) return;
+    if (rest === undefined || wirePrefix(from).length < (scope.exchange.route?.from.length ?? 0)) return;
     if (!readFolder) throw new Impossible('folders are not read here');
     if (method !== 'GET' && method !== 'HEAD') throw new Impossible('a folder answers only GET and HEAD');
     const asked = partsOf(rest).map(percentDecode);

@@ -11,7 +11,7 @@ export const setFormField = defineAction({
       name: values.name.describe('The name of the form field.'),
       value: z.string().describe('Its new value. A template.'),
     })
-    .describe('Set a form field of a URL-encoded body.'),
+    .describe('Set a field of a URL-encoded or multipart form.'),
   stages: REQUEST,
   describe: ({ name, value }, say) => say('set form field {name} to {value}', { name, value: brief(value) }),
   apply: ({ name, value }, scope) => editForm(scope, name, expand(value, scope)),

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { headerValues, withHeader } from '../../http/headers';
-import { constantText } from '../template';
+import { headerValues, withHeader, withoutHeader } from '../../http/headers';
+import { constantText, readsPrevious } from '../template';
 import { headerName, headerText, withDefault } from '../values';
 import { expandHeader } from './content';
 import { brief, defineAction, HTTP } from './definition';
-import { noteHeaderSet } from './request-edits';
+import { editHeader } from './header-edits';
 
 export const setHeader = defineAction({
   schema: z
@@ -18,12 +18,17 @@ export const setHeader = defineAction({
   stages: HTTP,
   describe: ({ name, value }, say) => say('set header {name} to {value}', { name, value: brief(value) }),
   apply({ name, value, ifPresent }, scope) {
-    const { message } = scope;
-    const old = headerValues(message.headers, name);
+    const { headers } = scope.message;
+    const old = headerValues(headers, name);
     if (ifPresent && old.length === 0) return;
-    const text = expandHeader(value, scope, { previous: old.join(', ') });
-    scope.message = { ...message, headers: withHeader(message.headers, name, text) };
-    noteHeaderSet(scope, name);
+    const from = (previous: string) => expandHeader(value, scope, { previous });
+    const builds = readsPrevious(value);
+    // Cookies cannot be joined into one line, so each is edited by itself.
+    const edited =
+      builds && /^set-cookie$/i.test(name)
+        ? [...withoutHeader(headers, name), ...old.map((line) => [name, from(line)] as const)]
+        : withHeader(headers, name, from(old.join(', ')));
+    editHeader(scope, name, edited, builds);
   },
   dnr({ name, value: template, ifPresent }) {
     const value = constantText(template)?.trim();

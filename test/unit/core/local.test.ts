@@ -24,11 +24,17 @@ describe('proxy', () => {
     ['wss://shop.test/api/live', 'ws://localhost:3000/v2/live'],
   ])('sends %s to %s', async (url, target) => expect((await run(rules, { url })).url).toBe(target));
 
-  test('hides nothing from later rules, and a second proxy is told that it came too late', async () => {
+  test('hides nothing from later rules, and a wider proxy leaves it alone, in either order', async () => {
     const later = [onRequest('token', under(LIVE), setHeader('A', '1')), onRequest('all', undefined, proxy(LIVE, DEV))];
     const { matched, url, notes } = await run([...rules, ...later], { url: `${LIVE}/api/me` });
     expect([matched, url]).toEqual([['dev', 'token', 'all'], `${DEV}/v2/me`]);
-    expect(notes.join()).toMatch(/an earlier proxy/);
+    expect([notes, (await run([...later, ...rules], { url: `${LIVE}/api/me` })).url]).toEqual([[], url]);
+  });
+
+  test('keeps its requests from a wider folder', async () => {
+    const app = onRequest('app', undefined, serve(LIVE, 'dist', { fallback: 'index.html' }));
+    const readFolder = async () => new Uint8Array(1);
+    expect((await run([...rules, app], { url: `${LIVE}/api/me` }, { readFolder })).url).toBe(`${DEV}/v2/me`);
   });
 
   test.each([

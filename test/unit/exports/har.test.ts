@@ -128,7 +128,7 @@ test('preflights and what is not HTTP make no rules', () => {
   const loaded = loadValid(
     har(entry('data:,a'), entry('wss://shop.test/'), options([['access-control-request-method', 'PUT']]), options([])),
   );
-  expect(loaded.ruleset.rules.map(({ id }) => id)).toEqual(['4']);
+  expect(loaded.ruleset.rules.map(({ id }) => id)).toEqual(['4', 'nearest']);
   expect(warningsOf(loaded)).toMatchObject([{ pointer: '/log/entries/1' }]);
 });
 

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { Program } from '../../../src/engine/program';
+import { plan } from '../../../src/plan/plan';
 import { expectSwitchedOff, inDnr, received, redirected, sent } from '../../support/exports';
 import { answer, headerOf, loadValid, post, run, SITE } from '../../support/formats';
 
@@ -92,12 +94,32 @@ test.each([
 });
 
 test.each([
-  ['a.b', 'c$', '/axb/a.b/a.b?d', '/axb/c$/a.b?d'],
-  ['/V(\\d)/i', 'version$1', '/v1/v2', '/version1/v2'],
+  ['a.b', 'c$', '/axb/a.b/a.b?d', '/axb/c$/c$?d'],
+  ['/V(\\d)/i', 'version$1', '/v1/v2', '/version1/version2'],
   ['é', 'e', '/café', '/cafe'],
   ['x', 'y', '/a', undefined],
-])('Replace turns the first %s into %s, whatever the pair’s own status', async (from, to, path, target) => {
+])('with no source, Replace turns every %s into %s, whatever the pair’s own status', async (from, to, path, target) => {
   expect(await redirected([rule('Replace', { from, to, status: 'Inactive' })], path)).toBe(target);
+});
+
+test.each([
+  [source('/v1/users'), 'v1', '/v1/x/v1/users/v1', '/v1/x/v2/users/v1'],
+  [source('/users'), 'v1', '/v1/users/v1', '/v2/users/v1'],
+  [source('/x/*/users'), '/v\\d/', '/v1/x/v1/users', '/v1/x/v2/users'],
+  [source('/users.*/', 'Matches'), 'v1', '/v1/users', '/v2/users'],
+])('Replace works inside what %j matched, and else at the first match', async (given, from, path, target) => {
+  expect(await redirected([rule('Replace', { source: given, from, to: 'v2' })], path)).toBe(target);
+});
+
+test('a star in Contains is a wildcard, and a Request rule skips GET and HEAD', async () => {
+  const cancel = [rule('Cancel', { source: source('/ads/*/x.js') })];
+  expect([(await run(cancel, '/ads/1/x.js')).outcome, (await run(cancel, '/ads/x.js')).outcome]).toEqual([
+    'fail',
+    'pass',
+  ]);
+  const edit = [rule('Request', { request: { type: 'static', value: 'new' } })];
+  const matched = (method) => run(edit, '/', { method }).then(({ matched }) => matched.length);
+  expect(await Promise.all(['GET', 'HEAD', 'DELETE'].map(matched))).toEqual([0, 0, 1]);
 });
 
 const add = (param, value) => ({ type: 'Add', param, value });
@@ -208,6 +230,19 @@ test('plain rules need no debugger', () => {
     rule('Redirect', { source: source(`${SITE}/*`, 'Wildcard_Matches'), destination: 'http://localhost/$1' }),
   ];
   expect(inDnr(file)).toEqual([true, true, true]);
+});
+
+test('a plain redirect needs no debugger, even if its target has the text that it looks for', () => {
+  const to = (id, given, destination) => rule('Redirect', { source: given, destination }, { id });
+  const engines = (...file) => {
+    const program = Program.compile('p', loadValid(file).ruleset);
+    return plan({ rulesets: [{ program, perTab: false }] })
+      .get('p')
+      .placements.map(({ engine }) => engine);
+  };
+  const local = to('a', source('main.js'), 'http://localhost/main.js');
+  expect(engines(local, to('b', source('old', 'Contains', 'host'), 'https://new.test/old/'))).toEqual(['dnr', 'dnr']);
+  expect(engines(local, to('b', source('localhost'), 'https://new.test/main.js'))).toEqual(['debugger', 'debugger']);
 });
 
 test('a Script rule injects its code and its style, out of the elements that the editor wraps them in', () => {

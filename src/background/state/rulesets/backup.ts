@@ -12,6 +12,7 @@ import type { Preferences } from '../../../store/database';
 import type { Catalog } from './catalog';
 import { storedSites } from './chosen-sites';
 import { Edit } from './edit';
+import { received, type StoredSource } from './large-files';
 
 const fileSchema = z
   .object({
@@ -38,7 +39,7 @@ export async function makeBackup(catalog: Catalog): Promise<{ name: string; text
   const files: z.input<typeof fileSchema>[] = [];
   for (const { file } of catalog.entries) {
     const { id, name, role, on, unrecorded, sites } = file;
-    const { content } = await catalog.source(file).catch(() => ({ content: '' }));
+    const { content } = await catalog.original(file).catch(() => ({ content: '' }));
     const [history, draft] = await Promise.all([catalog.store.history(id), catalog.store.draft(id)]);
     const body = typeof content === 'string' ? { text: content } : { base64: encodeBase64(content) };
     files.push({ name, role, on, unrecorded, sites, ...body, history, draft });
@@ -70,12 +71,17 @@ export async function prepareRestore(
 
   const edit = new Edit(catalog);
   const byName = new Map(data.files.map((one) => [normalizeName(one.name), one]));
+  const outlines = new Map<string, StoredSource>();
+  for (const [name, { role, text }] of byName) {
+    const got = role === 'ruleset' && text !== undefined ? await received({ name, text }) : undefined;
+    if (got?.whole && 'text' in got) outlines.set(name, { name, content: got.text, whole: got.whole });
+  }
   const records = [...byName].map(([name, { role, on, unrecorded, sites, text, base64 = '', history, draft }]) => {
     // A file that is here keeps its own history, which gains the text that the backup replaces.
     const first = (catalog.named(name)?.file.revision ?? 0) + 1;
     const past = first === 1 ? history.map((version, at) => ({ ...version, revision: first + at })) : [];
     const revision = first + past.length;
-    const source = { name, content: text ?? decodeBase64(base64) ?? '' };
+    const source = outlines.get(name) ?? { name, content: text ?? decodeBase64(base64) ?? '' };
     return edit.write(
       source,
       { role, on, unrecorded, sites: storedSites(sites), revision },

@@ -1,14 +1,17 @@
 import { DEFAULT_SETTINGS, type Settings } from '../../../commands/settings';
 import { listed, Program } from '../../../engine/program';
 import { loadRuleset } from '../../../formats';
+import { Impossible } from '../../../http/body';
 import { asKept } from '../../../loading/import-plan';
 import type { Files, Loaded, LoadOptions, SourceFile } from '../../../loading/types';
+import { locate } from '../../../rules/folders';
 import { LIMITS } from '../../../rules/limits';
 import { isError, messageOf, type Problem } from '../../../rules/problem';
 import type { Compiled, FileRecord, Preferences } from '../../../store/database';
 import type { Change, Store } from '../../../store/store';
 import type { Folders } from '../folders/folders';
 import { withChosenSites } from './chosen-sites';
+import { outlineOf, readPart, type StoredSource } from './large-files';
 
 /** A hash of the source, set by the build. */
 declare const BUILD: string;
@@ -54,7 +57,7 @@ export class Catalog {
 
   constructor(
     readonly store: Store,
-    private readonly folders?: Pick<Folders, 'read'>,
+    private readonly folders?: Pick<Folders, 'read' | 'all'>,
   ) {}
 
   async restore(): Promise<void> {
@@ -100,10 +103,30 @@ export class Catalog {
     return this.entries.filter(({ compiled }) => compiled?.dependencies.some((name) => names.has(name)));
   }
 
-  async source({ id, name }: FileRecord): Promise<SourceFile> {
+  /** The file for the loader: a large recording comes as its outline. */
+  async source({ id, name }: FileRecord): Promise<StoredSource> {
     const content = await this.store.content(id);
+    if (content instanceof Blob) return { name, content: await outlineOf(content), whole: content };
     if (typeof content !== 'string' && !(content instanceof Uint8Array)) throw new Error('its stored text is missing');
     return { name, content };
+  }
+
+  /** The file as it was given. */
+  async original(file: FileRecord): Promise<SourceFile> {
+    const content = await this.store.content(file.id);
+    return content instanceof Blob ? { name: file.name, content: await content.text() } : this.source(file);
+  }
+
+  readonly readRecorded = async (name: string, from: number, to: number): Promise<Uint8Array> => {
+    const content = await this.store.content(this.named(name)?.file.id ?? '');
+    if (content instanceof Blob) return readPart(content, from, to);
+    throw new Impossible(`the recording ${name} has changed`);
+  };
+
+  /** What every load is told. */
+  async loadOptions(): Promise<LoadOptions> {
+    const folders = (await this.folders?.all()) ?? [];
+    return { extendsDepth: this.settings.extendsDepth, isLinked: (name) => locate(folders, name) !== undefined };
   }
 
   /** The file of this name in a linked folder, as it is now. Rejects with an Impossible if the folder cannot be read. */
@@ -143,7 +166,7 @@ export class Catalog {
     fromDisk?: Overlay,
   ): Promise<Loaded> {
     try {
-      const all = { extendsDepth: this.settings.extendsDepth, unrecorded: file.unrecorded, ...options };
+      const all = { ...(await this.loadOptions()), unrecorded: file.unrecorded, encoding: file.encoding, ...options };
       const own = overlay.get(file.name) ?? (await this.source(file));
       const read = (files: Files) => loadRuleset(file.name, files, all);
       return await this.withFiles(new Map(overlay).set(file.name, own), read, fromDisk);

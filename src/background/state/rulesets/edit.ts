@@ -4,6 +4,7 @@ import { isError } from '../../../rules/problem';
 import type { Compiled, FileRecord } from '../../../store/database';
 import type { Change } from '../../../store/store';
 import { type Catalog, compile, type Overlay } from './catalog';
+import type { StoredSource } from './large-files';
 
 type Put = NonNullable<Change['put']>[number];
 
@@ -24,21 +25,21 @@ export class Edit {
   }
 
   /** Writes a file under its name, keeping the id and place of one that is there. */
-  write(source: SourceFile, traits: Partial<FileRecord> = {}, extras: Omit<Put, 'file'> = {}): FileRecord {
-    const { name, content } = source;
+  write(source: StoredSource, traits: Partial<FileRecord> = {}, extras: Omit<Put, 'file'> = {}): FileRecord {
+    const { name, content, whole } = source;
     const old = this.catalog.named(name)?.file;
     const file: FileRecord = {
       ...(old ?? { id: crypto.randomUUID().slice(0, 13), name, role: 'ruleset', on: true, order: ++this.lastOrder }),
       revision: (old?.revision ?? 0) + 1,
       updatedAt: Date.now(),
-      size: content.length,
+      size: whole?.size ?? content.length,
       isText: typeof content === 'string',
       linked: undefined,
       stale: undefined,
       ...traits,
     };
     this.overlay.set(name, source);
-    this.puts.set(file.id, { ...extras, file, content });
+    this.puts.set(file.id, { ...extras, file, content: whole ?? content });
     return file;
   }
 

@@ -1,23 +1,27 @@
+import { z } from 'zod';
 import type { ImportPreview, RulesetInfo } from '../../../commands/results';
 import { givenFileSchema } from '../../../commands/table';
 import { listed } from '../../../engine/program';
 import { planImport } from '../../../formats';
 import { siteOfHost } from '../../../http/site';
 import { printJson } from '../../../json/value';
+import { TOO_LARGE } from '../../../loading/decode';
 import { normalizeName, scriptNameOf } from '../../../loading/names';
 import type { AcceptedFile, GivenFile, LoadOptions, Origin } from '../../../loading/types';
-import { withExtent } from '../../../rules/extent';
+import { asMeant } from '../../../rules/as-run';
 import { hostsNamedBy, pagesOf } from '../../../rules/pages';
 import { messageOf, type Problem } from '../../../rules/problem';
 import type { FileRecord } from '../../../store/database';
 import { type Catalog, describeProblem } from './catalog';
 import { storedSites } from './chosen-sites';
 import { Edit } from './edit';
+import { received } from './large-files';
 import { effectsOf } from './rule-effects';
 
 export interface ImportOptions {
   on?: boolean;
   unrecorded?: LoadOptions['unrecorded'];
+  encoding?: string;
   /** Left out, a ruleset that is replaced keeps the sites that were chosen for it. */
   sites?: string[] | null;
   /** The files are those of linked folders, and follow the disk from now on. */
@@ -26,12 +30,14 @@ export interface ImportOptions {
 
 const PREVIEWED_RULES = 200;
 
-function wellFormed(given: unknown): { files: GivenFile[]; problems: Problem[] } {
+const blobFileSchema = z.object({ name: z.string(), blob: z.instanceof(Blob) });
+
+async function wellFormed(given: unknown): Promise<{ files: (GivenFile & { whole?: Blob })[]; problems: Problem[] }> {
   const problem = (file: string, message: string): Problem => ({ severity: 'error', file, message });
   if (!Array.isArray(given)) return { files: [], problems: [problem('', 'Expected a list of files.')] };
-  const checked = given.map((file) => givenFileSchema.safeParse(file));
+  const checked = given.map((file) => (file?.blob ? blobFileSchema : givenFileSchema).safeParse(file));
   return {
-    files: checked.flatMap(({ data }) => data ?? []),
+    files: await Promise.all(checked.flatMap(({ data }) => (data ? received(data) : []))),
     problems: checked.flatMap(({ error }, at) =>
       error ? [problem(String(given[at]?.name ?? `file ${at + 1}`), error.issues[0]?.message ?? '')] : [],
     ),
@@ -40,23 +46,34 @@ function wellFormed(given: unknown): { files: GivenFile[]; problems: Problem[] }
 
 /** Works out an import without storing anything. A file that would break a stored ruleset is refused. */
 async function prepareImport(catalog: Catalog, given: unknown, options: ImportOptions = {}) {
-  const { on = true, unrecorded, sites, linked } = options;
-  let { files, problems: refusals } = wellFormed(given);
+  const { on = true, unrecorded, sites, linked, encoding } = options;
+  let { files, problems: refusals } = await wellFormed(given);
+  const wholes = new Map(files.map(({ name, whole }) => [normalizeName(name), whole]));
   const isNeeded = (name: string) =>
     catalog.named(name)?.file.role !== 'ruleset' && catalog.dependents(new Set([name])).length > 0;
   for (;;) {
-    const loading = { extendsDepth: catalog.settings.extendsDepth, unrecorded, isNeeded };
+    const loading = { ...(await catalog.loadOptions()), unrecorded, encoding, isNeeded };
     const edit = new Edit(catalog);
     const plan = await catalog.withFiles(new Map(), (stored) => planImport(files, stored, loading), edit.fromDisk);
+    const asData = plan.accepted.find(({ file, loaded }) => !loaded && wholes.get(file.name))?.file.name;
+    if (asData !== undefined) {
+      refusals = [...refusals, { severity: 'error', file: asData, message: TOO_LARGE }];
+      files = files.filter(({ name }) => normalizeName(name) !== asData);
+      continue;
+    }
     const accepted: (AcceptedFile & { record: FileRecord })[] = plan.accepted.map((one) => {
       const chosen = one.loaded && sites !== undefined && { sites: storedSites(sites) };
-      const record = edit.write(one.file, {
-        role: one.loaded ? 'ruleset' : 'data',
-        on: on && one.on,
-        unrecorded,
-        linked,
-        ...chosen,
-      });
+      const record = edit.write(
+        { ...one.file, whole: wholes.get(one.file.name) },
+        {
+          role: one.loaded ? 'ruleset' : 'data',
+          on: on && one.on,
+          unrecorded,
+          linked,
+          encoding: linked ? encoding : undefined,
+          ...chosen,
+        },
+      );
       if (one.loaded) edit.keep(record, one.loaded);
       return { ...one, record };
     });
@@ -111,7 +128,7 @@ export async function previewImport(catalog: Catalog, given: unknown, options?: 
   const isLinked = (name: string) => edit.fromDisk.has(name) || catalog.named(name)?.file.linked;
   const files = accepted.map(({ record: { name, on, sites }, loaded }) => {
     const rules = listed(loaded?.ruleset?.rules ?? []);
-    const all = loaded?.ruleset?.rules.map(withExtent) ?? [];
+    const all = loaded?.ruleset?.rules.map(asMeant) ?? [];
     return {
       name,
       format: loaded?.format,

@@ -22,6 +22,8 @@ export interface LogWriter {
   write(record: LogRecord, always?: boolean): number | undefined;
   /** Adds the status to the entry of a request whose response was not held. */
   complete(id: number, status: number): void;
+  /** Adds a note to an entry that is complete. */
+  amend(id: number, note: string): void;
 }
 
 type Sides = Record<'before' | 'after', Partial<Record<Stage, Message>>>;

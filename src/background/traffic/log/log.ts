@@ -78,9 +78,18 @@ export class Log implements LogWriter {
   complete(id: number, status: number): void {
     const due = this.due.get(id);
     if (due) Object.assign(due, { status, time: Date.now() });
+    else this.revise(id, ({ time }) => ({ status, durationMs: Date.now() - time }));
+  }
+
+  amend(id: number, note: string): void {
+    this.settle();
+    this.revise(id, ({ notes }) => ({ notes: [...notes, note] }));
+  }
+
+  private revise(id: number, change: (entry: LogEntry) => Partial<LogEntry>): void {
     const entry = this.kept.get(id)?.entry;
-    if (due || !entry) return;
-    Object.assign(entry, { status, durationMs: Date.now() - entry.time, version: ++this.position.version });
+    if (!entry) return;
+    Object.assign(entry, change(entry), { version: ++this.position.version });
     this.dirtyPages.add(pageOf(id));
     this.save();
     this.changed.emit([]);

@@ -130,13 +130,21 @@ export function endingCommand(
   return done(fulfilment(answer, request.method, { ...terms, rawHeaders: undefined }));
 }
 
+/** The browser has stored the server's cookies already. Sent again, one could replace a newer value. */
+function withoutCookiesOf(real: HttpResponse, response: HttpResponse): HttpResponse {
+  const stored = headerValues(real.headers, 'set-cookie');
+  const isStored = ([name, value]: HeaderList[number]) => /^set-cookie$/i.test(name) && stored.includes(value);
+  return stored.length > 0 ? { ...response, headers: response.headers.filter((one) => !isStored(one)) } : response;
+}
+
 export function responseCommand(
-  before: HttpResponse,
+  came: HttpResponse,
   edited: HttpResponse,
   method: string,
   terms: Terms,
 ): Command | Promise<Command> {
-  let after = edited;
+  const before = withoutCookiesOf(came, came);
+  let after = withoutCookiesOf(came, edited);
   if (after.body !== before.body && (hasNoBody(after.status, method) || isRedirect(after))) {
     if (after.status === before.status) terms.note('The body was not changed: this response has none.');
     const restore = (headers: HeaderList, name: string) => [

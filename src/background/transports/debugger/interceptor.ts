@@ -7,6 +7,7 @@ import type { LinkedFiles } from '../../state/folders/linked-files';
 import type { Pipeline } from '../../traffic/pipeline';
 import type { Attachments } from './attachments';
 import type { Gate } from './gate/gate';
+import { refusedForIntegrity } from './integrity';
 import { announcesUpload } from './origin-header';
 import { PausedRequest, type Surroundings } from './paused-request';
 import { ProxyCookies } from './proxy-cookies';
@@ -22,7 +23,7 @@ interface Parts {
   watchdog: Watchdog;
   sidelights: Sidelights;
   gate: Pick<Gate, 'serveStandIn'>;
-  pipeline: Pick<Pipeline, 'handle' | 'awaits'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'witnessIntegrity'>;
   linkedFiles: Pick<LinkedFiles, 'areInUse' | 'catchUp'>;
   sync(): Promise<void>;
 }
@@ -39,7 +40,7 @@ export class Interceptor {
       attachments,
       watchdog,
       sidelights,
-      proxyCookies: new ProxyCookies(sidelights, attachments),
+      proxyCookies: new ProxyCookies(attachments),
       throttles: this.throttles,
       uneditedBodies: new Recent(8),
     };
@@ -60,6 +61,10 @@ export class Interceptor {
       // A service worker that starts again waits for the debugger again.
       case 'Inspector.targetReloadedAfterCrash':
         return letRun(session);
+      case 'Log.entryAdded': {
+        const url = refusedForIntegrity(parameters as Protocol.Log.EntryAddedEvent);
+        return url && this.parts.pipeline.witnessIntegrity(attachments.placeOf(session), url);
+      }
       case 'Network.loadingFinished':
       case 'Network.loadingFailed':
         return this.throttles.lift((parameters as Protocol.Network.LoadingFinishedEvent).requestId);

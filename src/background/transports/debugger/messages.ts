@@ -63,10 +63,11 @@ function requestBody({ hasPostData, postDataEntries = [], headers }: Protocol.Ne
   if (size > limitMiB * 2 ** 20) return untouchable(overLimit(limitMiB), size);
   const hasFile = postDataEntries.some(({ bytes }) => bytes === undefined);
   const locked = hasFile ? 'the body holds a file from disk, which an edit would lose' : undefined;
+  const gap = hasFile ? 'the body holds a file from disk, whose bytes the browser does not show' : undefined;
   const read = () => joinBytes(parts.map((part) => decodeBase64(part) ?? new Uint8Array()));
   const encoding = headerValue(Object.entries(headers), 'content-encoding')?.toLowerCase() ?? 'identity';
-  if (encoding !== 'identity') return Body.lazy(() => unpack(read(), encoding, limitMiB), { locked });
-  return size <= EAGER_BYTES ? Body.of(read(), { locked }) : Body.lazy(read, { size, locked });
+  if (encoding !== 'identity') return Body.lazy(() => unpack(read(), encoding, limitMiB), { locked, gap });
+  return size <= EAGER_BYTES ? Body.of(read(), { locked, gap }) : Body.lazy(read, { size, locked, gap });
 }
 
 export function requestOf({ request }: Protocol.Fetch.RequestPausedEvent, limitMiB: number): HttpRequest {

@@ -1,7 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { leaving, routeOf } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
-import { headerValue } from '../../../http/headers';
+import { headerValue, withoutHeader } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
 import { DEBUGGER } from '../../../plan/transports';
 import { addNote, type Route } from '../../../rules/exchange';
@@ -11,10 +11,11 @@ import type { Recent } from '../../runtime/recent';
 import type { Place } from '../../state/in-force';
 import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
 import { type Command, endingCommand, requestCommand, responseCommand, type Settlement, type Terms } from './delivery';
+import { watchIntegrity } from './integrity';
 import { noteRemade } from './locality';
 import { requestOf, resourceTypeOf, responseOf } from './messages';
 import { wouldLoseOrigin } from './origin-header';
-import type { ProxyCookies } from './proxy-cookies';
+import { type ProxyCookies, withOwed } from './proxy-cookies';
 import { type Session, send } from './session';
 import type { Sidelights } from './sidelights';
 import type { Throttles } from './throttles';
@@ -24,7 +25,7 @@ const SLOW_BODY_MS = 5000;
 export interface Surroundings {
   attachments: { placeOf(session: Session): Place; noteChange(session: Session): void };
   watchdog: { wait<T>(request: PausedRequest, until: Promise<T>, kind: Wait): Promise<T> };
-  sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf'>;
+  sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf' | 'takeCookies'>;
   proxyCookies: ProxyCookies;
   throttles: Pick<Throttles, 'limit'>;
   /** After a 307 the browser sends an edited body again, and the next hop's rules must start from the page's. */
@@ -44,6 +45,7 @@ export class PausedRequest extends HeldHttp {
   readonly isResponse: boolean;
   readonly error: Protocol.Network.ErrorReason | undefined;
   readonly since = Date.now();
+  private readonly owed: ReturnType<ProxyCookies['take']>;
   private wasRead = false;
   private isFollowed = false;
   /** The request as the browser would send it, if that is not the page's. */
@@ -59,6 +61,7 @@ export class PausedRequest extends HeldHttp {
     this.previousHop = event.redirectedRequestId;
     this.error = event.responseErrorReason;
     this.isResponse = event.responseStatusCode !== undefined || this.error !== undefined;
+    this.owed = this.isResponse ? undefined : around.proxyCookies.take(session, event.request);
   }
 
   get place(): Place {
@@ -66,7 +69,8 @@ export class PausedRequest extends HeldHttp {
   }
 
   request(limitMiB: number): HttpRequest {
-    const request = requestOf(this.event, limitMiB);
+    const shown = requestOf(this.event, limitMiB);
+    const request = this.owed ? { ...shown, headers: withOwed(shown.headers, this.owed) } : shown;
     const mayBeResent = !this.isResponse && this.previousHop && request.body !== Body.NONE;
     const body = mayBeResent && this.around.uneditedBodies.take(this.previousHop);
     if (!body) return request;
@@ -85,8 +89,8 @@ export class PausedRequest extends HeldHttp {
     };
   }
 
-  response(method: string, limitMiB: number, onSlow: () => void): HttpResponse {
-    return responseOf(this.event, method, limitMiB, async () => {
+  response(method: string, askedFor: string, limitMiB: number, onSlow: () => void): HttpResponse {
+    const response = responseOf(this.event, method, limitMiB, async () => {
       const reading = send(this.session, 'Fetch.getResponseBody', { requestId: this.id });
       const timer = setTimeout(onSlow, SLOW_BODY_MS);
       try {
@@ -97,6 +101,8 @@ export class PausedRequest extends HeldHttp {
         clearTimeout(timer);
       }
     });
+    const cookies = this.around.sidelights.takeCookies(askedFor).map((line) => ['Set-Cookie', line] as const);
+    return cookies.length > 0 ? { ...response, headers: [...response.headers, ...cookies] } : response;
   }
 
   throttle(url: string, bytesPerSecond: number): Promise<boolean> {
@@ -129,7 +135,7 @@ export class PausedRequest extends HeldHttp {
   protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
     const { exchange } = verdict;
     const route = exchange.ending && !this.isResponse ? undefined : routeOf(exchange);
-    const command = route?.cookies ? this.withSiteCookies(verdict, route) : this.commandFor(verdict, leaving(exchange));
+    const command = route ? this.withSiteCookies(verdict, route) : this.commandFor(verdict, leaving(exchange));
     const deliveryOf =
       ({ settlement, edited }: Command) =>
       () =>
@@ -143,11 +149,11 @@ export class PausedRequest extends HeldHttp {
   }
 
   private async withSiteCookies(verdict: HttpVerdict, route: Route): Promise<Command> {
-    const { exchange, before } = verdict;
+    const { exchange } = verdict;
     const { proxyCookies } = this.around;
     const request = leaving(exchange);
-    if (this.isResponse) await proxyCookies.keep(before.request.url, exchange, route, this);
-    const withCookies = this.isResponse ? undefined : await proxyCookies.addTo(request, exchange, this);
+    if (this.isResponse) await proxyCookies.keep(exchange, route, this.session);
+    const withCookies = this.isResponse ? undefined : await proxyCookies.addTo(request, exchange, route, this.session);
     return this.commandFor(verdict, withCookies ?? request, withCookies !== undefined);
   }
 
@@ -175,13 +181,14 @@ export class PausedRequest extends HeldHttp {
     return requestCommand(onTheWire, request, wantsResponse, terms);
   }
 
-  private withOwedCookie(parameters: Omit<Protocol.Fetch.ContinueRequestRequest, 'requestId'>) {
-    const value = this.isResponse || parameters.url ? undefined : this.around.proxyCookies.owedTo(this);
-    const isCookie = ({ name }: { name: string }) => name.toLowerCase() === 'cookie';
-    if (!value || parameters.headers?.some(isCookie)) return parameters;
-    const shown = Object.entries(this.event.request.headers).map(([name, value]) => ({ name, value }));
-    const others = parameters.headers ?? shown.filter((header) => !isCookie(header));
-    return { ...parameters, headers: [...others, { name: 'Cookie', value }] };
+  /** The browser sends what a hop is owed only if it is told to. */
+  private withOwedHeaders(parameters: Omit<Protocol.Fetch.ContinueRequestRequest, 'requestId'>) {
+    if (!this.owed) return parameters;
+    const unedited = withoutHeader(withOwed(Object.entries(this.event.request.headers), this.owed), 'cookie');
+    const given = parameters.headers?.map(({ name, value }) => [name, value] as const) ?? unedited;
+    const lacksCookie = !parameters.url && headerValue(given, 'cookie') === undefined;
+    const headers = lacksCookie ? withOwed(given, this.owed) : given;
+    return { ...parameters, headers: headers.map(([name, value]) => ({ name, value })) };
   }
 
   private async send([method, parameters]: Settlement, edited = false): Promise<Result> {
@@ -189,11 +196,12 @@ export class PausedRequest extends HeldHttp {
     const goOn = { requestId, ...(!this.isResponse && wouldLoseOrigin(this.event) && { url: this.event.request.url }) };
     const all =
       method === 'Fetch.continueRequest'
-        ? { ...this.withOwedCookie(parameters), ...goOn, url: parameters.url ?? goOn.url }
+        ? { ...this.withOwedHeaders(parameters), ...goOn, url: parameters.url ?? goOn.url }
         : { ...parameters, requestId };
     try {
       await send(this.session, method, all as never);
       if (edited || method === 'Fetch.failRequest' || goOn.url) this.around.attachments.noteChange(this.session);
+      if (edited) watchIntegrity(this.session, this.event);
       return edited ? 'changed' : 'unchanged';
     } catch (error) {
       if (isGone(error)) return 'gone';

@@ -11,7 +11,9 @@ import type { Lineup } from '../../state/lineup';
 import type { Facts } from '../../traffic/held';
 import { type Covering, claimedBy } from '../request-filters';
 
-const MOST_COOKIES = 200;
+/** How many responses for one URL can await their pause, and for how long. */
+const MOST_AT_ONCE = 20;
+const COOKIES_MS = 10_000;
 
 const needingFacts = (lineup: Lineup) =>
   lineup.rulesets.some(({ brief }) => brief.needsFacts) ? claimedBy(lineup) : [];
@@ -29,7 +31,7 @@ function editedResponsesOf(lineup: Lineup): UrlGlob[] {
 export class Sidelights {
   private readonly facts = new Recent<Facts>(1000);
   private readonly rawHeaders = new Recent<Map<string, Uint8Array[]>>(100);
-  private readonly setCookies = new Recent<{ line: string; time: number }[]>(100);
+  private readonly setCookies = new Recent<{ lines: string[]; time: number }[]>(100);
   private readonly requests = new RequestListener(browser.webRequest.onBeforeRequest, (seen) => this.noteRequest(seen));
   /** Only with extraHeaders does this come before the debugger's response pause. */
   private readonly responses = new RequestListener(
@@ -69,17 +71,17 @@ export class Sidelights {
     return this.rawHeaders.get(url);
   }
 
-  /** The Set-Cookie lines that have come for this URL since a time. Each is given once. */
-  takeCookies(url: string, since: number): string[] {
-    return (this.setCookies.take(url) ?? []).flatMap(({ line, time }) => (time >= since ? [line] : []));
+  /** The Set-Cookie lines of the last response for this URL, which the debugger does not show. Each is given once. */
+  takeCookies(url: string): string[] {
+    const { lines = [], time = 0 } = this.setCookies.get(url)?.pop() ?? {};
+    return Date.now() - time < COOKIES_MS ? lines : [];
   }
 
   private noteHeaders({ url, responseHeaders = [] }: Seen): undefined {
-    for (const { name, value: line } of responseHeaders) {
-      if (line === undefined || name.toLowerCase() !== 'set-cookie') continue;
-      const key = withoutFragment(url);
-      this.setCookies.set(key, [...(this.setCookies.get(key) ?? []).slice(-MOST_COOKIES), { line, time: Date.now() }]);
-    }
+    const lines = responseHeaders.flatMap(({ name, value }) => (/^set-cookie$/i.test(name) && value) || []);
+    const earlier = this.setCookies.get(withoutFragment(url));
+    if (lines.length > 0 || earlier?.length)
+      this.setCookies.set(withoutFragment(url), [...(earlier ?? []).slice(-MOST_AT_ONCE), { lines, time: Date.now() }]);
     this.rawHeaders.delete(withoutFragment(url));
     if (!responseHeaders.some(({ binaryValue }) => binaryValue)) return;
     const raw = new Map<string, Uint8Array[]>();

@@ -40,7 +40,7 @@ interface Parts {
   tabEvents: TabEvents;
   firedSites: Pick<FiredSites, 'of'>;
   versions: Pick<Versions, 'present'>;
-  pipeline: Pick<Pipeline, 'handle' | 'awaits'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'witnessIntegrity'>;
   linkedFiles: Pick<LinkedFiles, 'areInUse' | 'catchUp'>;
   sync(): Promise<void>;
 }

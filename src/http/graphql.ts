@@ -1,0 +1,25 @@
+import { isValidJson } from '../json/scan';
+import { formValues } from './form';
+import { mimeTypeOf } from './headers';
+import { decodedBody, type HttpRequest, jsonBody } from './message';
+import { FORM, pairValues } from './pairs';
+import { parseUrl } from './url';
+
+type Call = { operationName?: unknown; query?: unknown } | null;
+
+function nameOf(call: Call): string | undefined {
+  if (typeof call?.operationName === 'string' && call.operationName) return call.operationName;
+  const query = typeof call?.query === 'string' ? call.query.replace(/#.*/g, '') : '';
+  return /(?:^|\})\s*(?:query|mutation|subscription)\s+([A-Za-z_]\w*)/.exec(query)?.[1];
+}
+
+/** The name of each operation in a JSON body, an upload, a raw body or the query. A batch has one for each call. */
+export function operationsOf(request: HttpRequest): { names: (string | undefined)[]; isBatch: boolean } {
+  const json = jsonBody(request) ?? formValues(request, 'operations').find(isValidJson);
+  const inQuery = (name: string) => pairValues(parseUrl(request.url)?.search.slice(1) ?? '', FORM, name)[0];
+  const isRaw = mimeTypeOf(request.headers) === 'application/graphql';
+  const calls: Call | Call[] = json
+    ? JSON.parse(json)
+    : { operationName: inQuery('operationName'), query: isRaw ? decodedBody(request).text : inQuery('query') };
+  return { names: [calls].flat().map(nameOf), isBatch: Array.isArray(calls) };
+}
