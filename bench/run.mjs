@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fromSource, pathOf } from '../scripts/source.mjs';
 import { executable, launch } from './browser.mjs';
 import { bystanders } from './bystanders.mjs';
+import { diamonds, recording } from './large-files.mjs';
 import { HEADER } from './measure.mjs';
 import { choosing, importing, waking } from './scale.mjs';
 import { startSite } from './site.mjs';
@@ -12,7 +13,21 @@ import { bodies, claims, dnr, idle, page, scripts, sleeping } from './traffic.mj
 
 const { outside } = await fromSource('src/plan/other-origins.ts');
 
-const CASES = { idle, bystanders, sleeping, dnr, claims, bodies, page, choosing, importing, waking, scripts };
+const CASES = {
+  idle,
+  bystanders,
+  sleeping,
+  dnr,
+  claims,
+  bodies,
+  page,
+  choosing,
+  importing,
+  diamonds,
+  recording,
+  waking,
+  scripts,
+};
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 if (!names.every((name) => name in CASES)) {
   console.error(`The cases are: ${Object.keys(CASES).join(', ')}.`);

@@ -29,6 +29,22 @@ const test = base.extend({
   sees: ({ site }, use) => use((text) => expect.poll(() => lastSeen(site), SLOW).toBe(text)),
 });
 
+test('single RelayCore rules run by priority, and an id that is posted again is replaced', async ({ api, sees }) => {
+  const post = (id, priority, value) =>
+    api('POST', '/rules', {
+      id,
+      priority,
+      filter: { type: 'Path', config: { mode: 'Exact', value: '/data' } },
+      actions: [{ type: 'MockResponse', config: { body: { type: 'Text', value } } }],
+    });
+  await post('a', 1, 'low');
+  await post('b', 5, 'high');
+  await sees('high');
+  await post('a', 9, 'raised');
+  await sees('raised');
+  expect((await api('GET', '/rules')).json.map(({ rules }) => rules[0].id)).toEqual(['a', 'b']);
+});
+
 test('rules are created, listed, replaced and deleted, and the page’s traffic follows', async ({ api, sees }) => {
   await sees('real');
   const created = await api('POST', '/rules?name=team/mock.json', ruleset(mockRule('mock', '/data', 'first')));

@@ -1,5 +1,7 @@
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
+import { encodeText } from '../../src/http/charset';
 import { test } from '../support/command';
 import { mockRule, onPath } from '../support/folder';
 
@@ -144,4 +146,32 @@ test('text from a rule file cannot steer the terminal', async ({ sluice, folder 
     expect(stdout.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
   }
   expect(JSON.parse((await sluice(['convert', 'rules.json']).done).stdout).rules[0].id).toBe(id);
+});
+
+test('check warns of each file that is outside the project or hidden, and takes an encoding', async ({
+  sluice,
+  folder,
+}) => {
+  const files = ['./body.txt', '../secret.txt', './.env'];
+  for (const file of files) folder.write(`app/${file}`, 'text');
+  folder.write(
+    'app/rules.json',
+    files.map((file, at) => onPath(`r${at}`, `/${at}`, { type: 'respond', file })),
+  );
+  const { code, stdout } = await sluice(['check', 'rules.json'], { cwd: folder.path('app') }).done;
+  expect([code, stdout.match(/^rules\.json:\d+.*warning.*(outside the project|dot file)/gm)?.length]).toEqual([0, 2]);
+
+  symlinkSync(folder.path('secret.txt'), folder.path('app/link.txt'));
+  const response = { status: 200, content: { _file: 'link.txt' } };
+  folder.write('app/a.har', { log: { entries: [{ request: { url: 'https://a.test/' }, response }] } });
+  expect(await sluice(['convert', 'app/a.har']).done).toMatchObject({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining('leaves the recording'),
+  });
+
+  folder.write('gbk.json', encodeText('{"sluice": 1, "name": "订单", "rules": []}', 'gbk'));
+  expect((await sluice(['check', 'gbk.json']).done).stdout).toContain('As GBK it reads "订单"');
+  expect((await sluice(['convert', 'gbk.json', '--encoding', 'gbk']).done).stdout).toContain('订单');
+  expect((await sluice(['check', 'gbk.json', '--encoding', 'klingon']).done).code).toBe(2);
 });

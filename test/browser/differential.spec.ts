@@ -38,6 +38,7 @@ function randomRuleset(random, { origin, other }) {
     random.pick([
       { type: 'block' },
       { type: 'redirect', url: `${random.pick([origin, other])}/landed` },
+      { type: 'redirect', url: `${origin}/a/b` },
       { type: 'respond', status: 201, body: 'mock' },
     ]);
   const rules = random.some(2, 6, (at) => {

@@ -217,23 +217,3 @@ test('settings are checked as they are typed, and change traffic', async ({ ui, 
   await ui.keyboard.press('Enter');
   await expect.poll(answerOf(page)).toBe('office');
 });
-
-test('a HAR file larger than an extension message is imported, listed and replayed', async ({
-  ui,
-  page,
-  site,
-}, info) => {
-  test.slow();
-  const request = { method: 'GET', url: `${site.origin}/a`, headers: [] };
-  const response = { status: 200, headers: [], content: { mimeType: 'text/plain', text: 'recorded' } };
-  const path = info.outputPath('big.har');
-  await writeFile(
-    path,
-    JSON.stringify({ log: { entries: [{ request, response, comment: 'x'.repeat(65 * 2 ** 20) }] } }),
-  );
-  const [chooser] = await Promise.all([ui.waitForEvent('filechooser'), button(ui, 'Import files').click()]);
-  await chooser.setFiles(path);
-  await button(ui.getByRole('dialog'), 'Import').click();
-  await rows(ui, 'Rules').waitFor();
-  expect(await answerOf(page)()).toBe('recorded');
-});
