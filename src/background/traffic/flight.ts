@@ -45,7 +45,9 @@ export function conclude(flight: Flight, result: Result): void {
   if (result === 'changed' || result === 'unchanged') {
     const { ending } = exchange;
     if (ending) flight.outcome = ending.kind === 'reply' ? 'respond' : ending.kind;
-    else flight.outcome = result === 'changed' || flight.outcome === 'edited' ? 'edited' : 'pass';
+    // Word that it failed on its way can overtake the browser's answer.
+    else if (flight.outcome !== 'fail')
+      flight.outcome = result === 'changed' || flight.outcome === 'edited' ? 'edited' : 'pass';
     return;
   }
   const { request, response } = flight.before;
