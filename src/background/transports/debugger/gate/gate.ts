@@ -37,7 +37,7 @@ export class Gate {
   /** By tab, until its first page: the frame that opened it. */
   private readonly sources = new Recent<Source>(100);
   /** By tab: its navigation that is under way. The browser does not always report the gate's redirect itself. */
-  private readonly journeys = new Recent<Journey & { requestId?: string }>(100);
+  private readonly journeys = new Recent<Journey & { requestId?: string; isUnannounced?: boolean }>(100);
 
   constructor(private readonly parts: Parts) {}
 
@@ -76,10 +76,15 @@ export class Gate {
     this.sources.set(`${tabId}`, source);
   }
 
-  /** Until its request is seen, nothing is known of who began it. */
+  /** Until its request is seen, nothing is known of who began it. In a new tab that can be seen first. */
   noteStart(tabId: number, url: string): void {
     const lastUrl = this.parts.tabs.get(tabId)?.url ?? '';
-    this.journeys.set(`${tabId}`, { url, initiator: 'null', detours: [], lastUrl });
+    const known = this.journeys.get(`${tabId}`);
+    const isKnown = known?.isUnannounced && [url, url.replace(/^http:/, 'https:')].includes(known.url);
+    this.journeys.set(
+      `${tabId}`,
+      isKnown ? { ...known, url, isUnannounced: false } : { url, initiator: 'null', detours: [], lastUrl },
+    );
   }
 
   noteRequest(seen: Seen): void {
@@ -89,7 +94,14 @@ export class Gate {
     const url = known && !known.requestId && known.url.replace(/^http:/, 'https:') === seen.url ? known.url : seen.url;
     const detours = known?.requestId === requestId ? [...known.detours, known.url] : [];
     const lastUrl = this.parts.tabs.get(tabId)?.url ?? '';
-    this.journeys.set(`${tabId}`, { url, initiator: initiatorOf(seen), detours, lastUrl, requestId });
+    this.journeys.set(`${tabId}`, {
+      url,
+      initiator: initiatorOf(seen),
+      detours,
+      lastUrl,
+      requestId,
+      isUnannounced: !known,
+    });
 
     const passage = this.passages.get(tabId);
     if (passage && !passage.requestId) this.keep(tabId, { ...passage, requestId });
@@ -154,7 +166,10 @@ export class Gate {
       await getReady();
     }
     for (const way of waysFor(passage)) {
-      if (isCurrent() && (await way(tabId, passage).catch(() => false))) await sleep(START_MS);
+      // On a busy machine, the debugger sometimes never answers for a new tab.
+      const isTaken =
+        isCurrent() && (await Promise.race([way(tabId, passage).catch(() => false), sleep(2 * START_MS)]));
+      if (isTaken) await sleep(START_MS);
     }
   }
 
