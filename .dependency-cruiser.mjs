@@ -8,7 +8,7 @@ const WORKER = ['runtime', 'state', 'traffic', 'transports', 'commands'];
 /** What each other folder of src/ may import. */
 const CONTEXTS = {
   store: SHARED,
-  content: [],
+  content: ['json', 'http', 'rules', 'engine'],
   gate: [],
   background: [...SHARED, 'store', 'content'],
   ui: [...SHARED, 'store'],
@@ -61,6 +61,8 @@ export default {
       { path: '^src/background/transports/([^/]+)/' },
       { path: '^src/background/transports/[^/]+/', pathNot: '^src/background/transports/$1/' },
     ),
+    // All else in there runs at the start of every claimed page, and must stay small.
+    forbid('core-in-the-bridge', { path: '^src/content/(?!judge)' }, { path: '^src/(?!content/)' }),
     forbid('commands-into-transport', { path: '^src/background/commands/' }, { path: '^src/background/transports/' }),
     forbid(
       'debugger-type-outside-its-transport',

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { crx } from '@crxjs/vite-plugin';
 import { build, defineConfig, type Plugin, type Rolldown } from 'vite';
 import manifest from './manifest.json' with { type: 'json' };
+import { FRAME_SCRIPT_FILES, fileOfNeed, JUDGE_FILE, NEEDS, SCRIPT_FILES } from './src/content/protocol.ts';
 
 /** Compiled rulesets are stored with this, so that a build with other code compiles them again. */
 function sourceHash(): string {
@@ -13,28 +14,39 @@ function sourceHash(): string {
     .digest('hex');
 }
 
-/** The worker injects these itself. Each must be one plain script: a module would run after the page's first script. */
+/** Each must be one plain script: a module would run after the page's first script. */
+async function scriptOf(entry: string): Promise<string> {
+  const [result] = (await build({
+    configFile: false,
+    publicDir: false,
+    logLevel: 'warn',
+    build: {
+      target: 'chrome145',
+      write: false,
+      lib: { entry, name: 'script', formats: ['iife'] },
+      rolldownOptions: { output: { strict: true } },
+    },
+  })) as [Rolldown.RolldownOutput];
+  return result.output[0].code;
+}
+
+/** The worker injects these itself. An import that ends in "?as-script" gives such a script as text. */
 const contentScripts: Plugin = {
   name: 'content-scripts',
+  enforce: 'pre',
   async buildStart() {
-    for (const name of ['relay', 'bridge']) {
-      const [result] = (await build({
-        configFile: false,
-        publicDir: false,
-        logLevel: 'warn',
-        build: {
-          target: 'chrome145',
-          write: false,
-          lib: { entry: `src/content/${name}.ts`, name, formats: ['iife'] },
-          rolldownOptions: { output: { strict: true } },
-        },
-      })) as [Rolldown.RolldownOutput];
-      const { code } = result.output[0];
-      this.emitFile({ type: 'asset', fileName: `content/${name}.js`, source: code });
-      const inFrames = `if (self !== top) (() => {${code}\n})();`;
-      this.emitFile({ type: 'asset', fileName: `content/frame-${name}.js`, source: inFrames });
+    const emit = (fileName: string, source: string) => this.emitFile({ type: 'asset', fileName, source });
+    for (const name of ['relay', 'bridge'] as const) {
+      const code = await scriptOf(`src/content/${name}.ts`);
+      emit(SCRIPT_FILES[name], code);
+      emit(FRAME_SCRIPT_FILES[name], `if (self !== top) (() => {${code}\n})();`);
     }
-    this.emitFile({ type: 'asset', fileName: 'content/diverting.js', source: 'self.sluiceMayDivert = true;' });
+    emit(JUDGE_FILE, await scriptOf('src/content/judge.ts'));
+    for (const need of NEEDS) emit(fileOfNeed(need), `(self.sluiceMay ??= {}).${need} = true;`);
+  },
+  async load(id) {
+    const [entry = '', query] = id.split('?');
+    return query === 'as-script' ? `export default ${JSON.stringify(await scriptOf(entry))};` : undefined;
   },
 };
 

@@ -4,7 +4,7 @@ import browser from 'webextension-polyfill';
 import type { TabStatus } from '../src/commands/results';
 import { messageOf } from '../src/rules/problem';
 import { Badge, Button, Notice, Switch } from '../src/ui/controls';
-import { FaultNotice, ReinstallNotice } from '../src/ui/fault-notice';
+import { FaultNotice, NoDebuggerNotice, ReinstallNotice } from '../src/ui/fault-notice';
 import { say, sayReport } from '../src/ui/say';
 import { sluice, useLive } from '../src/ui/sluice';
 import { LocalNotices } from './local-notices';
@@ -46,6 +46,7 @@ function Tab({ status }: { status: TabStatus }) {
   return (
     <>
       {fault && <FaultNotice fault={fault} />}
+      {status.withoutDebugger && !fault && <NoDebuggerNotice />}
       {status.reinstallsWorkers && <ReinstallNotice />}
       <LocalNotices status={status} />
       <SiteNotices status={status} />

@@ -164,6 +164,11 @@ declare global {
   var onDisconnect: (ctx: Context, connection: Connection, totals: Totals) => unknown;
   var onWebSocketStart: SocketHook<[]>;
   var onWebSocketMessage: MessageHook;
+  var onEvent: (
+    ctx: Context,
+    flow: Flow,
+    event: Message & { readonly event: string | null },
+  ) => Result<Message | 'DROP' | Drop>;
   var onWebSocketError: SocketHook<[error: string]>;
   var onWebSocketEnd: SocketHook<[code: number, reason: string]>;
   var onError: (ctx: Context, flow: Flow, message: string, hook: string) => unknown;

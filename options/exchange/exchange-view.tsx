@@ -28,7 +28,12 @@ export const OutcomeBadge = ({ outcome }: { outcome: Outcome }) => (
   <Badge tone={OUTCOMES[outcome].tone}>{OUTCOMES[outcome].label}</Badge>
 );
 
-export const STAGE_NAMES = { request: say('Request'), response: say('Response'), message: say('WebSocket message') };
+export const STAGE_NAMES = {
+  request: say('Request'),
+  response: say('Response'),
+  message: say('WebSocket message'),
+  event: say('Stream event'),
+};
 
 export const LEVEL_TONES: Record<AlertLevel, Tone> = {
   INFO: 'plain',
@@ -113,7 +118,7 @@ export function ExchangeView({
       {MESSAGE_STAGES.filter((stage) => !before.message || stage === 'message').map((stage) => (
         <Message
           key={stage}
-          title={STAGE_NAMES[stage]}
+          title={STAGE_NAMES[before[stage]?.event ? 'event' : stage]}
           before={before[stage]}
           after={after[stage]}
           onlyChanges={onlyChanges}

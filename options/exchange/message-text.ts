@@ -60,19 +60,28 @@ export function groupedHeaders(headers: HeaderList): [name: string, values: stri
 export const directionText = (direction: Snapshot['direction']): string =>
   direction === 'incoming' ? say('Incoming') : say('Outgoing');
 
+export const eventText = ({ number, name = '' }: NonNullable<Snapshot['event']>): string => `#${number} ${name}`.trim();
+
 export function messageText({
   method,
   url,
   status,
   statusText = '',
   direction,
+  event,
   headers,
   body,
   base64,
   size,
   omitted,
 }: Snapshot): string {
-  const start = direction ? directionText(direction) : method ? `${method} ${url}` : `${status} ${statusText}`.trim();
+  const start = direction
+    ? event
+      ? eventText(event)
+      : directionText(direction)
+    : method
+      ? `${method} ${url}`
+      : `${status} ${statusText}`.trim();
   const sorted = headers.toSorted(([a], [b]) => a.toLowerCase().localeCompare(b.toLowerCase()));
   let content = formatted(body ?? '');
   if (base64) content = `${say('(binary, {size})', { size: sizeText(size ?? 0) })} ${base64.slice(0, 64)}`;

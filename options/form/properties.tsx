@@ -108,6 +108,17 @@ function Control(props: ControlProps): ComponentChildren {
     );
   }
   if (schema.properties) return <Properties place={place} schema={schema} />;
+  const [brief, detailed] = schema.anyOf ?? [];
+  if (brief && detailed?.properties) {
+    if (isJsonObject(place.value)) return <Properties place={place} schema={detailed} />;
+    const [key = ''] = alternativesIn(detailed);
+    return (
+      <>
+        <Control {...props} schema={{ ...brief, input: undefined }} />
+        <IconButton icon="more" label={say('More options')} onClick={() => place.set({ [key]: place.value ?? '' })} />
+      </>
+    );
+  }
   if (member) {
     return (
       <RecordEditor {...{ place, label, isOptional, help }} start={startOf(member)}>
@@ -120,7 +131,7 @@ function Control(props: ControlProps): ComponentChildren {
       <ListEditor
         {...{ place, label, isOptional, help }}
         start={startOf(list)}
-        isOrdered={Boolean(list.properties)}
+        isOrdered={Boolean(list.properties ?? list.anyOf?.[1]?.properties)}
         isBoxed={Boolean(list.properties) && !isPatchOperation(list)}
       >
         {(item, name) => <Control place={item} schema={list} label={name} />}
@@ -170,8 +181,9 @@ export function Property({ place, schema, name }: { place: Place; schema: Schema
 /** Carries what was typed over to the other kind of content, where that makes sense. */
 function carried(value: Json | undefined, from: string, to: string): Json | undefined {
   if (value === undefined) return undefined;
-  if (from === 'json') return to === 'body' ? printJson(value, 2) : undefined;
-  if (to === 'json') return from === 'body' ? (readSource(textOf(value)) ?? (value || undefined)) : undefined;
+  const isText = (key: string) => key === 'body' || key === 'data';
+  if (from === 'json') return isText(to) ? printJson(value, 2) : undefined;
+  if (to === 'json') return isText(from) ? (readSource(textOf(value)) ?? (value || undefined)) : undefined;
   return from === 'text' || from === 'regex' ? value : undefined;
 }
 
@@ -255,6 +267,9 @@ const PROMINENT = [
   'message',
   'fallback',
   'cookies',
+  'format',
+  'intervalMs',
+  'end',
 ];
 
 export function Properties({ place, schema }: { place: Place; schema: Schema }) {

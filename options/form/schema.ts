@@ -55,6 +55,7 @@ export const isNumeric = (schema: Schema): boolean => allows(schema, 'number') |
 /** Properties of which an object has one at most. The first is where a new one starts. */
 const ALTERNATIVES = [
   ['json', 'body', 'base64', 'file'],
+  ['data', 'json'],
   ['text', 'regex'],
   ['source', 'file'],
 ];
@@ -71,6 +72,7 @@ const STARTS: Record<string, Json> = {
   status: 500,
   method: 'POST',
   json: {},
+  events: ['Hello', 'world'],
   op: 'replace',
   patch: [{ op: 'replace', path: '/id', value: 1 }],
   source: [
@@ -78,6 +80,7 @@ const STARTS: Record<string, Json> = {
     'function onRequest(ctx, flow) {\n  console.log(flow.layer.data.request.url);\n}',
     'function onResponse(ctx, flow) {}',
     'function onWebSocketMessage(ctx, flow, message) {}',
+    'function onEvent(ctx, flow, event) {}',
   ].join('\n'),
 };
 

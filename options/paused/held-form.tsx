@@ -5,7 +5,7 @@ import { say, sayReport } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
 import { Code } from '../code/code';
 import { RuleLink, STAGE_NAMES } from '../exchange/exchange-view';
-import { directionText, readHeaderLines } from '../exchange/message-text';
+import { directionText, eventText, readHeaderLines } from '../exchange/message-text';
 import { ProblemLine } from '../form/inputs';
 import { languageOf } from '../rules/source-view';
 import { Countdown } from './countdown';
@@ -20,7 +20,7 @@ export function HeldForm({ held }: { held: Paused }) {
   const [edited, setEdited] = useState(typedFor.get(id) ?? original);
   const [answer, setAnswer] = useState<Held>();
   const typed = answer ?? edited;
-  const isMessage = stage === 'message';
+  const isMessage = stage === 'message' || stage === 'event';
   const isBinary = !answer && message.base64 !== undefined;
   const problems = problemsOf(typed, answer ? BLANK_ANSWER : original, isBinary);
   const unreadable = answer ? undefined : (locked ?? message.omitted);
@@ -58,7 +58,7 @@ export function HeldForm({ held }: { held: Paused }) {
       <div class="pane-head stack">
         <div class="row">
           <Badge tone="warning">{STAGE_NAMES[stage]}</Badge>
-          {isMessage && <Badge>{directionText(message.direction)}</Badge>}
+          {isMessage && <Badge>{message.event ? eventText(message.event) : directionText(message.direction)}</Badge>}
           <span class="grow clip">
             <RuleLink rulesetId={held.rulesetId} id={held.rule} />
           </span>

@@ -58,7 +58,7 @@ export function PausedPage() {
               </span>
               <span class="row">
                 <span class="help grow clip">
-                  {STAGE_NAMES[held.stage]} {held.status}
+                  {STAGE_NAMES[held.stage]} {held.message.event?.number ?? held.status}
                 </span>
                 <Countdown held={held} />
               </span>

@@ -9,7 +9,7 @@ const ENGINES: Record<Engine, { label: string; why: string }> = {
     why: say('The browser runs it by itself (declarativeNetRequest), with no debugger bar.'),
   },
   debugger: { label: say('debugger'), why: say('It runs through the debugger.') },
-  page: { label: say('page'), why: say('It runs on the page’s WebSockets.') },
+  page: { label: say('page'), why: say('It runs through a script in the page.') },
   userScripts: {
     label: say('user script'),
     why: say('The browser injects it as a user script, with no debugger bar.'),

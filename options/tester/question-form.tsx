@@ -9,7 +9,7 @@ import { headerLines } from '../exchange/message-text';
 import { tabChoices } from '../shell/state';
 import { BLANK, isSocket, type Typed, type, typed } from './question';
 
-type TextKey = Exclude<keyof Typed, 'hasResponse'>;
+type TextKey = Exclude<keyof Typed, 'hasResponse' | 'hasEvent'>;
 
 const DIRECTIONS: Choice[] = [
   ['outgoing', say('Outgoing')],
@@ -95,7 +95,19 @@ export function QuestionForm({
             <>
               {text('status', say('Status'), Input)}
               {text('responseHeaders', say('Response headers'), TextArea, say('Name: value'))}
-              {text('responseBody', say('Response body'), TextArea)}
+              {!form.hasEvent && text('responseBody', say('Response body'), TextArea)}
+            </>
+          )}
+          <Checkbox
+            label={say('One event of its stream')}
+            on={form.hasEvent}
+            onChange={(hasEvent) => type({ hasEvent })}
+          />
+          {form.hasEvent && (
+            <>
+              {text('eventData', say('Data'), TextArea)}
+              {text('eventName', say('Name'), Input, 'message')}
+              {text('eventNumber', say('Number'), Input)}
             </>
           )}
         </>

@@ -1,6 +1,6 @@
 // The request that the tester asks about, as it is typed.
 import { signal } from '@preact/signals';
-import type { LogDetail } from '../../src/commands/results';
+import type { LogDetail, LoggedEvent } from '../../src/commands/results';
 import type { Question } from '../../src/engine/explain';
 import { parseUrl } from '../../src/http/url';
 import type { ResourceType } from '../../src/rules/vocabulary';
@@ -22,6 +22,11 @@ export const BLANK = {
   status: '200',
   responseHeaders: 'Content-Type: application/json',
   responseBody: '',
+  /** It asks about one event of the response. */
+  hasEvent: false,
+  eventName: '',
+  eventNumber: '1',
+  eventData: '',
   /** Empty asks about a WebSocket's handshake. */
   direction: 'outgoing',
 };
@@ -33,15 +38,10 @@ export function type(change: Partial<Typed>): void {
   typed.value = { ...typed.value, ...change };
 }
 
-export function askWhy({
-  url,
-  method,
-  resourceType,
-  pageUrl = '',
-  initiator = '',
-  tabId,
-  before: { request, response, message },
-}: LogDetail): void {
+export function askWhy(
+  { url, method, resourceType, pageUrl = '', initiator = '', tabId, before: { request, response, message } }: LogDetail,
+  event?: LoggedEvent,
+): void {
   typed.value = {
     ...{ ...BLANK, url, method, resourceType, pageUrl, initiator },
     headers: headerLines(request?.headers ?? []),
@@ -53,6 +53,12 @@ export function askWhy({
       status: String(response.status),
       responseHeaders: headerLines(response.headers),
       responseBody: response.body ?? '',
+    }),
+    ...(event && {
+      hasEvent: true,
+      eventName: event.event ?? '',
+      eventNumber: String(event.number),
+      eventData: event.data,
     }),
   };
   go('#/tester');
@@ -73,6 +79,7 @@ export function questionOf(form: Typed): {
   const url = withScheme(form.url);
   const [sent, received] = [readHeaderLines(form.headers), readHeaderLines(form.responseHeaders)];
   const hasResponse = form.hasResponse && !isSocket(url);
+  const hasEvent = form.hasEvent && !isSocket(url);
   const isUrl = !form.url.trim().startsWith('/') && /^(https?|wss?):$/.test(parseUrl(url)?.protocol ?? '');
   const problems = {
     url: isUrl || !form.url.trim() ? undefined : say('Give a whole http or ws URL.'),
@@ -80,6 +87,10 @@ export function questionOf(form: Typed): {
     headers: sent.problem,
     status: hasResponse ? statusProblem(form.status) : undefined,
     responseHeaders: hasResponse ? received.problem : undefined,
+    eventNumber:
+      hasEvent && !/^[1-9]\d{0,8}$/.test(form.eventNumber.trim())
+        ? say('Give a whole number from {min} to {max}.', { min: 1, max: 999_999_999 })
+        : undefined,
   };
   if (!isUrl || Object.values(problems).some(Boolean)) return { problems };
   const direction = isSocket(url) ? (form.direction as 'incoming' | 'outgoing' | '') : '';
@@ -92,6 +103,9 @@ export function questionOf(form: Typed): {
     initiator: form.initiator.trim() || undefined,
     tabId: form.tab ? Number(form.tab) : undefined,
     ...(direction ? { message: { direction, body: form.body } } : { body: form.body }),
+    event: hasEvent
+      ? { data: form.eventData, event: form.eventName.trim() || undefined, number: Number(form.eventNumber) }
+      : undefined,
     response: hasResponse
       ? {
           status: Number(form.status),

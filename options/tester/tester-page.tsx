@@ -14,8 +14,11 @@ import { Verdicts } from './verdicts';
 
 const SETTLE_MS = 200;
 
-function outcomeText({ outcome, url, error = 'Failed', before, after }: Explanation): string {
+function outcomeText({ outcome, url, error = 'Failed', before, after, pace, ends }: Explanation): string {
   if (outcome === 'pause') return say('It is held until you let it go on.');
+  if (ends) return say('The stream ends here, without this event.');
+  if (before.message?.event) return outcome === 'fail' ? say('The event is dropped.') : say('The event is delivered.');
+  if (pace) return say('Sluice streams {count} events.', { count: pace.events.length });
   if (before.message) {
     if (outcome === 'fail') return say('The message is dropped.');
     return outcome === 'respond' ? say('Sluice replies in the server’s place.') : say('The message is delivered.');
@@ -27,7 +30,7 @@ function outcomeText({ outcome, url, error = 'Failed', before, after }: Explanat
 
 function Answer({ explanation }: { explanation: Explanation }) {
   const { outcome, delayMs, before, after, verdicts } = explanation;
-  const isEdited = (['request', 'response', 'message'] as const).some(
+  const isEdited = (before.message ? (['message'] as const) : (['request', 'response'] as const)).some(
     (stage) => JSON.stringify(before[stage]) !== JSON.stringify(after[stage]),
   );
   return (

@@ -76,7 +76,10 @@ export function Verdicts({ verdicts, site }: { verdicts: Verdict[]; site?: strin
   }, [verdicts, search]);
   const [shown, more] = usePages(found, 20);
   const lacksResponse =
-    !typed.value.hasResponse && !isSocket(typed.value.url) && verdicts.some(({ result }) => result === 'otherStage');
+    !typed.value.hasResponse &&
+    !typed.value.hasEvent &&
+    !isSocket(typed.value.url) &&
+    verdicts.some(({ result }) => result === 'otherStage');
   return (
     <section class="stack">
       <div class="row">

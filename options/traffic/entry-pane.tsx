@@ -12,30 +12,32 @@ import { Menu } from '../shell/menu';
 import { tabs } from '../shell/state';
 import { tell } from '../shell/toasts';
 import { askWhy } from '../tester/question';
+import { EventList } from './event-list';
 import { requestOf } from './har';
 import { blankRuleFor, keptResponse, mockFor } from './rule-from-entry';
 
 async function mock(detail: LogDetail): Promise<void> {
   const canRecord = tabs.value.some(({ tabId, recording }) => tabId === detail.tabId && !recording);
-  const choice = keptResponse(detail)
-    ? 'mock'
-    : await showDialog<'mock' | 'record'>(say('The response was not kept'), (close) => (
-        <div class="stack">
-          <p>
-            {say(
-              'Sluice reads a body only when a rule needs it or the tab is being recorded. To mock the real one, record the tab and repeat the request.',
-            )}
-          </p>
-          <div class="buttons">
-            <Button onClick={() => close('mock')}>{say('Mock with an empty body')}</Button>
-            {canRecord && (
-              <Button kind="primary" onClick={() => close('record')}>
-                {say('Record the tab')}
-              </Button>
-            )}
+  const choice =
+    detail.stream || keptResponse(detail)
+      ? 'mock'
+      : await showDialog<'mock' | 'record'>(say('The response was not kept'), (close) => (
+          <div class="stack">
+            <p>
+              {say(
+                'Sluice reads a body only when a rule needs it or the tab is being recorded. To mock the real one, record the tab and repeat the request.',
+              )}
+            </p>
+            <div class="buttons">
+              <Button onClick={() => close('mock')}>{say('Mock with an empty body')}</Button>
+              {canRecord && (
+                <Button kind="primary" onClick={() => close('record')}>
+                  {say('Record the tab')}
+                </Button>
+              )}
+            </div>
           </div>
-        </div>
-      ));
+        ));
   if (choice === 'record') await sluice.setRecording(detail.tabId, true);
   else if (choice) await addAndShow(idFor('mock', detail.url), [mockFor(detail)]);
 }
@@ -46,7 +48,7 @@ async function copyAsCurl(detail: LogDetail): Promise<void> {
 }
 
 function Actions({ detail }: { detail: LogDetail }) {
-  const isMessage = detail.engine === 'page';
+  const isMessage = detail.resourceType === 'websocket' && detail.engine === 'page';
   const { site } = detail;
   const blank = {
     label: say('Blank rule'),
@@ -107,6 +109,7 @@ export function EntryPane({ entry, onClose }: { entry: LogEntry; onClose(): void
             ))}
           </ul>
         </section>
+        {detail?.stream && <EventList detail={detail} stream={detail.stream} />}
         {detail && <ExchangeView key={id} {...detail} />}
       </div>
     </section>

@@ -1,8 +1,9 @@
 // Rules that start from something in the log.
-import type { LogDetail } from '../../src/commands/results';
+import type { LogDetail, LoggedStream } from '../../src/commands/results';
 import type { Snapshot } from '../../src/engine/snapshot';
 import { stableFormOf } from '../../src/http/volatile';
 import { isValidJson } from '../../src/json/scan';
+import type { Action } from '../../src/rules/actions';
 import type { Condition } from '../../src/rules/condition';
 import type { Rule } from '../../src/rules/ruleset';
 import { escapeTemplate } from '../../src/rules/template';
@@ -46,13 +47,35 @@ export const blankRuleFor = (detail: LogDetail): Omit<Rule, 'id'> =>
 export const keptResponse = ({ before, after }: LogDetail): Snapshot | undefined =>
   [before.response, after.response].find((response) => response && !response.omitted);
 
-export function mockFor(detail: LogDetail): Omit<Rule, 'id'> {
-  const { status = detail.status ?? 200, headers = [], body = '', base64 } = keptResponse(detail) ?? {};
+function mockedHeaders(headers: Snapshot['headers']) {
   const kept = groupedHeaders(headers.filter(([name]) => !NOT_MOCKED.test(name) && !isCredentialHeader(name)));
+  const values = (texts: string[]) => (texts.length > 1 ? texts.map(escapeTemplate) : escapeTemplate(texts.join()));
+  return kept.length > 0 ? { headers: Object.fromEntries(kept.map(([name, texts]) => [name, values(texts)])) } : {};
+}
+
+/** The server's events, at the pace at which they came. */
+function replayOf({ before, after, status = 200 }: LogDetail, { format, events, end }: LoggedStream): Action {
+  const first = events[0]?.number === 1 ? 0 : (events[0]?.atMs ?? 0);
+  return {
+    type: 'stream',
+    format,
+    end: end === 'close' || end === 'error' ? end : 'hang',
+    status,
+    ...mockedHeaders((before.response ?? after.response)?.headers ?? []),
+    events: events.map(({ data, event, id, atMs }, at) => ({
+      data: escapeTemplate(data),
+      ...(event && { event: escapeTemplate(event) }),
+      ...(id !== undefined && { id: escapeTemplate(id) }),
+      afterMs: Math.max(0, atMs - (events[at - 1]?.atMs ?? first)),
+    })),
+  };
+}
+
+export function mockFor(detail: LogDetail): Omit<Rule, 'id'> {
+  if (detail.stream) return { ...blankRuleFor(detail), do: [replayOf(detail, detail.stream)] };
+  const { status = detail.status ?? 200, headers = [], body = '', base64 } = keptResponse(detail) ?? {};
   const json = /^\s*[[{]/.test(body) && !body.includes('{{') && isValidJson(body) ? readSource(body) : undefined;
   const content = base64 ? { base64 } : json ? { json } : { body: escapeTemplate(body) };
-  const values = (texts: string[]) => (texts.length > 1 ? texts.map(escapeTemplate) : escapeTemplate(texts.join()));
-  const named =
-    kept.length > 0 ? { headers: Object.fromEntries(kept.map(([name, texts]) => [name, values(texts)])) } : {};
-  return { ...blankRuleFor(detail), do: [{ type: 'respond', status: Math.max(status, 200), ...named, ...content }] };
+  const action = { type: 'respond', status: Math.max(status, 200), ...mockedHeaders(headers), ...content } as const;
+  return { ...blankRuleFor(detail), do: [action] };
 }

@@ -30,7 +30,7 @@ import { SiteAccess } from './state/site-access';
 import { hasSwitches } from './state/switches';
 import { TabEvents } from './state/tab-events';
 import { Tabs } from './state/tabs';
-import { type Presence, type Transport, whyAbsent } from './state/transport';
+import { type Lend, type Presence, type Transport, whyAbsent } from './state/transport';
 import { Counters } from './traffic/counters';
 import { Hits } from './traffic/log/hits';
 import { Log } from './traffic/log/log';
@@ -74,6 +74,9 @@ const pipeline = new Pipeline({ catalog, tabs, versions, world, sandbox, counter
 const misses = new Misses(pipeline);
 
 // Transports
+const isRuledOut = (tabId: number): boolean => presence.isRuledOut(tabId);
+const lend: Lend = (rules) => dnr.lend(rules);
+const pageTransport = new PageTransport({ tabs, versions, pipeline, isRuledOut, lend });
 const debuggerTransport = new DebuggerTransport({
   catalog,
   tabs,
@@ -82,13 +85,12 @@ const debuggerTransport = new DebuggerTransport({
   firedSites,
   linkedFiles,
   pipeline,
+  page: pageTransport,
   sync,
 });
 const presence: Presence = debuggerTransport;
 const observer = new Observer({ tabs, pipeline, presence, misses });
-const cookiesFor = debuggerTransport.cookiesFor.bind(debuggerTransport);
-const pageTransport = new PageTransport({ tabs, versions, pipeline, cookiesFor, sync });
-const dnr = new DnrTransport(observer, [debuggerTransport, pageTransport]);
+const dnr = new DnrTransport(observer, [debuggerTransport]);
 const userScripts = new UserScriptsTransport(tabEvents);
 const transports: Transport[] = [userScripts, debuggerTransport, pageTransport, dnr];
 const planner = new Planner(regexRefusal);
@@ -111,7 +113,7 @@ const commands = {
   ...rulesetCommands({
     ...editing,
     remade,
-    summaryOf: (entry) => rulesetSummaryOf({ tabs, versions, firedSites }, entry),
+    summaryOf: (entry) => rulesetSummaryOf({ tabs, versions, firedSites, catalog }, entry),
   }),
   ...dataCommands(editing),
   ...folderCommands(editing),

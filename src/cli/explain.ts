@@ -18,10 +18,11 @@ const REASONS: Record<Exclude<Verdict['result'], 'matched' | 'failed'>, (verdict
   ended: ({ by }) => `${by} had ended the exchange.`,
   otherStage: (_, { stage = 'request' }) =>
     ({
-      request: 'It is for requests, and this is a WebSocket message.',
-      either: 'It is for requests and responses, and this is a WebSocket message.',
+      request: 'It is for requests, and this is a message or an event.',
+      either: 'It is for requests and responses, and this is a message or an event.',
       response: 'It is for responses. Describe one with --status, --response-header or --response-body.',
       page: 'It is for documents. Describe one with --type main_frame.',
+      event: 'It is for the events of a stream. Describe one with --event.',
       message: 'It is for WebSocket messages. Describe one with --incoming or --outgoing.',
     })[stage],
   disabled: () => 'It is disabled.',
@@ -71,7 +72,7 @@ function printExplanation(explanation: Explanation, rules: Rule[]): void {
   ] as const) {
     const message = after[stage];
     const isChanged = JSON.stringify(message) !== JSON.stringify(before[stage]);
-    if (message && isChanged && !(stage === 'request' && before.message)) printMessage(title, message);
+    if (message && isChanged && (stage === 'message' || !before.message)) printMessage(title, message);
   }
 }
 

@@ -21,6 +21,9 @@ export interface QuestionFlags {
   responseBody?: string;
   incoming?: string;
   outgoing?: string;
+  event?: string;
+  eventName?: string;
+  eventNumber?: number;
 }
 
 function header(line: string, earlier: Headers = {}): Headers {
@@ -57,7 +60,14 @@ export const addQuestionFlags = (command: Command): Command =>
     .option('--response-header <line>', 'a header of the server’s response; repeatable', header)
     .option('--response-body <text>', 'the body of the server’s response; @FILE reads a file', textOrFile)
     .option('--incoming <text>', 'a message from the WebSocket at --url', textOrFile)
-    .addOption(new Option('--outgoing <text>', 'a message to it').argParser(textOrFile).conflicts('incoming'));
+    .addOption(new Option('--outgoing <text>', 'a message to it').argParser(textOrFile).conflicts('incoming'))
+    .addOption(
+      new Option('--event <data>', 'an event of the stream at --url')
+        .argParser(textOrFile)
+        .conflicts(['incoming', 'outgoing']),
+    )
+    .option('--event-name <name>', 'its name (default: message)')
+    .option('--event-number <number>', 'its place in the stream (default: 1)', Number);
 
 export function questionOf(flags: QuestionFlags, command: Command): Question {
   const { url, body, initiator, incoming, outgoing } = flags;
@@ -72,6 +82,9 @@ export function questionOf(flags: QuestionFlags, command: Command): Question {
     initiator,
     pageUrl: flags.page,
     response: Object.values(response).some((part) => part !== undefined) ? response : undefined,
+    event: [flags.event, flags.eventName, flags.eventNumber].some((part) => part !== undefined)
+      ? { data: flags.event ?? '', event: flags.eventName, number: flags.eventNumber }
+      : undefined,
     message:
       message === undefined
         ? undefined

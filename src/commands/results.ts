@@ -1,11 +1,12 @@
 // What the commands return. All of it is plain JSON.
 import type { NearMiss } from '../engine/near-miss';
 import type { Snapshot } from '../engine/snapshot';
+import type { StreamEnd, StreamEvent, StreamFormat } from '../http/streams';
 import type { Format, GivenFile, LoadOptions } from '../loading/types';
 import type { Engine, RulePlacement } from '../plan/types';
 import type { Alert, Context, Exchange, Hit, Output } from '../rules/exchange';
 import type { Problem } from '../rules/problem';
-import type { MessageStage, NetworkError, Stage } from '../rules/vocabulary';
+import type { EditingStage, NetworkError, Stage } from '../rules/vocabulary';
 
 export type { Engine, RulePlacement };
 
@@ -159,9 +160,31 @@ export interface LogEntry {
   status?: number;
   error?: NetworkError;
   durationMs?: number;
+  /** For a stream, how many events it has had so far. */
+  eventCount?: number;
+}
+
+export interface LoggedEvent extends StreamEvent {
+  /** From 1. */
+  number: number;
+  /** Since the response began. */
+  atMs: number;
+  outcome: 'pending' | 'pass' | 'edited' | 'respond' | 'fail';
+  /** The data that the page got, if a rule changed it. */
+  edited?: string;
+  rules: string[];
+}
+
+export interface LoggedStream {
+  format: StreamFormat;
+  /** The latest ones. */
+  events: LoggedEvent[];
+  /** Absent while it flows. `cancelled`: the page stopped reading. */
+  end?: StreamEnd | 'cancelled';
 }
 
 export interface LogDetail extends LogEntry {
+  stream?: LoggedStream;
   initiator?: string;
   pageUrl?: string;
   variables: Record<string, string>;
@@ -182,7 +205,7 @@ export interface LogChanges {
 
 export interface Paused {
   id: string;
-  stage: MessageStage;
+  stage: EditingStage;
   url: string;
   method: string;
   status?: number;
@@ -228,6 +251,8 @@ export interface TabStatus {
   reachable: boolean;
   debugged: boolean;
   recording: boolean;
+  /** The debugger is off or kept out, so the page's own calls get the rules that need it, and other loads do not. */
+  withoutDebugger: boolean;
   /** While there is one, some rules do not run in this tab. */
   fault?: Fault;
   /** `on` is the ruleset's switch as this tab sees it; `fitsSite` is false if it is limited to other sites. */

@@ -9,6 +9,11 @@ export const settingsSchema = z.strictObject({
   extendsDepth: z.int().min(0).describe('How deep rulesets may inherit; 0 is unlimited.'),
   clientAddress: z.string().refine(isAddress, 'Not an IP address.').describe('Used when there is no X-Forwarded-For.'),
   catchNewTabs: z.boolean().describe('Hold a tab that enters a rule’s site until the rule is in force there.'),
+  useDebugger: z
+    .boolean()
+    .describe(
+      'Reach every request, with the debugging bar. Off, mocks and edits reach only a page’s fetch, XHR and EventSource.',
+    ),
   forceDebugger: z.boolean().describe('Run in the debugger every rule that can run there.'),
 });
 
@@ -19,5 +24,6 @@ export const DEFAULT_SETTINGS: Settings = {
   extendsDepth: LIMITS.extendsDepth,
   clientAddress: '127.0.0.1',
   catchNewTabs: true,
+  useDebugger: true,
   forceDebugger: false,
 };

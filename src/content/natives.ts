@@ -1,14 +1,25 @@
 // The bridge shares its world with the page, which may replace any built-in. It uses only these, taken at its start,
 // so that the page can neither break it nor listen in.
 
-export const { apply, construct, defineProperty, getOwnPropertyDescriptor } = Reflect;
-export const { Blob, CloseEvent, CustomEvent, Event, EventTarget, MessageEvent, URL, Uint8Array: Bytes } = globalThis;
+export const { apply, construct, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, setPrototypeOf } = Reflect;
+export const {
+  Blob,
+  CloseEvent,
+  CustomEvent,
+  Event,
+  EventTarget,
+  MessageEvent,
+  Request,
+  Response,
+  URL,
+  Uint8Array: Bytes,
+} = globalThis;
 export const { isView } = ArrayBuffer;
 
 /** An object on which nothing that the page adds to Object.prototype can be found. */
 export const bare = <Fields extends object>(fields: Fields): Fields => ({ __proto__: null, ...fields });
 
-function unbound<Result>(prototype: object, name: string, part: 'value' | 'get' = 'value') {
+export function unbound<Result>(prototype: object, name: string, part: 'value' | 'get' = 'value') {
   const native = getOwnPropertyDescriptor(prototype, name)?.[part];
   return (self: unknown, ...values: unknown[]): Result => apply(native, self, values);
 }
@@ -23,15 +34,6 @@ export const weakSet = unbound<void>(WeakMap.prototype, 'set');
 export const blobSize = unbound<number>(Blob.prototype, 'size', 'get');
 export const blobBytes = unbound<Promise<ArrayBuffer>>(Blob.prototype, 'arrayBuffer');
 export const bufferSize = unbound<number>(ArrayBuffer.prototype, 'byteLength', 'get');
-
-const { prototype } = WebSocket;
-export const native = bare({
-  send: unbound<void>(prototype, 'send'),
-  close: unbound<void>(prototype, 'close'),
-  url: unbound<string>(prototype, 'url', 'get'),
-  readyState: unbound<number>(prototype, 'readyState', 'get'),
-  binaryType: unbound<BinaryType>(prototype, 'binaryType', 'get'),
-});
 
 /** Unlike `instanceof`, this knows a value from another frame. */
 export function isKind(brandedGetter: (value: unknown) => unknown, value: unknown): boolean {
@@ -58,4 +60,13 @@ export function inNewTask(work: () => void): () => void {
     }
     post(channel.port2, 0);
   };
+}
+
+/** An address as the frame or worker would read it, with its fragment. Undefined if that would throw. */
+export function resolved(given: unknown): string | undefined {
+  try {
+    return new URL(`${given}`, globalThis.document?.baseURI ?? location.href).href;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,5 +1,5 @@
 import { Body } from '../http/body';
-import { type HeaderList, headerValue, mergeHeaders } from '../http/headers';
+import { type HeaderList, headerValue, headerValues, mergeHeaders } from '../http/headers';
 import type { HttpRequest, HttpResponse } from '../http/message';
 import { parseUrl } from '../http/url';
 import type { Exchange } from '../rules/exchange';
@@ -53,4 +53,22 @@ export function withCors(mock: HttpResponse, request: HttpRequest): HttpResponse
     ...mock,
     headers: [...given, ...wanted.filter(([name]) => headerValue(given, name) === undefined)],
   };
+}
+
+const ALWAYS_EXPOSED = /^(cache-control|content-(language|length|type)|expires|last-modified|pragma)$/;
+
+/** The browser's own test of a response for a page of another origin. */
+export function passesCors(headers: HeaderList, origin: string, withCredentials: boolean): boolean {
+  const allowed = headerValues(headers, 'access-control-allow-origin').join();
+  if (!withCredentials) return allowed === '*' || allowed === origin;
+  return allowed === origin && headerValue(headers, 'access-control-allow-credentials') === 'true';
+}
+
+/** Says of a lower-case name whether such a page may read that header. */
+export function exposedBy(headers: HeaderList, withCredentials: boolean): (name: string) => boolean {
+  const listed = headerValues(headers, 'access-control-expose-headers')
+    .join()
+    .toLowerCase()
+    .split(/\s*,\s*/);
+  return (name) => ALWAYS_EXPOSED.test(name) || listed.includes(name) || (!withCredentials && listed.includes('*'));
 }

@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import { Body } from '../http/body';
 import { headerListOf, isAddedAfterRules } from '../http/headers';
-import { type Message, withNewText } from '../http/message';
+import { eventMessage, type Message, withNewText } from '../http/message';
+import type { Pace, StreamEnd } from '../http/streams';
 import { parseUrl, withoutFragment } from '../http/url';
 import { textOf } from '../json/value';
 import { brief } from '../rules/actions/definition';
@@ -40,6 +41,10 @@ export const questionSchema = z.object({
     .object({ direction: z.enum(['incoming', 'outgoing']), body: z.string() })
     .optional()
     .describe('A message on the WebSocket at "url". With it, only the message stage runs.'),
+  event: z
+    .object({ data: z.string(), event: z.string().optional(), number: z.int().min(1).optional() })
+    .optional()
+    .describe('An event of the stream at "url", with its name and number. With it, only the event stage runs.'),
 });
 export type Question = z.infer<typeof questionSchema>;
 
@@ -75,6 +80,10 @@ export interface Explanation {
   pageUrl?: string;
   error?: NetworkError;
   delayMs: number;
+  /** When the events of a mocked stream are due. */
+  pace?: Pace;
+  /** How the stream ends, if the event ends it. */
+  ends?: StreamEnd;
   before: Partial<Record<Stage, Snapshot>>;
   /** `response` is the mock, if a rule answered, and `message` the reply. */
   after: Partial<Record<Stage, Snapshot>>;
@@ -104,11 +113,16 @@ function exchangeFor(
   const pageUrl = resourceType === 'main_frame' ? url : (question.pageUrl ?? question.initiator ?? url);
   const initiator = question.initiator ?? (resourceType === 'main_frame' ? undefined : parseUrl(pageUrl)?.origin);
   const socket = message && { headers: [], body: Body.of(message.body), direction: message.direction, binary: false };
+  const { event, response = {} } = question;
+  const ofStream = event && {
+    response: { status: response.status ?? 200, ...messageFor(response) },
+    message: eventMessage(event.data, event.event ?? 'message', event.number ?? 1),
+  };
   return createExchange(
     'test',
     now(),
     { resourceType, initiator, pageUrl, clientAddress, acceptLanguage: acceptLanguage?.() },
-    { request, message: socket },
+    { request, message: socket, ...ofStream },
   );
 }
 
@@ -155,7 +169,8 @@ export async function explain(
   const running = programs.filter(({ id }) => !options.off?.has(id));
   let last: string | undefined;
   const run = (stage: Stage) => {
-    if (stage !== 'page') before[stage] = snapshotOf(exchange[stage] as Message);
+    const side = stage === 'event' ? 'message' : stage;
+    if (side !== 'page') before[side] = snapshotOf(exchange[side] as Message);
     return runStage(running, stage, exchange, host, {
       candidates: (program) =>
         every(program).filter(
@@ -172,19 +187,16 @@ export async function explain(
       },
     });
   };
-  await run(question.message ? 'message' : 'request');
-  if (!question.message && !exchange.ending) finishRequest(exchange);
-  if (question.response && !question.message && !exchange.ending) {
+  const only = question.event ? 'event' : question.message && 'message';
+  await run(only ?? 'request');
+  if (!only && !exchange.ending) finishRequest(exchange);
+  if (question.response && !only && !exchange.ending) {
     const given = { status: question.response.status ?? 200, ...messageFor(question.response) };
     await runResponse(given, exchange, () => run('response'));
   }
   const { ending } = exchange;
   // A mocked document starts as any other does.
-  if (
-    exchange.context.resourceType.endsWith('_frame') &&
-    !question.message &&
-    (ending?.kind ?? 'respond') === 'respond'
-  ) {
+  if (exchange.context.resourceType.endsWith('_frame') && !only && (ending?.kind ?? 'respond') === 'respond') {
     const endedBy = last;
     exchange.ending = undefined;
     await run('page');
@@ -199,7 +211,7 @@ export async function explain(
     const by = stages.flatMap((stage) =>
       [rule.phase ?? 0, ''].flatMap((phase) => stops.get(`${program.id} ${stage} ${phase}`) ?? []),
     )[0];
-    const isRelevant = rule.stage !== 'page' && stages.includes('message') === Boolean(question.message);
+    const isRelevant = only ? stages.includes(only) : rule.stage !== 'page' && rule.stage !== 'message';
     if (tried.has(rule)) return tried.get(rule) as Verdict;
     if (exchange.ending && isRelevant && (by === undefined || by === last)) return { result: 'ended', by: last };
     return by === undefined ? { result: 'otherStage' } : { result: 'stopped', by };
@@ -214,6 +226,8 @@ export async function explain(
     pageUrl: exchange.context.pageUrl,
     error: ending?.kind === 'fail' ? ending.error : undefined,
     delayMs: host.delayMs,
+    ...(ending?.kind === 'respond' && ending.pace && { pace: ending.pace }),
+    ...(ending?.kind === 'fail' && ending.ends && { ends: ending.ends }),
     before,
     after: {
       request: snapshotOf(request),

@@ -29,6 +29,7 @@ export function* nearMisses(programs: readonly Program[], exchange: Exchange, ho
     const byRuleset = program.runsOn(context.pageUrl) ? [] : (['ruleset'] as const);
     for (const stage of STAGES) {
       if (stage === 'message' && context.resourceType !== 'websocket') continue;
+      if (stage === 'event' && context.resourceType !== 'xmlhttprequest') continue;
       if (stage === 'page' && !context.resourceType.endsWith('_frame')) continue;
       for (const position of program.candidates(stage, request.url)) {
         const rule = program.rule(position);

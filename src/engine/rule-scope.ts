@@ -33,7 +33,7 @@ export class RuleScope implements Scope {
     readonly rule: Rule,
     readonly ruleset: Scope['ruleset'],
   ) {
-    this.stage = stage === 'page' ? 'request' : stage;
+    this.stage = stage === 'page' ? 'request' : stage === 'event' ? 'message' : stage;
     this.view = exchange;
     this.before = this.message;
   }

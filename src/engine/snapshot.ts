@@ -11,6 +11,8 @@ export interface Snapshot {
   status?: number;
   statusText?: string;
   direction?: SocketMessage['direction'];
+  /** For an event of a stream. */
+  event?: SocketMessage['event'];
   headers: HeaderList;
   /** The body, if it was read and is text. */
   body?: string;
@@ -22,8 +24,8 @@ export interface Snapshot {
 }
 
 export function snapshotOf(message: Message & Partial<HttpRequest & HttpResponse & SocketMessage>): Snapshot {
-  const { url, method, status, statusText, direction, headers, body } = message;
-  const head = { url, method, status, statusText, direction, headers };
+  const { url, method, status, statusText, direction, event, headers, body } = message;
+  const head = { url, method, status, statusText, direction, ...(event && { event }), headers };
   try {
     const { bytes } = body;
     const { text, isText } = decodeBody(bytes, headerValue(headers, 'content-type'));

@@ -1,5 +1,5 @@
-// The request and response stages, each with what the engine does around its rules. Traffic and the tester both go through these.
-import type { HttpResponse } from '../http/message';
+// The stages, each with what the engine does around its rules. Traffic and the tester both go through these.
+import type { HttpResponse, SocketMessage } from '../http/message';
 import type { Exchange } from '../rules/exchange';
 import { leaveOutMocked, withMockedAnswers } from './batch';
 import { readableBy } from './cors';
@@ -24,4 +24,13 @@ export async function runResponse(
   if (allowsCors && ending?.kind === 'respond')
     exchange.ending = { ...ending, response: readableBy(exchange, ending.response) };
   else if (allowsCors) exchange.response = readableBy(exchange, response);
+}
+
+export type MessageVerdict = { action: 'pass' | 'drop' } | { action: 'replace' | 'reply'; message: SocketMessage };
+
+/** What the rules have made of a message or an event. */
+export function messageVerdictOf({ ending, message }: Exchange, original: SocketMessage): MessageVerdict {
+  if (ending) return ending.kind === 'reply' ? { action: 'reply', message: ending.message } : { action: 'drop' };
+  const isSame = !message?.body.loaded || (message.body === original.body && message.binary === original.binary);
+  return isSame ? { action: 'pass' } : { action: 'replace', message };
 }

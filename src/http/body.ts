@@ -11,6 +11,9 @@ export class Impossible {
   constructor(readonly reason: string) {}
 }
 
+/** With `onlyJson`, it may give nothing for a body that is still arriving and is plainly no JSON. */
+type Fetch = (onlyJson: boolean) => Uint8Array | undefined | Promise<Uint8Array | undefined>;
+
 interface BodyOptions {
   /** The length in bytes, where it is known without reading. */
   size?: number;
@@ -25,10 +28,11 @@ export class Body {
   static readonly NONE = Body.of(new Uint8Array());
 
   private loading?: Promise<void>;
+  private isNoJson = false;
   private view?: Decoded & { contentType: string; isJson?: boolean };
 
   private constructor(
-    private source: Uint8Array | Impossible | (() => Uint8Array | Promise<Uint8Array>),
+    private source: Uint8Array | Impossible | Fetch,
     readonly options: BodyOptions,
   ) {}
 
@@ -37,7 +41,7 @@ export class Body {
   }
 
   /** `fetch` may throw an Impossible. */
-  static lazy(fetch: () => Uint8Array | Promise<Uint8Array>, options: BodyOptions = {}): Body {
+  static lazy(fetch: Fetch, options: BodyOptions = {}): Body {
     return new Body(fetch, options);
   }
 
@@ -68,11 +72,14 @@ export class Body {
     );
   }
 
-  load(): Promise<void> {
+  load(onlyJson = false): Promise<void> {
+    if (onlyJson && this.isNoJson) return Promise.resolve();
     this.loading ??= (async () => {
       if (typeof this.source !== 'function') return;
       try {
-        this.source = await this.source();
+        const bytes = await this.source(onlyJson);
+        if (bytes) this.source = bytes;
+        else [this.isNoJson, this.loading] = [true, undefined];
       } catch (error) {
         this.source = error instanceof Impossible ? error : new Impossible('the browser did not hand over the body');
       }
@@ -87,6 +94,8 @@ export class Body {
 
   /** The text, if it is valid JSON. */
   jsonText(contentType = ''): string | undefined {
+    if (typeof this.source === 'function')
+      throw this.isNoJson ? new Impossible('the body is not JSON') : new NotLoaded(() => this.load(true));
     const view: NonNullable<Body['view']> = this.decoded(contentType) as NonNullable<Body['view']>;
     view.isJson ??= isValidJson(view.text);
     return view.isJson ? view.text : undefined;

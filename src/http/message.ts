@@ -19,11 +19,21 @@ export interface HttpResponse extends Message {
   readonly statusText?: string;
 }
 
-/** A WebSocket message. Its headers are empty. */
+/** A WebSocket message, or the data of a stream's event. Its headers are empty. */
 export interface SocketMessage extends Message {
   readonly direction: 'incoming' | 'outgoing';
   readonly binary: boolean;
+  /** `number` counts from 1. */
+  readonly event?: { name?: string; number: number };
 }
+
+export const eventMessage = (data: string, name: string | undefined, number: number): SocketMessage => ({
+  headers: [],
+  body: Body.of(data),
+  direction: 'incoming',
+  binary: false,
+  event: { name, number },
+});
 
 export const decodedBody = ({ body, headers }: Message): Decoded => body.decoded(headerValue(headers, 'content-type'));
 

@@ -3,6 +3,7 @@ import type { Program } from '../engine/program';
 import { definitionOf } from '../rules/actions';
 import { comparisonsIn, isAboutOperation } from '../rules/condition';
 import { doubtsOf } from '../rules/doubts';
+import { responseBodyNeedOf } from '../rules/needs';
 import { type Pages, pagesOf } from '../rules/pages';
 import type { Rule } from '../rules/ruleset';
 import { readsPrevious } from '../rules/template';
@@ -32,6 +33,11 @@ export interface Analysis {
   hasFallback: boolean;
   /** It runs at the request, and what it does there may end in an edit of the response. */
   awaitsResponse: boolean;
+  /** It mocks a stream or edits its events, which only a script in the page can pass on. */
+  streams: boolean;
+  readsResponseBody: boolean;
+  /** What it is about is plainly no call of a page's script. */
+  isAboutLoads: boolean;
   /** Why it may not do what it says, whatever other rules there are. */
   doubts: string[];
   globs: UrlGlob[];
@@ -69,7 +75,8 @@ export interface Analysis {
 
 const REWRITES = ['rewrite', 'setQuery', 'removeQuery', 'script', 'pause'];
 const CONTRADICTION = 'It never matches: the parts of its condition, or its sites, rule each other out.';
-const ENDINGS = ['block', 'respond', 'replay', 'redirect'];
+const LOADED_FILE = /\.(m?js|css|html?|png|jpe?g|gif|webp|avif|svg|ico|woff2?)\??\0?$/;
+const ENDINGS = ['block', 'respond', 'stream', 'replay', 'redirect'];
 
 function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
   const names = rule.do.flatMap((action) => {
@@ -166,7 +173,15 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     proxies: rule.do.some(({ type }) => type === 'proxy'),
     hasFallback: rule.do.some((one) => one.type === 'serve' && one.fallback !== undefined),
     awaitsResponse:
-      rule.do.some(({ type }) => type === 'proxy' || type === 'allowCors') || (ends && isAboutOperation(rule.when)),
+      stage === 'event' ||
+      rule.do.some(({ type }) => type === 'proxy' || type === 'allowCors') ||
+      (ends && isAboutOperation(rule.when)),
+    streams: stage === 'event' || rule.do.some(({ type }) => type === 'stream'),
+    readsResponseBody: responseBodyNeedOf(rule) !== undefined,
+    isAboutLoads:
+      (alternatives?.every(({ rest }) => !rest.resourceTypes.includes('xmlhttprequest')) ?? false) ||
+      (globs.length > 0 && globs.every((glob) => LOADED_FILE.test(glob))) ||
+      rule.do.some(({ type }) => type === 'serve'),
     doubts:
       rule.enabled === false || rule.quiet
         ? NONE
@@ -185,7 +200,9 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     mocks: rule.do.some((one) => definitionOf(one).mocks?.(one)),
     ends,
     handshakeOnly:
-      stage !== 'page' && (hasHandshakeUrls || Boolean(alternatives?.length && alternatives.every(isHandshake))),
+      stage !== 'page' &&
+      stage !== 'event' &&
+      (hasHandshakeUrls || Boolean(alternatives?.length && alternatives.every(isHandshake))),
     throttles: rule.do.some(({ type }) => type === 'throttle'),
     needsFacts: readsFacts(rule),
   };

@@ -7,7 +7,7 @@ import { ReachIndex, reachOfGlob } from './reach';
 import type { Claim, PlanRequest } from './types';
 
 /** Each claim may need session rules to keep DNR out. */
-const MAX_CLAIMS = 500;
+export const MAX_CLAIMS = 500;
 const MAX_CLAIM_LENGTH = 300;
 const MAX_CLAIM_REGEXES = 40;
 
@@ -86,7 +86,7 @@ export const fetchPatternOf = (claim: UrlGlob): string => claim.replace(/[?\\]/g
 /** Whether urlFilters are enough. Otherwise they also match a URL that has the text only in its fragment. */
 const isFragmentProof = (claim: UrlGlob): boolean => !claim.slice(0, -1).includes(WILD);
 
-export const claimRegexOf = (claim: UrlGlob): string =>
+const claimRegexOf = (claim: UrlGlob): string =>
   `^${claim.replace(/\0$/, '').split(WILD).map(escapeRegex).join('[^#]*')}${claim.endsWith(WILD) ? '' : '(?:#|$)'}`;
 
 function claimFiltersOf(claim: UrlGlob): UrlFilter[] {
@@ -102,7 +102,8 @@ export function claimsOf(rulesets: Placed[][], request: PlanRequest): Claim[][] 
   const wanted = rulesets.map((ruleset) => {
     const claiming = ruleset.filter(({ engine, rule }) => engine === 'debugger' && rule.stage !== 'page');
     // Inside a claim DNR is kept out, so its request rules need the request pause.
-    const isEarly = ({ rule }: Placed) => rule.stage === 'request' || rule.throttles || rule.mocks;
+    const isEarly = ({ rule }: Placed) =>
+      rule.stage === 'request' || rule.stage === 'event' || rule.throttles || rule.mocks;
     return [claiming.filter(isEarly), claiming.filter((placed) => !isEarly(placed))].map(
       (group) => new Set(group.flatMap(({ rule }) => rule.globs)),
     );

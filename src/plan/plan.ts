@@ -6,15 +6,18 @@ import { claimsOf, mergeClaims } from './claims';
 import { PRIORITY } from './dnr-rule';
 import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
+import { pageClaimsOf } from './page-claims';
 import { type Placed, warn } from './placed';
 import { warnOfShadows } from './shadows';
 import { footprintOf } from './sites';
+import { carrierOf, settleWithoutDebugger } from './through-page';
 import { DNR, holderOf, PAGE, USER_SCRIPTS } from './transports';
 import {
   type Brief,
   type Claim,
   type Engine,
   FIRM,
+  type PageClaims,
   type PlanRequest,
   type RulePlacement,
   type RulesetPlan,
@@ -38,13 +41,14 @@ function firstPlace(rule: Analysis, request: PlanRequest, perTab: boolean): Pick
     const reason = whyNoUserScript(request, perTab);
     return { engine: reason ? holder : USER_SCRIPTS.name, reason };
   }
+  if (rule.stage === 'event') return { engine: holder };
   if (!DNR.stages.includes(rule.stage))
     return { engine: holder, reason: 'WebSocket messages are handled through the page.' };
   const reason = rule.inexact ?? (request.forceDebugger && !rule.handshakeOnly ? FORCED : undefined);
   return { engine: reason ? holder : DNR.name, reason };
 }
 
-/** A proxy stays with the debugger, which alone can read the cookies that go along. */
+/** A proxy stays with the debugger: its prefix stands for the http URLs too. */
 function settleHandshake(placed: Placed): void {
   if (placed.rule.proxies) return;
   if (placed.rule.divertedSockets.length > 0) {
@@ -61,11 +65,12 @@ const isUnreported = ({ engine, rule }: Placed) =>
 const RANK: Engine[] = ['off', 'dnr', 'userScripts', 'page', 'debugger'];
 
 /** The parts of a rule count as one, under the heaviest back end among them. */
-function placementsOf(ruleset: Placed[], program: Program): RulePlacement[] {
+function placementsOf(ruleset: Placed[], program: Program, request: PlanRequest): RulePlacement[] {
   const byId = new Map<string, RulePlacement>();
   const inFileOrder = Array.from(program.packed.fileOrder, (position) => (ruleset[position] as Placed).rule);
   for (const rule of listed(inFileOrder)) {
-    const { engine, reason, warnings } = ruleset[rule.position] as Placed;
+    const placed = ruleset[rule.position] as Placed;
+    const [{ engine, reason }, { warnings }] = [carrierOf(placed, request), placed];
     const known = byId.get(rule.id);
     const placement =
       known && RANK.indexOf(known.engine) >= RANK.indexOf(engine)
@@ -106,8 +111,10 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
   for (const { isFirm, dnrRules = [] } of all)
     if (isFirm) for (const rule of dnrRules) rule.priority = PRIORITY.firmBlock;
   for (const placed of all) if (placed.engine === 'debugger' && placed.rule.handshakeOnly) settleHandshake(placed);
+  if (request.useDebugger === false) settleWithoutDebugger(all);
   warnOfShadows(rulesets, programs);
   const claims = claimsOf(rulesets, request);
+  const pageClaims = pageClaimsOf(rulesets, claims);
   return new Map(
     request.rulesets.map(({ program }, index) => {
       const ruleset = rulesets[index] as Placed[];
@@ -130,17 +137,14 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
           ),
           MAX_WATCHED,
         ),
-        divertedSockets: mergeClaims(
-          ruleset.flatMap(({ engine, rule }) => (engine === 'off' ? [] : rule.divertedSockets)),
-          MAX_WATCHED,
-        ),
+        pageClaims: pageClaims[index] as PageClaims[],
         injectsBy: ruleset.find(({ engine, rule }) => engine !== 'off' && rule.stage === 'page')?.engine,
         hasDnrResponseRules: ruleset.some(({ engine, rule }) => engine === 'dnr' && rule.seesResponse),
         rewrites: ruleset.some(({ rule }) => rule.enabled && rule.rewrites),
         throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),
       };
       const dnrRules = ruleset.flatMap((placed) => placed.dnrRules ?? []);
-      return [program.id, { brief, dnrRules, placements: placementsOf(ruleset, program) }];
+      return [program.id, { brief, dnrRules, placements: placementsOf(ruleset, program, request) }];
     }),
   );
 }

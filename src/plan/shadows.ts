@@ -97,8 +97,8 @@ export function warnOfShadows(rulesets: Placed[][], programs: Program[]): void {
     const url = globs[0]?.replaceAll(WILD, '') ?? '';
     for (const [at, program] of programs.entries()) {
       if (program !== own && (rulesets[at]?.[0]?.perTab || !runsWherever(program, own))) continue;
-      for (const found of (stage === 'response' ? (['request', stage] as const) : [stage]).flatMap((one) =>
-        program.candidates(one, url),
+      for (const found of (stage === 'response' || stage === 'event' ? (['request', stage] as const) : [stage]).flatMap(
+        (one) => program.candidates(one, url),
       )) {
         const other = rulesets[at]?.[found] as Placed;
         const harm = --left.pairs > 0 && harmOf(other, placed);

@@ -31,9 +31,9 @@ export function footprintOf(ruleset: Placed[], program: Program): Footprint {
     pages: {
       any: pagesOf(running),
       debugger: pagesOf(claiming),
-      page: pagesOf([...onMessages, ...diverting]),
+      page: pagesOf([...onMessages, ...diverting, ...claiming.filter(({ rule }) => rule.streams)]),
       messages: pagesOf(onMessages),
-      sockets: pagesOf(diverting),
+      bodies: pagesOf(claiming.filter(({ rule }) => rule.readsResponseBody)),
     },
     gated: gatedBy(claiming, program),
     named: mergeClaims(

@@ -25,18 +25,19 @@ export const DNR: Abilities = {
 
 export const DEBUGGER: Abilities = {
   name: 'debugger',
-  stages: ['request', 'response', 'page'],
+  stages: ['request', 'response', 'event', 'page'],
   resourceTypes: RESOURCE_TYPES.filter((type) => type !== 'websocket' && type !== 'webtransport'),
   holds: true,
   canEditHeader: debuggerCanEdit,
 };
 
+/** It takes requests and responses only where the debugger is absent. DNR edits their headers for it. */
 export const PAGE: Abilities = {
   name: 'page',
-  stages: ['message'],
-  resourceTypes: ['websocket'],
+  stages: ['request', 'response', 'message', 'event'],
+  resourceTypes: ['xmlhttprequest', 'websocket'],
   holds: true,
-  canEditHeader: () => false,
+  canEditHeader: () => true,
 };
 
 export const USER_SCRIPTS: Abilities = {

@@ -20,6 +20,8 @@ export interface PlanRequest {
   /** In running order. `perTab` if it is on in some tabs only, so that its DNR rules have to name them. */
   rulesets: { program: Program; perTab: boolean }[];
   forceDebugger?: boolean;
+  /** True if left out. */
+  useDebugger?: boolean;
   /** Whether the user has allowed user scripts, and whether Sluice is switched off in some tab. */
   mayUseUserScripts?: boolean;
   hasOffTabs?: boolean;
@@ -39,11 +41,26 @@ export interface Claim {
   allow: UrlFilter[];
 }
 
+/** The URLs of those rules of a ruleset that run on the same pages. */
+export interface PageClaims {
+  pages: Pages;
+  /** Calls that go to the engine where the debugger is absent. */
+  held: UrlGlob[];
+  /** Beside the debugger: calls whose stream a rule mocks or edits, and those whose body one reads. */
+  streamed: UrlGlob[];
+  watched: UrlGlob[];
+  /** WebSockets that a rule may send elsewhere. */
+  diverted: UrlGlob[];
+}
+
 export const FIRM = '2';
 
 export interface Footprint {
-  /** Where any of its rules runs, where one needs each of these transports, and where one is about messages or diverts sockets. */
-  pages: Record<'any' | 'debugger' | 'page' | 'messages' | 'sockets', Pages>;
+  /**
+   * Where any of its rules runs; where one needs the debugger, or the page transport even beside that; where one is about
+   * messages; and where one reads a response's body, which may turn out to be a stream.
+   */
+  pages: Record<'any' | 'debugger' | 'page' | 'messages' | 'bodies', Pages>;
   /** The sites that a tab must not reach before the debugger is attached. */
   gated: 'all' | string[];
   /** A few globs that cover the URLs that its limited rules name. */
@@ -63,8 +80,7 @@ export interface Brief extends Footprint {
   needsFacts: boolean;
   /** A few globs that cover its response rules in the debugger. */
   responses: UrlGlob[];
-  /** A few globs that cover the WebSockets that it may send elsewhere. */
-  divertedSockets: UrlGlob[];
+  pageClaims: PageClaims[];
   /** What carries its rules of the page stage, if it has any. */
   injectsBy?: Engine;
   hasDnrResponseRules: boolean;

@@ -49,6 +49,7 @@ const describeAction = (action: Action, say: Say = english): string => definitio
 function subjectOf(stage: RuleStage | undefined, say: Say): string {
   if (stage === 'response') return say('responses');
   if (stage === 'page') return say('pages');
+  if (stage === 'event') return say('stream events');
   if (stage === 'message') return say('WebSocket messages');
   return stage === 'either' ? say('requests or responses') : say('requests');
 }

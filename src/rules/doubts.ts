@@ -6,8 +6,7 @@ import { cacheControlOf, forbidsCaching } from './as-run';
 import { comparisonsIn } from './condition';
 import type { Rule } from './ruleset';
 
-const alwaysEnds = ({ type }: Action): boolean =>
-  type === 'block' || type === 'respond' || type === 'replay' || type === 'redirect' || type === 'reply';
+const alwaysEnds = ({ type }: Action): boolean => /^(block|respond|stream|replay|redirect|reply|endStream)$/.test(type);
 
 function deadActions({ do: actions }: Rule): string[] {
   const end = actions.findIndex(alwaysEnds);
@@ -58,6 +57,16 @@ const styleImports = (rule: Rule): string[] =>
     ? ['The browser leaves out the @import of an injected style. Put that CSS in the style itself.']
     : [];
 
+const idleEventFields = (rule: Rule): string[] =>
+  rule.do.some(
+    (action) =>
+      action.type === 'stream' &&
+      (action.format ?? 'sse') !== 'sse' &&
+      action.events.some((event) => typeof event !== 'string' && (event.event ?? event.id) !== undefined),
+  )
+    ? ['Only the format "sse" sends the name and the id of an event.']
+    : [];
+
 export const doubtsOf = (rule: Rule): string[] => [
   ...new Set([
     ...addressDoubts(rule),
@@ -66,5 +75,6 @@ export const doubtsOf = (rule: Rule): string[] => [
     ...unseenHeaders(rule),
     ...lateCaching(rule),
     ...styleImports(rule),
+    ...idleEventFields(rule),
   ]),
 ];

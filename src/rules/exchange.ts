@@ -1,5 +1,6 @@
 import type { HeaderList } from '../http/headers';
 import type { HttpRequest, HttpResponse, SocketMessage } from '../http/message';
+import type { Pace, StreamEnd } from '../http/streams';
 import type { AlertLevel, NetworkError, ResourceType, Stage } from './vocabulary';
 
 /** What is known about a request besides its message. */
@@ -23,10 +24,13 @@ export interface Messages {
   message?: SocketMessage;
 }
 
-/** How a rule ended the exchange. For a WebSocket message, `fail` drops it and `reply` answers it. */
+/**
+ * How a rule ended the exchange. For a WebSocket message, `fail` drops it and `reply` answers it.
+ * With a `pace`, the response's body is all its events at once. With `ends`, an event takes its stream with it.
+ */
 export type Ending =
-  | { kind: 'fail'; error: NetworkError }
-  | { kind: 'respond'; response: HttpResponse; cors: boolean }
+  | { kind: 'fail'; error: NetworkError; ends?: StreamEnd }
+  | { kind: 'respond'; response: HttpResponse; cors: boolean; pace?: Pace }
   | { kind: 'redirect'; url: string; status: number; by: string }
   | { kind: 'reply'; message: SocketMessage };
 

@@ -59,6 +59,8 @@ const late = (label: string, read: Field['read'], more: Partial<Field> = {}) =>
 const URL_TEXT = { spelling: 'url' } as const;
 const HOST = { spelling: 'host', caseless: true } as const;
 const OF_RESPONSE = { stages: ['response'] } as const;
+const OF_HEAD = { stages: ['response', 'event'] } as const;
+const OF_EVENT = { stages: ['event'] } as const;
 
 type Pick = (scope: Scope) => Message | undefined;
 const ofRequest: Pick = ({ view }) => view.request;
@@ -182,16 +184,16 @@ export const FIELDS = {
   requestSize: sizeField('the size of the request body', ofRequest),
   formField: late('form field {key}', ({ view: { request } }, key = '') => formValues(request, key), { key: 'name' }),
   graphqlOperation: late('the GraphQL operation', graphqlOperations),
-  status: late('the status', ({ view }) => some(view.response?.status), { kind: 'number', ...OF_RESPONSE }),
+  status: late('the status', ({ view }) => some(view.response?.status), { kind: 'number', ...OF_HEAD }),
   responseHeader: late(
     'response header {key}',
     ({ view }, key = '') => headerValues(view.response?.headers ?? [], key),
     {
       key: 'header',
-      ...OF_RESPONSE,
+      ...OF_HEAD,
     },
   ),
-  responseMime: mimeField("the response's MIME type", ofResponse, OF_RESPONSE),
+  responseMime: mimeField("the response's MIME type", ofResponse, OF_HEAD),
   responseBody: bodyField('the response body', ofResponse, OF_RESPONSE),
   responseJson: jsonField('{key} in the response JSON', 'the response JSON', ofResponse, OF_RESPONSE),
   responseSize: sizeField('the size of the response body', ofResponse, OF_RESPONSE),
@@ -201,7 +203,12 @@ export const FIELDS = {
   size: sizeField('the size of the body', ofStage),
   direction: late('the direction', ({ view }) => some(view.message?.direction), {
     choices: ['incoming', 'outgoing'],
-    stages: ['message'],
+    stages: ['message', 'event'],
+  }),
+  eventName: late("the event's name", ({ view }) => some(view.message?.event?.name), OF_EVENT),
+  eventNumber: late("the event's number", ({ view }) => some(view.message?.event?.number), {
+    kind: 'number',
+    ...OF_EVENT,
   }),
   variable: late('variable {key}', (scope, key = '') => scope.variable(key), { key: 'name', kind: 'json' }),
   tag: late(

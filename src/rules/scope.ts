@@ -4,7 +4,7 @@ import type { Clock, Match, Pattern } from '../regex/pattern';
 import type { Exchange, Messages } from './exchange';
 import type { ReadFolder } from './folders';
 import type { Rule, RulesetSettings } from './ruleset';
-import type { MessageStage } from './vocabulary';
+import type { EditingStage, MessageStage } from './vocabulary';
 
 export interface PauseEdits {
   url?: string;
@@ -22,6 +22,8 @@ export type PauseDecision =
   | { kind: 'answer'; response: HttpResponse }
   | { kind: 'abort' }
   | { kind: 'timeout' };
+
+export const editingStageOf = ({ stage, exchange }: Scope): EditingStage => (exchange.message?.event ? 'event' : stage);
 
 /** A number that lasts between exchanges, until a time if it has one. */
 export interface Counter {
@@ -52,7 +54,7 @@ export interface Host extends Clock {
  */
 export interface Scope {
   readonly exchange: Exchange;
-  /** A rule of the page stage sees the document's request. */
+  /** A rule of the page stage sees the document's request, and one of the event stage a message. */
   readonly stage: MessageStage;
   readonly host: Host;
   readonly rule: Rule;

@@ -1,12 +1,15 @@
 /** The stages that have a message to read and edit. */
 export const MESSAGE_STAGES = ['request', 'response', 'message'] as const;
 export type MessageStage = (typeof MESSAGE_STAGES)[number];
+/** An `event` of a stream is read and edited as a WebSocket's message is. */
+export const EDITING_STAGES = [...MESSAGE_STAGES, 'event'] as const;
+export type EditingStage = (typeof EDITING_STAGES)[number];
 /** `page` is the start of a document. */
-export const STAGES = [...MESSAGE_STAGES, 'page'] as const;
+export const STAGES = [...EDITING_STAGES, 'page'] as const;
 export type Stage = (typeof STAGES)[number];
 
 /** `either` tries a rule at the request and, if it did not match there, at the response. */
-export const RULE_STAGES = [...MESSAGE_STAGES, 'either', 'page'] as const;
+export const RULE_STAGES = [...EDITING_STAGES, 'either', 'page'] as const;
 export type RuleStage = (typeof RULE_STAGES)[number];
 
 export const stagesOf = (stage: RuleStage = 'request'): readonly Stage[] =>

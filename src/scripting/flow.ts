@@ -58,7 +58,11 @@ export class FlowView {
     const isHeeded = hook !== 'onError';
     const message =
       isHeeded && exchange.message
-        ? this.messageOf(exchange.message, this.socket?.count ?? 0, exchange.startedAt)
+        ? this.messageOf(
+            exchange.message,
+            this.socket?.count ?? (exchange.message.event?.number ?? 1) - 1,
+            exchange.startedAt,
+          )
         : undefined;
     return { hook, flow: this.flow(), message, body, rest, isHeeded };
   }
@@ -110,7 +114,7 @@ export class FlowView {
       matched_rules: [...new Set(exchange.hits.flatMap((hit) => (isOwn(hit) ? [] : [hit.id])))],
       rule_variables: Object.fromEntries(exchange.variables),
       network: this.network(),
-      layer: stage === 'message' ? this.socketLayer() : this.httpLayer(),
+      layer: stage === 'message' && !exchange.message?.event ? this.socketLayer() : this.httpLayer(),
     };
   }
 
@@ -162,6 +166,7 @@ export class FlowView {
       direction: message.direction === 'outgoing' ? 'ClientToServer' : 'ServerToClient',
       opcode: message.binary ? 'Binary' : 'Text',
       content: this.numberOf(message),
+      ...(message.event && { event: message.event.name ?? null }),
     };
   }
 }

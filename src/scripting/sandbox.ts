@@ -5,8 +5,8 @@ import { Impossible, NotLoaded } from '../http/body';
 import type { Message } from '../http/message';
 import type { Exchange } from '../rules/exchange';
 import { messageOf } from '../rules/problem';
-import type { Host, Scope } from '../rules/scope';
-import { HOOKS, isSocketHook, STAGE_HOOKS } from '../rules/scripts/hooks';
+import { editingStageOf, type Host, type Scope } from '../rules/scope';
+import { HOOKS, hooksFor, isSocketHook } from '../rules/scripts/hooks';
 import { outlineOf } from '../rules/scripts/outline';
 import { type Failure, OUTPUT_LINES, Run } from './calls';
 import { FlowView, type SocketFacts } from './flow';
@@ -69,7 +69,7 @@ export class Sandbox {
   async run({ source, hook }: Script, scope: Scope, socket?: SocketFacts): Promise<void> {
     if (hook !== undefined && isSocketHook(hook)) return;
     const { words } = outlineOf(source);
-    for (const name of hook === undefined ? STAGE_HOOKS[scope.stage].filter((one) => words.has(one)) : [hook]) {
+    for (const name of hook === undefined ? hooksFor(editingStageOf(scope), words) : [hook]) {
       if (!scope.exchange.ending) await this.call(source, name, [], scope, socket);
     }
   }

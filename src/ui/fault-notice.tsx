@@ -11,7 +11,12 @@ export function FaultNotice({ fault }: { fault: Fault }) {
     fault.kind === 'withheld' ? (
       <Button onClick={allowAllSites}>{say('Allow on all sites')}</Button>
     ) : (
-      <Button onClick={sluice.resumeDebugger}>{say('Resume debugging')}</Button>
+      <>
+        <Button onClick={sluice.resumeDebugger}>{say('Resume debugging')}</Button>
+        {fault.kind === 'cancelled' && (
+          <Button onClick={() => sluice.setSettings({ useDebugger: false })}>{say('Go on without the bar')}</Button>
+        )}
+      </>
     );
   return (
     <Notice tone="warning" actions={mend}>
@@ -19,6 +24,14 @@ export function FaultNotice({ fault }: { fault: Fault }) {
     </Notice>
   );
 }
+
+export const NoDebuggerNotice = () => (
+  <Notice
+    actions={<Button onClick={() => sluice.setSettings({ useDebugger: true })}>{say('Use the debugger')}</Button>}
+  >
+    {say('The debugger is off, so mocks and edits reach only this page’s fetch, XHR and EventSource calls.')}
+  </Notice>
+);
 
 export const ReinstallNotice = () => (
   <Notice tone="warning" actions={<Button onClick={sluice.dismissReinstalls}>{say('Dismiss')}</Button>}>

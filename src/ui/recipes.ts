@@ -2,6 +2,7 @@
 import { isHeaderName } from '../http/headers';
 import { isPointer } from '../json/pointer';
 import type { Rule } from '../rules/ruleset';
+import { chatStreamOf } from './chat-streams';
 import type { Choice } from './controls';
 import type { IconName } from './icon';
 import { say } from './say';
@@ -75,6 +76,35 @@ export const RECIPES: Recipe[] = [
         { when: withMethod(urlCondition(url), method), do: [{ type: 'respond', status: Number(status), ...content }] },
       ];
     },
+  },
+  {
+    id: 'stream',
+    icon: 'stream',
+    title: say('Stream an answer'),
+    summary: say('Send a text word by word, as a chat server does.'),
+    asks: {
+      url: { ...url, example: 'https://api.example.com/v1/chat/completions' },
+      shape: {
+        label: say('Shape'),
+        initial: 'openai',
+        choices: [
+          ['openai', say('OpenAI chat')],
+          ['anthropic', say('Anthropic messages')],
+          ['sse', say('Server-sent events')],
+          ['text', say('Plain text')],
+        ],
+      },
+      text: {
+        label: say('Answer'),
+        initial: say('Hello! This answer arrives one word at a time.'),
+        isLong: true,
+        problem: needed,
+      },
+      interval: { label: say('Interval (ms)'), initial: '100', problem: between(0, 600_000) },
+    },
+    rules: ({ url = '', shape = '', text = '', interval }) => [
+      { when: urlCondition(url), do: [{ type: 'stream', intervalMs: Number(interval), ...chatStreamOf(text, shape) }] },
+    ],
   },
   {
     id: 'patch',

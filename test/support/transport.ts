@@ -49,6 +49,7 @@ export class FakeRequest extends recorded(HeldHttp) {
 
   request = () => ({ url: this.url, method: 'GET', headers: [], body: Body.NONE });
   facts = () => ({ resourceType: 'xmlhttprequest' });
+  flow = async () => undefined;
   response = () => ({ status: 200, headers: [], body: Body.lazy(async () => Body.of(this.answer).bytes) });
 }
 

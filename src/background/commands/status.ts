@@ -17,7 +17,7 @@ import type { Remade } from '../traffic/remade';
 interface Parts {
   catalog: Pick<Catalog, 'enabled' | 'rulesets'>;
   versions: Pick<Versions, 'present'>;
-  presence: Pick<Presence, 'isIn' | 'faultIn' | 'reinstallsWorkers'>;
+  presence: Pick<Presence, 'isIn' | 'faultIn' | 'isRuledOut' | 'reinstallsWorkers'>;
   siteAccess: Pick<SiteAccess, 'faultOn'>;
   misses: Pick<Misses, 'on'>;
   remade: Pick<Remade, 'in'>;
@@ -33,10 +33,11 @@ interface SummaryParts {
   tabs: Pick<Tabs, 'all'>;
   versions: Pick<Versions, 'present'>;
   firedSites: Pick<FiredSites, 'of'>;
+  catalog: Pick<Catalog, 'settings'>;
 }
 
 export function rulesetSummaryOf(
-  { tabs, versions, firedSites }: SummaryParts,
+  { tabs, versions, firedSites, catalog }: SummaryParts,
   { file, compiled, program }: Entry,
 ): RulesetSummary {
   const { id, name, on, revision, updatedAt, unrecorded, linked, stale } = file;
@@ -50,7 +51,8 @@ export function rulesetSummaryOf(
     ruleCount: compiled?.ruleCount ?? 0,
     sites: program?.sites,
     hasChosenSites: file.sites !== undefined,
-    attachesEverywhere: versions.present.byDefault.briefOf(id)?.pages.debugger === 'all',
+    attachesEverywhere:
+      catalog.settings.useDebugger && versions.present.byDefault.briefOf(id)?.pages.debugger === 'all',
     firedOn: firedSites.of(id),
     revision,
     updatedAt,
@@ -80,6 +82,7 @@ export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
     on: !switches.off,
     reachable: isPageUrl(url) && !url.startsWith('https://chromewebstore.google.com/'),
     debugged: presence.isIn(tabId),
+    withoutDebugger: presence.isRuledOut(tabId) && lineup.needsDebugger(url),
     recording: switches.recording ?? false,
     fault:
       (lineup.needsDebugger(url) ? presence.faultIn(tabId) : undefined) ??

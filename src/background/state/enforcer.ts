@@ -133,13 +133,19 @@ export class Enforcer {
       const perTab = tabs.some(({ switches }) => isOnIn(switches, id, on) !== on);
       return program && (on || perTab) ? [{ program, on, perTab, stamp: `${compiled?.stamp} ${program.sites}` }] : [];
     });
-    const { forceDebugger } = settings;
+    const { useDebugger } = settings;
+    const forceDebugger = useDebugger && settings.forceDebugger;
     const forInjection = rulesets.some(({ program }) => program.hasStage('page')) && {
       mayUseUserScripts: this.parts.mayUseUserScripts(),
       hasOffTabs: tabs.some(({ switches }) => switches.off),
     };
-    const key = JSON.stringify([forceDebugger, forInjection, rulesets.map(({ stamp, perTab }) => [stamp, perTab])]);
-    return { rulesets, forceDebugger, ...forInjection, key, enabled, rulesKey: enabled ? key : 'off' };
+    const key = JSON.stringify([
+      useDebugger,
+      forceDebugger,
+      forInjection,
+      rulesets.map(({ stamp, perTab }) => [stamp, perTab]),
+    ]);
+    return { rulesets, useDebugger, forceDebugger, ...forInjection, key, enabled, rulesKey: enabled ? key : 'off' };
   }
 
   private async describe(wanted: Desired): Promise<InForce> {

@@ -1,7 +1,10 @@
 import type { Program } from '../../engine/program';
+import type { RunOptions } from '../../engine/run';
 import { buildIndex, lookUp, type UrlIndex } from '../../engine/url-index';
 import type { Brief, Claim, Engine } from '../../plan/types';
+import { HTTP } from '../../rules/actions/definition';
 import { includesPage } from '../../rules/pages';
+import type { Rule } from '../../rules/ruleset';
 import { globMatches, WILD } from '../../rules/url-globs';
 
 /** A ruleset that is on somewhere. */
@@ -24,6 +27,7 @@ export class Lineup {
   readonly programs: Program[];
   readonly claims: Claim[];
   readonly throttles: boolean;
+  readonly hasEventRules: boolean;
   private index?: UrlIndex;
   /** A page's requests tend to follow each other into one claim. */
   private lastMet?: Claim;
@@ -34,7 +38,13 @@ export class Lineup {
   ) {
     this.programs = rulesets.map(({ program }) => program);
     this.throttles = rulesets.some(({ brief }) => brief.throttles);
+    this.hasEventRules = this.programs.some((program) => program.hasStage('event'));
     this.claims = recording ? [RECORDING] : rulesets.flatMap(({ brief }) => brief.claims);
+  }
+
+  /** Differs whenever its rules do. */
+  get key(): string {
+    return `${this.recording} ${this.rulesets.map(({ stamp }) => stamp)}`;
   }
 
   get isIdle(): boolean {
@@ -48,6 +58,23 @@ export class Lineup {
     const met = lookUp(this.index, url).find((at) => covers(this.claims[at]));
     if (met !== undefined) this.lastMet = this.claims[met];
     return met !== undefined;
+  }
+
+  /** Whether a request or response rule that could match this URL passes a test. */
+  hasRuleFor(url: string, test: (rule: Rule, isInDnr: boolean) => boolean): boolean {
+    return this.rulesets.some(({ program, brief }) =>
+      HTTP.some((stage) =>
+        program.candidates(stage, url).some((at) => test(program.rule(at), brief.inDnr[at] !== '0')),
+      ),
+    );
+  }
+
+  /** Runs only the rules that DNR does not. */
+  get pastDnr(): RunOptions {
+    return {
+      candidates: (program, stage, url) =>
+        program.candidates(stage, url).filter((at) => this.briefOf(program.id)?.inDnr[at] === '0'),
+    };
   }
 
   /** Those of its rulesets that have a rule, of any kind or for one transport, that can run on one of these pages. */

@@ -4,7 +4,8 @@ import { Recent } from '../runtime/recent';
 import { recall, remember } from '../runtime/session-memory';
 import type { Refusal } from './transport';
 
-export interface Wanted extends Pick<PlanRequest, 'rulesets' | 'forceDebugger' | 'mayUseUserScripts' | 'hasOffTabs'> {
+export interface Wanted
+  extends Pick<PlanRequest, 'rulesets' | 'useDebugger' | 'forceDebugger' | 'mayUseUserScripts' | 'hasOffTabs'> {
   /** Differs whenever the plan may. */
   key: string;
 }

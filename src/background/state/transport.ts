@@ -1,5 +1,6 @@
 // What the worker asks of a transport. What a transport hands to the pipeline is in traffic/held.ts.
 import type { Fault } from '../../commands/results';
+import type { DnrRule } from '../../plan/dnr-rule';
 import type { Abilities } from '../../plan/transports';
 import type { RulesetPlan } from '../../plan/types';
 import type { WhenReady } from '../runtime/startup';
@@ -36,6 +37,9 @@ export interface Transport {
   shutDown?(): Promise<void>;
 }
 
+/** Puts some DNR rules in force for one request. Resolves, once they are, to the function that withdraws them. */
+export type Lend = (rules: DnrRule[]) => Promise<() => void>;
+
 /** Thrown by a transport whose browser API will not take a rule. `owner` is its `ruleKey`, if the browser said which. */
 export class Refusal extends Error {
   constructor(
@@ -52,6 +56,8 @@ export interface Presence {
   /** The place of a request from this tab or origin, if the transport is present there. */
   placeOf(tabId: number, initiator: string | undefined): Place | undefined;
   faultIn(tabId: number): Fault | undefined;
+  /** The user has switched it off, or the browser keeps it out of this tab. The page's own calls get its rules then. */
+  isRuledOut(tabId: number): boolean;
   clearFaults(): void;
   /** The origins that have a worker running which belongs to no tab. */
   readonly workerOrigins: readonly string[];
@@ -63,8 +69,13 @@ export interface Presence {
 }
 
 /** The end of a sentence that says why a rule did not run. Undefined if the transport is in this tab. */
-export function whyAbsent(presence: Pick<Presence, 'isIn' | 'faultIn'>, tabId: number): string | undefined {
+export function whyAbsent(
+  presence: Pick<Presence, 'isIn' | 'faultIn' | 'isRuledOut'>,
+  tabId: number,
+): string | undefined {
   if (presence.isIn(tabId)) return undefined;
   const fault = presence.faultIn(tabId);
+  if (presence.isRuledOut(tabId))
+    return `the debugger is ${fault ? 'kept out of this tab' : 'off'}, and without it only the page’s own fetch, XHR and EventSource calls are reached`;
   return fault ? `the debugger was ${fault.kind}` : 'the debugger was not attached to this tab yet';
 }

@@ -3,17 +3,22 @@ import { dryHost } from '../../engine/dry-host';
 import type { Program } from '../../engine/program';
 import { RuleScope } from '../../engine/rule-scope';
 import { possibleRules, runStage } from '../../engine/run';
+import { needlesOf } from '../../engine/sieve';
+import { type MessageVerdict, messageVerdictOf } from '../../engine/stages';
 import { Body } from '../../http/body';
 import type { SocketMessage } from '../../http/message';
+import { printJson } from '../../json/value';
 import type { Abilities } from '../../plan/transports';
 import { createExchange, type Exchange } from '../../rules/exchange';
+import { mayReadPageUrl } from '../../rules/needs';
+import type { Rule } from '../../rules/ruleset';
 import type { SocketHook } from '../../rules/scripts/hooks';
 import { outlineOf } from '../../rules/scripts/outline';
 import type { SocketFacts } from '../../scripting/flow';
 import type { Place, Versions } from '../state/in-force';
 import { BINARY_RUN } from './binary';
 import { type ContextParts, contextOf } from './context';
-import type { Facts, HeldMessage, MessageVerdict } from './held';
+import type { Facts, HeldMessage } from './held';
 import type { HoldParts, Holds } from './holds';
 import type { LogRecord } from './log/entry';
 
@@ -35,11 +40,12 @@ export interface Connection {
   facts(): Facts;
 }
 
-function verdictOf({ ending, message }: Exchange, original: SocketMessage): MessageVerdict {
-  if (ending) return ending.kind === 'reply' ? { action: 'reply', message: ending.message } : { action: 'drop' };
-  const isSame = !message?.body.loaded || (message.body === original.body && message.binary === original.binary);
-  return isSame ? { action: 'pass' } : { action: 'replace', message };
-}
+/** These need nothing but the message. In a rule that is lent out, any other action becomes a pause, which hands it back. */
+const SELF_CONTAINED = /^(block|drop|reply|setBody|replaceText|setJson|removeJson|patchJson|setVariable|tag|note)$/;
+const MOST_LENT = { rules: 200, characters: 2 ** 20 };
+
+const lent = (rule: Rule): Rule =>
+  rule.do.every(({ type }) => SELF_CONTAINED.test(type)) ? rule : { ...rule, do: [{ type: 'pause' }] };
 
 const OUTCOMES = { pass: 'pass', replace: 'edited', reply: 'respond', drop: 'fail' } as const;
 
@@ -74,10 +80,42 @@ export class Conversation {
     });
     this.remember(message, exchange.startedAt);
     await runStage(this.programs(), 'message', exchange, host, message.binary ? BINARY_RUN : undefined);
-    const verdict = verdictOf(exchange, message);
+    const verdict = messageVerdictOf(exchange, message);
     const result = await held.settle(verdict);
     record.outcome = result !== 'gone' ? OUTCOMES[verdict.action] : held.wasDropped ? 'cancelled' : 'pass';
     log.write(record);
+  }
+
+  /** By direction: only a message that has one of these texts can match a rule. */
+  get needles(): Record<SocketMessage['direction'], string[]> | undefined {
+    const rules = this.foreseeableRules();
+    const needles = (direction: SocketMessage['direction']) => [
+      ...new Set(rules?.flatMap(({ rule }) => needlesOf(rule.when, direction))),
+    ];
+    return rules && { incoming: needles('incoming'), outgoing: needles('outgoing') };
+  }
+
+  /** What the engine needs to settle this socket's messages elsewhere. */
+  lendRules() {
+    const possible = this.foreseeableRules();
+    const rulesOf = (own: Program) => possible?.flatMap(({ program, rule }) => (program === own ? lent(rule) : []));
+    const programs = printJson(this.programs().map((program) => ({ id: program.id, rules: rulesOf(program) })));
+    if (!possible || programs.length > MOST_LENT.characters) return undefined;
+    return { programs, context: this.begin().exchange.context, limitMiB: this.parts.catalog.settings.bodyLimitMiB };
+  }
+
+  /** Logs a message that was settled with those. */
+  witness(
+    message: SocketMessage,
+    verdict: MessageVerdict,
+    { hits, notes, startedAt }: Pick<Exchange, 'hits' | 'notes' | 'startedAt'>,
+  ): void {
+    const record = this.begin(message);
+    const exchange: Exchange = { ...record.exchange, hits, notes, startedAt };
+    if (verdict.action === 'replace') exchange.message = verdict.message;
+    if (verdict.action === 'reply') exchange.ending = { kind: 'reply', message: verdict.message };
+    if (verdict.action === 'drop') exchange.ending = { kind: 'fail', error: 'BlockedByClient' };
+    this.parts.log.write({ ...record, exchange, outcome: OUTCOMES[verdict.action] });
   }
 
   /** Calls a hook in each script whose rule may match this socket. */
@@ -102,6 +140,16 @@ export class Conversation {
     }
     if (hook === 'onWebSocketStart') this.start = exchange;
     log.write({ ...record, outcome: 'pass' });
+  }
+
+  /** Undefined if every message must come here: a script sees them all, and the page's address can change. */
+  private foreseeableRules() {
+    const { url } = this.connection;
+    const isRestless = (program: Program) =>
+      program.candidates('message', url).some((at) => mayReadPageUrl(program.rule(at)));
+    const possible = [...this.rulesFor(this.begin().exchange)];
+    const hasScript = possible.some(({ rule }) => rule.do.some(({ type }) => type === 'script'));
+    return hasScript || possible.length > MOST_LENT.rules || this.programs().some(isRestless) ? undefined : possible;
   }
 
   private remember(message: SocketMessage, time: number): void {

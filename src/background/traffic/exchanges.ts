@@ -16,14 +16,12 @@ import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
 import type { HeldHttp } from './held';
 import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
+import { Streams } from './streams/streams';
 import { whyUnreached } from './unreached';
 
 export interface ExchangeParts extends ContextParts, Pick<HoldParts, 'log'> {
   versions: Pick<Versions, 'present' | 'earlier'>;
 }
-
-const SLOW_BODY =
-  'A rule needs the whole body, and it is slow to end. An endless stream needs a streaming Content-Type.';
 
 const INTEGRITY =
   'The browser refused it, because the page gives an integrity hash that no longer fits. Remove that attribute from the document with a replaceText rule.';
@@ -39,11 +37,14 @@ export class Exchanges {
   /** The log entries of those that a rule changed, by the address that the page asked for. */
   private readonly changed = new Recent<number>(500);
   private readonly redirects = new Redirects();
+  private readonly streams: Streams;
 
   constructor(
     private readonly parts: ExchangeParts,
     private readonly holds: Holds,
-  ) {}
+  ) {
+    this.streams = new Streams(parts, holds);
+  }
 
   async handle(held: HeldHttp): Promise<void> {
     let flight: Flight | undefined;
@@ -67,6 +68,14 @@ export class Exchanges {
 
   awaits(id: string): boolean {
     return this.flights.has(id);
+  }
+
+  /** Its response will not be held after all. */
+  forgo(id: string, note: string): void {
+    const flight = this.flights.take(id);
+    if (!flight) return;
+    addNote(flight.exchange, note);
+    this.parts.log.write(flight);
   }
 
   /** Completes the log entry of a request whose response was not held. */
@@ -159,6 +168,7 @@ export class Exchanges {
       addNote(exchange, `It was not proxied, because a later rule moved it from under ${exchange.route.from}.`);
     this.noteDiversion(flight);
     let wantsResponse = finishRequest(exchange) || lineup.recording;
+    wantsResponse ||= this.streams.hasRulesFor(flight);
     for (const { rule, sure } of isSound ? possibleRules(lineup.programs, 'response', exchange, host) : []) {
       wantsResponse = true;
       // A rate can be limited only from here, so a response rule that is bound to run has its limit set now.
@@ -183,16 +193,18 @@ export class Exchanges {
       return held.release();
     }
     const { bodyLimitMiB } = this.parts.catalog.settings;
-    const response = held.response(exchange.request.method, before.request.url, bodyLimitMiB, () => {
-      addNote(exchange, SLOW_BODY);
-      this.parts.log.write(flight);
-    });
+    const response = held.response(exchange.request.method, before.request.url, bodyLimitMiB);
     before.response = response;
+    if (await this.streams.leaveToPage(held, flight, response)) {
+      exchange.response = response;
+      this.flights.set(held.id, flight);
+      return conclude(flight, await held.settle({ exchange, before, pinned: [], wantsResponse: false }));
+    }
+    const options = isPreflight ? PREFLIGHT_RUN : held.hasMetDnr ? lineup.pastDnr : undefined;
     const host = this.hostOf(held, flight);
-    await runResponse(response, exchange, () =>
-      runStage(lineup.programs, 'response', exchange, host, isPreflight ? PREFLIGHT_RUN : undefined),
-    );
-    if (lineup.recording) await Promise.all([response.body.load(), before.request.body.load()]);
+    await runResponse(response, exchange, () => runStage(lineup.programs, 'response', exchange, host, options));
+    // A transport that can give up reading does so for a stream, which the log then follows as it flows.
+    if (lineup.recording) await Promise.all([response.body.load(!held.passToPage), before.request.body.load()]);
     return this.settle(held, flight);
   }
 
@@ -201,6 +213,7 @@ export class Exchanges {
     const { ending, context } = exchange;
     if (ending?.kind === 'redirect')
       this.redirects.add(held.id, flight.tabId, ending.url, [...(context.redirectedBy ?? []), ending.by]);
+    if (exchange.response || ending?.kind === 'respond') await this.streams.takeUp(held, flight);
     noteWarnings(flight);
     const pinned = pinnedHeadersOf(flight, this.parts.world);
     conclude(flight, await held.settle({ exchange, before, pinned, wantsResponse }));

@@ -1,5 +1,7 @@
 // What a transport hands to the pipeline: one message, which the browser holds until it is settled, exactly once.
+import type { MessageVerdict } from '../../engine/stages';
 import type { HttpRequest, HttpResponse, SocketMessage } from '../../http/message';
+import type { StreamEnd } from '../../http/streams';
 import type { Abilities } from '../../plan/transports';
 import type { Context, Exchange, Messages } from '../../rules/exchange';
 import type { NetworkError } from '../../rules/vocabulary';
@@ -83,6 +85,24 @@ export interface HttpVerdict {
   wantsResponse: boolean;
 }
 
+/** The rest of a response, which a script in the page is to take over once its head is settled. */
+export interface Handover {
+  readonly isTaken: Promise<boolean>;
+}
+
+/** A response's body on its way to the page, piece by piece. */
+export interface Flow extends Handover {
+  /** Fires when the page has stopped reading. */
+  readonly signal: AbortSignal;
+  /** For a flow from the server. */
+  read(onBytes: (bytes: Uint8Array) => void, onEnd: (isClean: boolean) => void): void;
+  /** `replaces` counts the server's bytes that these stand for. */
+  write(bytes: Uint8Array, replaces?: number): void;
+  end(how: StreamEnd): void;
+}
+
+export type FlowSource = 'server' | 'rule';
+
 /** A request before it is sent, or its response before the page gets it. */
 export abstract class HeldHttp extends Held<HttpVerdict> {
   /** The same for a request and its response. */
@@ -93,15 +113,20 @@ export abstract class HeldHttp extends Held<HttpVerdict> {
   /** Why there is no response, if the request failed. */
   abstract readonly error: NetworkError | undefined;
 
+  /** DNR has had its turn at it, so the engine must leave DNR's rules out. */
+  readonly hasMetDnr: boolean = false;
+
   abstract request(limitMiB: number): HttpRequest;
   abstract facts(request: HttpRequest): Facts;
-  /** `askedFor` is the URL as the page gave it. `onSlow` is called if the body, once asked for, is long in coming. */
-  abstract response(method: string, askedFor: string, limitMiB: number, onSlow: () => void): HttpResponse;
+  /** `askedFor` is the URL as the page gave it. */
+  abstract response(method: string, askedFor: string, limitMiB: number): HttpResponse;
   /** False if the browser cannot slow this exchange any more. */
   abstract throttle(url: string, bytesPerSecond: number): Promise<boolean>;
+  /** Before it is settled: has its body go to the page piece by piece. Undefined if nothing there can take it. */
+  abstract flow(source: FlowSource, exchange: Exchange): Promise<Flow | undefined>;
+  /** For a transport that cannot give up reading a body: has one that can hold this response again, under the same id. */
+  passToPage?(response: HttpResponse, exchange: Exchange): Promise<Handover | undefined>;
 }
-
-export type MessageVerdict = { action: 'pass' | 'drop' } | { action: 'replace' | 'reply'; message: SocketMessage };
 
 /** One message of a connection that stays open. */
 export abstract class HeldMessage extends Held<MessageVerdict> {

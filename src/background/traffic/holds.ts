@@ -25,16 +25,19 @@ export interface Hold {
   orphanReason?: string;
   throttle?: Host['throttle'];
   socket?: SocketFacts;
+  /** Tells the log that it waits, if it has no entry of its own. */
+  report?(): void;
 }
 
-function delay(ms: number, signal: AbortSignal): Promise<void> {
+export function delay(ms: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
-    const timer = setTimeout(resolve, ms);
-    signal.addEventListener('abort', () => {
+    const onAbort = () => {
       clearTimeout(timer);
       reject(signal.reason);
-    });
+    };
+    const timer = setTimeout(() => resolve(signal.removeEventListener('abort', onAbort)), ms);
+    signal.addEventListener('abort', onAbort);
   });
 }
 
@@ -74,7 +77,8 @@ export class Holds {
 
   private async wait<T>(hold: Hold, until: Promise<T>, kind: Wait): Promise<T> {
     this.waiting.add(hold);
-    this.parts.log.write(hold.record);
+    if (hold.report) hold.report();
+    else this.parts.log.write(hold.record);
     try {
       return await hold.held.wait(until, kind);
     } finally {

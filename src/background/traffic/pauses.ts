@@ -5,7 +5,7 @@ import { type HeaderList, headerRecordOf } from '../../http/headers';
 import { decodedBody } from '../../http/message';
 import { makeResponse } from '../../rules/actions/content';
 import { LIMITS } from '../../rules/limits';
-import type { PauseDecision, PauseEdits, Scope } from '../../rules/scope';
+import { editingStageOf, type PauseDecision, type PauseEdits, type Scope } from '../../rules/scope';
 import { Emitter } from '../runtime/emitter';
 import type { LogRecord } from './log/entry';
 
@@ -66,10 +66,10 @@ export class Pauses {
 
   list(): Paused[] {
     return [...this.held].map(([id, { scope, owner, since, deadline }]) => {
-      const { stage, message, exchange, rule, ruleset } = scope;
+      const { message, exchange, rule, ruleset } = scope;
       return {
         id,
-        stage,
+        stage: editingStageOf(scope),
         url: exchange.request.url,
         method: exchange.request.method,
         status: exchange.response?.status,

@@ -1,5 +1,6 @@
 // The one way from any transport to the engine, the pauses and the log. It knows no browser API.
 import type { Place } from '../state/in-force';
+import { Carried } from './carried';
 import { type Connection, Conversation } from './conversation';
 import { type NewDocument, witnessDocument } from './documents';
 import { type ExchangeParts, Exchanges } from './exchanges';
@@ -12,11 +13,12 @@ export class Pipeline {
   private readonly holds: Holds;
   private readonly exchanges: Exchanges;
   private readonly sightings: Sightings;
+  private readonly carried = new Carried();
 
   constructor(private readonly parts: ExchangeParts & HoldParts) {
     this.holds = new Holds(parts);
     this.exchanges = new Exchanges(parts, this.holds);
-    this.sightings = new Sightings(parts, this.exchanges);
+    this.sightings = new Sightings(parts, this.exchanges, this.carried);
   }
 
   /** Takes a request or a response. Never rejects, and never leaves it held. */
@@ -27,6 +29,26 @@ export class Pipeline {
   /** Whether it has asked for the response of the request with this id. */
   awaits(id: string): boolean {
     return this.exchanges.awaits(id);
+  }
+
+  /** Takes word that a response for which it has asked will not be held. */
+  forgo(id: string, note: string): void {
+    this.exchanges.forgo(id, note);
+  }
+
+  /** Takes word that a page is making a request that has met its rules, until the function that this gives is called. */
+  carry(place: Place, url: string): () => void {
+    return this.carried.add(place, url);
+  }
+
+  isCarried(place: Place, url: string): boolean {
+    return this.carried.isUnderWay(place, url);
+  }
+
+  /** Takes what became of such a request: its status, or the browser's name for its failure. */
+  witnessResult({ tabId }: Place, askedFor: string, result: number | string): void {
+    if (typeof result === 'number') this.exchanges.noteStatus(tabId, askedFor, result);
+    else this.exchanges.noteFailure(tabId, askedFor, result);
   }
 
   /** Takes a connection, whose messages go to what this gives. */

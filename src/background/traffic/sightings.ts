@@ -5,15 +5,19 @@ import type { Program } from '../../engine/program';
 import { possibleRules, runStage } from '../../engine/run';
 import { Body } from '../../http/body';
 import type { HeaderList } from '../../http/headers';
+import { eventFormatOf } from '../../http/streams';
 import { DNR } from '../../plan/transports';
 import { FIRM } from '../../plan/types';
 import { definitionOf } from '../../rules/actions';
+import { REQUEST } from '../../rules/actions/definition';
 import { addNote, createExchange, type Exchange } from '../../rules/exchange';
 import type { Host } from '../../rules/scope';
+import { urlGlobsOf, WILD } from '../../rules/url-globs';
 import type { Stage } from '../../rules/vocabulary';
 import { Recent } from '../runtime/recent';
 import type { Place } from '../state/in-force';
 import type { Lineup } from '../state/lineup';
+import type { Carried } from './carried';
 import { contextOf } from './context';
 import type { ExchangeParts, Exchanges } from './exchanges';
 import type { Facts } from './held';
@@ -34,7 +38,7 @@ export interface Sighting extends Call {
   failure?: 'blocked' | 'other';
   /** The browser's name for the failure. */
   error?: string;
-  isRedirect: boolean;
+  redirectUrl?: string;
   /** Why no transport could have held it. Absent if one would have, had it been claimed. */
   outOfReach?: string;
 }
@@ -42,14 +46,22 @@ export interface Sighting extends Call {
 const BEYOND_PAGE = 'this socket was opened by a worker, or by a page that must be reloaded first';
 const UNSEEN = Body.unreadable('the browser’s own rules handled this request');
 
+/** Its headers are not always known. */
+const mayHaveEvents = ({ response, context }: Exchange) =>
+  context.resourceType === 'xmlhttprequest' &&
+  response !== undefined &&
+  (response.headers.length === 0 || eventFormatOf(response.headers) !== undefined);
+
 /** Gives the ids of their rulesets. */
-function noteMisses(exchange: Exchange, lineup: Lineup, host: Host, cause: string): string[] {
+function noteMisses(exchange: Exchange, lineup: Lineup, host: Host, cause: string, stages: readonly Stage[]): string[] {
   const missedBy: string[] = [];
   const isHandshake = exchange.context.resourceType === 'websocket';
   if (lineup.claims.length === 0 && !isHandshake) return missedBy;
-  for (const stage of isHandshake ? (['request'] as const) : (['request', 'response'] as const)) {
+  for (const stage of isHandshake ? REQUEST : stages) {
     for (const { rule, sure, program, position } of possibleRules(lineup.programs, stage, exchange, host, ['target'])) {
-      const isMissed = sure && !rule.quiet && lineup.briefOf(program.id)?.inDnr[position] === '0';
+      // An event rule is sure of nothing before its event.
+      const isDue = stage === 'event' ? !urlGlobsOf(rule.when).includes(WILD) && mayHaveEvents(exchange) : sure;
+      const isMissed = isDue && !rule.quiet && lineup.briefOf(program.id)?.inDnr[position] === '0';
       if (!isMissed) continue;
       const isBeyondPage = isHandshake && rule.do.some((action) => definitionOf(action).diverts);
       addNote(exchange, `Rule ${rule.id} did not run, because ${isBeyondPage ? BEYOND_PAGE : cause}.`);
@@ -63,10 +75,13 @@ export class Sightings {
   /** A request can still fail after its response has begun. */
   private readonly answered = new Recent<true>(2000);
   private readonly diverted = new Recent<true>(100);
+  /** A page's claimed call that the server has redirected. Its last response is held after all. */
+  private readonly followed = new Recent<true>(200);
 
   constructor(
     private readonly parts: ExchangeParts,
     private readonly exchanges: Pick<Exchanges, 'noteStatus' | 'noteFailure'>,
+    private readonly carried: Carried,
   ) {}
 
   /** A rule has sent a socket here, and that has a log entry already. */
@@ -75,13 +90,16 @@ export class Sightings {
   }
 
   async report(sighting: Sighting): Promise<void> {
-    const { id, place, url, status, failure, error, isRedirect, outOfReach } = sighting;
+    const { id, place, url, status, method, failure, error, redirectUrl, outOfReach } = sighting;
     const lineup = this.parts.versions.present.at(place);
     if (this.diverted.size > 0 && this.diverted.take(`${place.tabId} ${url}`)) return;
+    if (method === 'OPTIONS' && this.carried.isUnderWay(place, url)) return;
+    if (!this.answered.has(id) && this.carried.sight(place, url))
+      return void (redirectUrl ? this.followed : this.answered).set(id, true);
     const isCandidate = (program: Program) =>
       program.candidates('request', url).length + program.candidates('response', url).length > 0;
     if (!lineup.programs.some(isCandidate) || this.answered.take(id)) return;
-    if (!failure && !isRedirect) this.answered.set(id, true);
+    if (!failure && !redirectUrl) this.answered.set(id, true);
     const isClaimed = !outOfReach && lineup.hasClaimOn(url);
     if (!isClaimed || failure === 'blocked') await this.retrace(sighting, lineup, isClaimed);
     else if (error) this.exchanges.noteFailure(place.tabId, url, error);
@@ -120,7 +138,9 @@ export class Sightings {
       exchange.response = response;
     }
     const passed = failure ? 'cancelled' : exchange.hits.length > 0 ? 'edited' : 'pass';
-    const missedBy = !ending && !failure && outOfReach ? noteMisses(exchange, lineup, host, outOfReach) : undefined;
+    const stages = this.followed.has(sighting.id) ? REQUEST : (['request', 'response', 'event'] as const);
+    const missedBy =
+      !ending && !failure && outOfReach ? noteMisses(exchange, lineup, host, outOfReach, stages) : undefined;
     log.write({
       exchange,
       before: { request },

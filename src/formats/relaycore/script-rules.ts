@@ -7,7 +7,7 @@ import type { Hook } from '../../rules/scripts/hooks';
 import { outlineOf } from '../../rules/scripts/outline';
 import { PHASES } from './stages';
 
-const PLACES: Record<Hook, Pick<Rule, 'stage' | 'phase'>> = {
+const PLACES: Record<Exclude<Hook, 'onEvent'>, Pick<Rule, 'stage' | 'phase'>> = {
   onConnect: { stage: 'request', phase: PHASES.connect - 1 },
   onRequestHeaders: { stage: 'request', phase: PHASES.headersHook },
   onRequest: { stage: 'request', phase: PHASES.bodyHook },

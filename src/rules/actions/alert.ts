@@ -3,7 +3,7 @@ import { encodeBase64 } from '../../http/base64';
 import { clientAddressOf } from '../fields';
 import { expand } from '../template';
 import { withDefault } from '../values';
-import { ALERT_LEVELS, MESSAGE_STAGES } from '../vocabulary';
+import { ALERT_LEVELS, EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const alert = defineAction({
@@ -16,7 +16,7 @@ export const alert = defineAction({
       withBody: withDefault(z.boolean(), false, 'Keep the request’s body in the record.'),
     })
     .describe('Raise an alert in the log.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ level = 'HIGH' }, say) => say('raise a {level} alert', { level }),
   apply({ event, level = 'HIGH', message, withBody }, scope) {
     const { exchange, rule } = scope;

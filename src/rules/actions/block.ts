@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { networkError, withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const block = defineAction({
@@ -9,8 +9,8 @@ export const block = defineAction({
       type: z.literal('block'),
       error: withDefault(networkError, 'BlockedByClient', 'The network error that the page sees.'),
     })
-    .describe('Fail the request with a network error, or drop the WebSocket message.'),
-  stages: MESSAGE_STAGES,
+    .describe('Fail the request with a network error, or drop the message or event.'),
+  stages: EDITING_STAGES,
   describe: ({ error }, say) =>
     error && error !== 'BlockedByClient' ? say('fail with {error}', { error }) : say('block'),
   apply({ error = 'BlockedByClient' }, { exchange }) {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { milliseconds, withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const delay = defineAction({
@@ -11,7 +11,7 @@ export const delay = defineAction({
       jitterMs: withDefault(milliseconds, 0, 'Wait up to this much longer, at random.'),
     })
     .describe('Wait before going on.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ ms, jitterMs }, say) => say('wait {ms} ms', { ms: jitterMs ? `${ms}–${ms + jitterMs}` : ms }),
   apply: ({ ms, jitterMs }, { host }) => host.delay(ms + (jitterMs ? host.random() * jitterMs : 0)),
 });

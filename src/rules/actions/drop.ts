@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { networkError, withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const drop = defineAction({
@@ -11,7 +11,7 @@ export const drop = defineAction({
       error: withDefault(networkError, 'Failed', 'The network error that the page sees.'),
     })
     .describe('Fail a random share of the requests or messages.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ rate }, say) => say('drop {percent}% at random', { percent: Number((rate * 100).toFixed(4)) }),
   apply({ rate, error = 'Failed' }, { exchange, host }) {
     if (host.random() < rate) exchange.ending = { kind: 'fail', error };

@@ -6,6 +6,7 @@ import { block } from './block';
 import type { ActionDefinition } from './definition';
 import { delay } from './delay';
 import { drop } from './drop';
+import { endStream } from './end-stream';
 import { injectScript, injectStyle } from './inject';
 import { note } from './note';
 import { patchJson } from './patch-json';
@@ -36,12 +37,14 @@ import { setMethod } from './set-method';
 import { setQuery } from './set-query';
 import { setStatus } from './set-status';
 import { setVariable } from './set-variable';
+import { stream } from './stream';
 import { tag } from './tag';
 import { throttle } from './throttle';
 
 /** Every action, in the order in which forms offer them. */
 export const ACTIONS = {
   respond,
+  stream,
   replay,
   respondIfFailed,
   block,
@@ -71,6 +74,7 @@ export const ACTIONS = {
   throttle,
   pause,
   reply,
+  endStream,
   setVariable,
   tag,
   note,

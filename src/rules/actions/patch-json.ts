@@ -4,7 +4,7 @@ import { jsonBody, withEditedText } from '../../http/message';
 import { PatchError, patchJsonText } from '../../json/patch';
 import { expandJson } from '../template';
 import { json, pointer, withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { brief, defineAction } from './definition';
 
 const patchOperationSchema = z
@@ -28,7 +28,7 @@ export const patchJson = defineAction({
       createParents: withDefault(z.boolean(), false, 'Let "add" create the objects that its path lacks.'),
     })
     .describe('Edit a JSON body with JSON Patch. The rest of the text stays exactly as it was.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ patch }, say) =>
     say('patch the JSON at {paths}', { paths: brief([...new Set(patch.map(({ path }) => path || '/'))].join(', ')) }),
   apply({ patch, createParents }, scope) {

@@ -4,7 +4,7 @@ import { mergeHeaders } from '../../http/headers';
 import { decodedBody, type Message, withBody, withEditedText, withNewText } from '../../http/message';
 import type { PauseEdits, Scope } from '../scope';
 import { milliseconds, networkError, withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { responseOf, responseSchema } from './content';
 import { defineAction } from './definition';
 import { editUrl } from './request-edits';
@@ -23,7 +23,7 @@ export const pause = defineAction({
       error: withDefault(networkError, 'Failed', 'The network error for "fail".'),
     })
     .describe('Hold the request, response or message until the user edits and resumes, answers or aborts it.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ timeoutMs }, say) =>
     timeoutMs === undefined ? say('pause') : say('pause for up to {ms} ms', { ms: timeoutMs }),
   async apply({ timeoutMs, onTimeout = 'continue', response = {}, error = 'Failed' }, scope) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { expand } from '../template';
 import { withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { makeResponse } from './content';
 import { defineAction } from './definition';
 
@@ -14,7 +14,7 @@ export const rateLimit = defineAction({
       key: withDefault(z.string(), '{{clientIp}}', 'What is counted apart. Rules of a ruleset share a key’s count.'),
     })
     .describe('Answer 429 once too many requests have come. A WebSocket message over the limit is dropped.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ limit, windowMs }, say) => say('allow {limit} in {ms} ms', { limit, ms: windowMs }),
   apply({ limit, windowMs, key: template = '{{clientIp}}' }, scope) {
     const { host, exchange } = scope;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { pointer } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 import { editJson } from './json-edits';
 
@@ -8,7 +8,7 @@ export const removeJson = defineAction({
   schema: z
     .strictObject({ type: z.literal('removeJson'), path: pointer.describe('Where, as a JSON Pointer.') })
     .describe('Remove one value of a JSON body, if it is there.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ path }, say) => say('remove {path} from the JSON', { path: path || '/' }),
   apply: ({ path }, scope) => editJson(scope, path, (exists) => (exists ? [{ op: 'remove', path }] : [])),
 });

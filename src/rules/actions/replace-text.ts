@@ -4,7 +4,7 @@ import { escapeRegex } from '../../regex/glob';
 import { patternFor, regexSchema, treeOf } from '../patterns';
 import { expand, piecesOf } from '../template';
 import { withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { brief, defineAction } from './definition';
 
 const literally = (text: string) => text.split('$').join('$$');
@@ -21,7 +21,7 @@ export const replaceText = defineAction({
     })
     .refine(({ text, regex }) => (text === undefined) !== (regex === undefined), 'Give either "text" or "regex".')
     .describe('Find and replace text in the body, in its own charset.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: (action, say) =>
     say('replace {text} with "{with}"', { text: brief(action.text ?? action.regex ?? ''), with: brief(action.with) }),
   apply(action, scope) {

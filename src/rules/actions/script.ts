@@ -3,7 +3,7 @@ import { Impossible } from '../../http/body';
 import { HOOKS } from '../scripts/hooks';
 import { outlineOf, syntaxProblem } from '../scripts/outline';
 import { file, name } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 /** Why a script action could never run, if it could not. */
@@ -31,7 +31,7 @@ export const script = defineAction({
       if (message) context.addIssue({ code: 'custom', path: ['source'], message });
     })
     .describe('Run JavaScript on the exchange, in a sandbox.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: (_, say) => say('run a script'),
   apply({ source, hook }, scope) {
     if (source === undefined || !scope.host.runScript) throw new Impossible('scripts do not run here');

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { joinBytes } from '../../http/charset';
 import { decodedBody, withBody, withEditedText } from '../../http/message';
 import { withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { contentCount, contentOf, contentShape, EXACTLY_ONE_CONTENT, withContent } from './content';
 import { defineAction } from './definition';
 
@@ -14,8 +14,8 @@ export const setBody = defineAction({
       append: withDefault(z.boolean(), false, 'Add to the end of the body instead of replacing it.'),
     })
     .refine((action) => contentCount(action) === 1, EXACTLY_ONE_CONTENT)
-    .describe('Replace the whole body, or the WebSocket message.'),
-  stages: MESSAGE_STAGES,
+    .describe('Replace the whole body, the message, or the event’s data.'),
+  stages: EDITING_STAGES,
   describe: ({ append }, say) => (append ? say('append to the body') : say('replace the body')),
   apply(action, scope) {
     const { message } = scope;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { textOf } from '../../json/value';
 import { expandJson } from '../template';
 import { json, pointer, withDefault } from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { brief, defineAction } from './definition';
 import { editJson } from './json-edits';
 
@@ -15,7 +15,7 @@ export const setJson = defineAction({
       createParents: withDefault(z.boolean(), false, 'Create the objects that the path lacks.'),
     })
     .describe('Set one value of a JSON body, whether or not it is there.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ path, value }, say) =>
     say('set {path} in the JSON to {value}', { path: path || '/', value: brief(textOf(value ?? null)) }),
   apply({ path, value: template, createParents }, scope) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { expand } from '../template';
 import * as values from '../values';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const tag = defineAction({
@@ -12,7 +12,7 @@ export const tag = defineAction({
       value: z.string().optional().describe('Its value. A template.'),
     })
     .describe('Label the exchange, for later rules and the log.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ name }, say) => say('tag it {name}', { name }),
   apply({ name, value = '' }, scope) {
     scope.exchange.tags.push([name, expand(value, scope)]);

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { MESSAGE_STAGES } from '../vocabulary';
+import { EDITING_STAGES } from '../vocabulary';
 import { defineAction } from './definition';
 
 export const throttle = defineAction({
   schema: z
     .strictObject({ type: z.literal('throttle'), kbps: z.number().positive().describe('Kilobits per second.') })
     .describe('Limit the transfer rate.'),
-  stages: MESSAGE_STAGES,
+  stages: EDITING_STAGES,
   describe: ({ kbps }, say) => say('limit it to {kbps} kbit/s', { kbps }),
   async apply({ kbps }, scope) {
     const bytesPerSecond = kbps * 125;

@@ -5,6 +5,7 @@ import type { Message } from '../../../http/message';
 import { siteOf } from '../../../http/site';
 import { type Exchange, type Messages, matchedIds } from '../../../rules/exchange';
 import type { Stage } from '../../../rules/vocabulary';
+import type { Journal } from './journal';
 
 /** An exchange as the pipeline hands it to the log. Writing the same record again updates its entry. */
 export interface LogRecord extends Pick<LogEntry, 'tabId' | 'engine' | 'outcome' | 'error'> {
@@ -15,6 +16,8 @@ export interface LogRecord extends Pick<LogEntry, 'tabId' | 'engine' | 'outcome'
   shownIn?: number[];
   /** The ids of the rulesets with a rule that would have run, had the debugger been there. */
   missedBy?: string[];
+  /** For a stream, its events. */
+  journal?: Journal;
 }
 
 export interface LogWriter {
@@ -32,6 +35,7 @@ export interface Kept {
   entry: LogEntry;
   more?: Pick<LogDetail, 'initiator' | 'pageUrl' | 'variables' | 'tags'>;
   sides?: Sides;
+  journal?: Journal;
   headBytes: number;
   bodyBytes: number;
 }
@@ -47,7 +51,7 @@ export function mapSides<T>({ before, after }: Sides, change: (message: Message)
 
 /** `time` is when the record was written. */
 export function keptOf(
-  { exchange, before: came, tabId, engine, outcome, error }: LogRecord,
+  { exchange, before: came, tabId, engine, outcome, error, journal }: LogRecord,
   id: number,
   version: number,
   time: number,
@@ -80,6 +84,7 @@ export function keptOf(
     status: (redirect || response)?.status,
     error: ending?.kind === 'fail' ? ending.error : error,
     durationMs: outcome === 'pending' ? undefined : time - exchange.startedAt,
+    ...(journal && { eventCount: journal.count }),
   };
   let headBytes = 400 + entry.url.length + request.url.length + notes.join().length;
   for (const { text } of output) headBytes += text.length;
@@ -94,12 +99,12 @@ export function keptOf(
       return { ...one, body };
     },
   );
-  const bodyBytes = [...bodies.values()].reduce((sum, body) => sum + (body.loaded?.length ?? 0), 0);
+  const bodyBytes = [...bodies.values()].reduce((sum, body) => sum + (body.loaded?.length ?? 0), journal?.bytes ?? 0);
   const more = {
     initiator: context.initiator,
     pageUrl: context.pageUrl,
     variables: Object.fromEntries(exchange.variables),
     tags: [...exchange.tags],
   };
-  return { entry, more, sides: { before, after }, headBytes, bodyBytes };
+  return { entry, more, sides: { before, after }, journal, headBytes, bodyBytes };
 }

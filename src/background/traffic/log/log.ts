@@ -115,7 +115,7 @@ export class Log implements LogWriter {
         request: { url, method, headers: [], omitted: 'the log keeps messages only while the extension is awake' },
       };
       const [before = bare, after = bare] = kept.sides ? mapSides(kept.sides, snapshotOf) : [];
-      return [{ variables: {}, tags: [], ...kept.entry, ...kept.more, before, after }];
+      return [{ variables: {}, tags: [], ...kept.entry, ...kept.more, before, after, stream: kept.journal?.shown }];
     });
   }
 
@@ -168,7 +168,7 @@ export class Log implements LogWriter {
       const [before = {}, after = {}] = mapSides(kept.sides, (one) =>
         one.body.loaded?.length ? { ...one, body: DROPPED } : one,
       );
-      this.put(this.oldestWithBody, { ...kept, sides: { before, after }, bodyBytes: 0 });
+      this.put(this.oldestWithBody, { ...kept, sides: { before, after }, journal: undefined, bodyBytes: 0 });
     }
   }
 }

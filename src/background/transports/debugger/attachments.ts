@@ -32,6 +32,8 @@ interface Member {
 interface Extras {
   /** The address of the frame from which a tab leaves the gate. */
   standInOf(tabId: number): string | undefined;
+  /** Its only frame is then the extension's own. */
+  isAtGate(tabId: number): boolean;
   holdsDocuments(): boolean;
 }
 
@@ -164,13 +166,15 @@ export class Attachments {
     parent: Session,
     { sessionId, targetInfo }: Protocol.Target.AttachedToTargetEvent,
     beforeWorkerRuns: () => Promise<void>,
+    beforeItRuns: () => void,
   ) {
     const session = new FetchSession(parent.tabId, sessionId);
     const { type, targetId, url } = targetInfo;
     const worker =
       type === 'service_worker' && isWebUrl(url) ? { targetId, origin: parseUrl(url)?.origin ?? '' } : undefined;
     // A dedicated worker's requests go through its frame's session.
-    if ((type === 'iframe' || worker) && this.has(parent.tabId)) {
+    const isFrame = type === 'iframe' && !this.extras.isAtGate(parent.tabId);
+    if ((isFrame || worker) && this.has(parent.tabId)) {
       this.members.set(sessionId, { session, parent: keyOf(parent), worker });
       const setUp = atMost(
         PATIENCE_MS,
@@ -181,6 +185,7 @@ export class Attachments {
       void this.save();
       if (worker) await atMost(PATIENCE_MS, beforeWorkerRuns().catch(ignore));
     }
+    beforeItRuns();
     await letRun(session);
   }
 

@@ -1,5 +1,6 @@
 // Turns what the rules decided into the one command that makes the browser do it, and says what it cannot do.
 import type { Protocol } from 'devtools-protocol';
+import { TICKET_HEADER } from '../../../content/protocol';
 import { withCors } from '../../../engine/cors';
 import { encodeBase64 } from '../../../http/base64';
 import { Body } from '../../../http/body';
@@ -17,6 +18,7 @@ import { hasNoBody, isRedirect, phraseOf } from '../../../http/status';
 import { debuggerCanRemove, debuggerCanSet, needsNewResponse } from '../../../plan/header-support';
 import type { Ending } from '../../../rules/exchange';
 import type { ResourceType } from '../../../rules/vocabulary';
+import { withinItsKind } from '../../traffic/bodies';
 
 type Without<Parameters> = Omit<Parameters, 'requestId'>;
 
@@ -38,6 +40,8 @@ export interface Terms {
   /** The request headers that DNR edits for this exchange anyway. */
   pinned: string[];
   resourceType: ResourceType;
+  /** Response headers that no rule has asked for, and that are no edit. */
+  extra: HeaderList;
   /** The Cookie header is to be sent as it stands, changed or not. */
   keepsCookie?: boolean;
   /** It came through a proxy. Left to follow its redirect, the browser would go on as from the other server. */
@@ -92,7 +96,14 @@ export function requestCommand(
   return { settlement, edited: Object.values(parameters).some((value) => value !== undefined) };
 }
 
-function headOf(response: HttpResponse, { rawHeaders }: Terms, untouched: HeaderList = []) {
+export function ticketHeaders(ticket: string, { url, headers }: HttpRequest): HeaderList {
+  const origin = headerValue(headers, 'origin');
+  const isForeign = origin !== undefined && !url.startsWith(`${origin}/`);
+  return [[TICKET_HEADER, ticket], ...(isForeign ? [['Access-Control-Expose-Headers', TICKET_HEADER] as const] : [])];
+}
+
+function headOf(given: HttpResponse, { rawHeaders, extra }: Terms, untouched: HeaderList = []) {
+  const response = extra.length > 0 ? { ...given, headers: [...given.headers, ...extra] } : given;
   const head = { responseCode: response.status, responsePhrase: phraseOf(response) };
   if (!rawHeaders) return { ...head, responseHeaders: entriesOf(response.headers) };
   const changed = changedHeaderNames(untouched, response.headers);
@@ -144,24 +155,14 @@ export function responseCommand(
   terms: Terms,
 ): Command | Promise<Command> {
   const before = withoutCookiesOf(came, came);
-  let after = withoutCookiesOf(came, edited);
-  if (after.body !== before.body && (hasNoBody(after.status, method) || isRedirect(after))) {
-    if (after.status === before.status) terms.note('The body was not changed: this response has none.');
-    const restore = (headers: HeaderList, name: string) => [
-      ...withoutHeader(headers, name),
-      ...headerValues(before.headers, name).map((value) => [name, value] as const),
-    ];
-    after = {
-      ...after,
-      body: before.body,
-      headers: ['Content-Length', 'Content-Encoding'].reduce(restore, after.headers),
-    };
-  }
+  const after = withinItsKind(before, withoutCookiesOf(came, edited), method, terms.note);
   if (after.body !== before.body) return done(fulfilment(after, method, terms, before.headers));
 
   const changed = changedHeaderNames(before.headers, after.headers);
   const isSameStatus = after.status === before.status && (after.statusText ?? before.statusText) === before.statusText;
   const isAsItCame = changed.length === 0 && isSameStatus && !(terms.isProxied && isRedirect(before));
+  if (isAsItCame && terms.extra.length > 0)
+    return done(['Fetch.continueResponse', headOf(after, terms, before.headers)], false);
   if (isAsItCame) return done(['Fetch.continueRequest', {}], false);
 
   const early = changed.filter((name) => needsNewResponse(name, terms.resourceType));

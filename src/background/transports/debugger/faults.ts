@@ -7,7 +7,7 @@ const CANCELLED: Fault = {
   message: 'The debugging bar was cancelled, so the rules that need the debugger are off. The others still run.',
 };
 const FOREIGN_FRAME =
-  'Another extension’s frame in this page keeps the debugger out, so the rules that need it are off here. The others still run.';
+  'Another extension’s frame in this page keeps the debugger out, so the rules that need it reach only the page’s own fetch, XHR and EventSource calls.';
 const MAX_LOSSES = 3;
 const LOSS_WINDOW_MS = 10_000;
 
@@ -22,6 +22,10 @@ export class Faults {
 
   get cancelled(): boolean {
     return this.state.cancelled ?? false;
+  }
+
+  get hasAny(): boolean {
+    return this.cancelled || Object.keys(this.state.blocked).length > 0;
   }
 
   /** Whether the user has yet to be told that the browser reinstalls service workers. */
@@ -43,7 +47,7 @@ export class Faults {
   }
 
   block(tabId: number, cause: string): void {
-    const other = `The browser refused the debugger (${cause}), so the rules that need it are off here. The others still run.`;
+    const other = `The browser refused the debugger (${cause}), so the rules that need it reach only the page’s own fetch, XHR and EventSource calls.`;
     const message = /different extension|chrome-extension:/.test(cause) ? FOREIGN_FRAME : other;
     this.change({ ...this.state, blocked: { ...this.state.blocked, [tabId]: message } });
   }

@@ -5,6 +5,7 @@ import { STAND_IN_PATH } from '../../../plan/gate-rules';
 import { Recent } from '../../runtime/recent';
 import type { LinkedFiles } from '../../state/folders/linked-files';
 import type { Pipeline } from '../../traffic/pipeline';
+import type { TicketOffice } from '../to-page';
 import type { Attachments } from './attachments';
 import type { Gate } from './gate/gate';
 import { refusedForIntegrity } from './integrity';
@@ -15,6 +16,7 @@ import { letRun, type Session } from './session';
 import type { Sidelights } from './sidelights';
 import { Throttles } from './throttles';
 import type { Watchdog } from './watchdog';
+import type { WorkerSessions } from './worker-sessions';
 
 const UPLOAD = { preflightMs: 5000, startMs: 150 };
 
@@ -23,7 +25,9 @@ interface Parts {
   watchdog: Watchdog;
   sidelights: Sidelights;
   gate: Pick<Gate, 'serveStandIn'>;
-  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'witnessIntegrity'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'witnessIntegrity' | 'isCarried'>;
+  workers: WorkerSessions;
+  tickets: TicketOffice;
   linkedFiles: Pick<LinkedFiles, 'areInUse' | 'catchUp'>;
   sync(): Promise<void>;
 }
@@ -43,23 +47,31 @@ export class Interceptor {
       proxyCookies: new ProxyCookies(attachments),
       throttles: this.throttles,
       uneditedBodies: new Recent(8),
+      endless: new Recent(100),
+      tickets: parts.tickets,
     };
   }
 
   onEvent(session: Session, method: string, parameters?: object): unknown {
-    const { attachments, watchdog, sync } = this.parts;
+    const { attachments, watchdog, workers, sync } = this.parts;
     switch (method) {
       case 'Fetch.requestPaused':
         return this.onPaused(session, parameters as Protocol.Fetch.RequestPausedEvent);
-      case 'Target.attachedToTarget':
-        return attachments.adopt(session, parameters as Protocol.Target.AttachedToTargetEvent, sync);
+      case 'Runtime.bindingCalled':
+        return workers.receive(session, parameters as Protocol.Runtime.BindingCalledEvent);
+      case 'Target.attachedToTarget': {
+        const event = parameters as Protocol.Target.AttachedToTargetEvent;
+        return attachments.adopt(session, event, sync, () => workers.adopt(session, event));
+      }
       case 'Target.detachedFromTarget': {
         const { sessionId } = parameters as Protocol.Target.DetachedFromTargetEvent;
         watchdog.releaseIn((other) => other.sessionId === sessionId);
+        workers.forget((other) => other.sessionId === sessionId);
         return attachments.forget({ ...session, sessionId }) ? sync() : attachments.save();
       }
       // A service worker that starts again waits for the debugger again.
       case 'Inspector.targetReloadedAfterCrash':
+        workers.restart(session);
         return letRun(session);
       case 'Log.entryAdded': {
         const url = refusedForIntegrity(parameters as Protocol.Log.EntryAddedEvent);
@@ -77,6 +89,7 @@ export class Interceptor {
   leave(tabId: number): void {
     this.parts.watchdog.releaseIn((session) => session.tabId === tabId);
     this.throttles.liftAll(tabId);
+    this.parts.workers.forget((session) => session.tabId === tabId);
     this.parts.attachments.forget({ tabId });
   }
 
@@ -100,7 +113,8 @@ export class Interceptor {
     if (endUpload) setTimeout(endUpload, UPLOAD.startMs);
     if (endUpload || !isWebUrl(url)) return paused.release();
     const isUnderWay = isResponse && pipeline.awaits(id);
-    if (isUnderWay || attachments.isClaimed(paused.place, url)) return pipeline.handle(paused);
+    if (isUnderWay || (attachments.isClaimed(paused.place, url) && !pipeline.isCarried(paused.place, url)))
+      return pipeline.handle(paused);
     if (isResponse) return paused.release();
     return announcesUpload(event) && !sidelights.isRedirectTarget(url) ? this.admitUpload(paused) : paused.release();
   }

@@ -1,15 +1,23 @@
 // The engine's view of a paused request.
 import type { Protocol } from 'devtools-protocol';
 import { decodeBase64 } from '../../../http/base64';
-import { Body, Impossible } from '../../../http/body';
+import { Body } from '../../../http/body';
 import { joinBytes, utf8Bytes } from '../../../http/charset';
-import { type HeaderList, headerValue, mimeTypeOf } from '../../../http/headers';
+import { type HeaderList, mimeTypeOf } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
-import { hasNoBody, isRedirect } from '../../../http/status';
+import { isOpenEnded } from '../../../http/streams';
 import type { ResourceType } from '../../../rules/vocabulary';
+import {
+  A_STREAM,
+  CUT_SHORT,
+  lock,
+  overLimit,
+  packingOf,
+  responseBodyOf,
+  unpack,
+  untouchable,
+} from '../../traffic/bodies';
 
-const STREAM =
-  /^(text\/event-stream|multipart\/x-mixed-replace|(audio|video)\/(?!(x-)?mpegurl).*|(application|text)\/((x-)?(ndjson|jsonl|jsonlines|json-lines|ldjson)|(.*\+)?json-seq|(x-json-)?stream\+json|x-json-stream|ogg|grpc.*|connect\+.*))$/;
 /** A request body this small is at hand and cheap to decode, so the log can always show it. */
 const EAGER_BYTES = 64 * 1024;
 
@@ -32,26 +40,6 @@ const TYPES: Partial<Record<Protocol.Network.ResourceType, ResourceType>> = {
 export const resourceTypeOf = ({ resourceType }: Protocol.Fetch.RequestPausedEvent): ResourceType =>
   TYPES[resourceType] ?? 'other';
 
-const overLimit = (limitMiB: number) => `the body is over the limit of ${limitMiB} MiB`;
-const untouchable = (reason: string, size?: number) => Body.unreadable(reason, { size, locked: reason });
-
-/** The browser unpacks responses, but shows a request as the page packed it. */
-async function unpack(packed: Uint8Array, encoding: string, limitMiB: number): Promise<Uint8Array> {
-  if (encoding !== 'gzip' && encoding !== 'deflate') throw new Impossible(`the body is packed as ${encoding}`);
-  const reader = new Blob([packed as BlobPart]).stream().pipeThrough(new DecompressionStream(encoding)).getReader();
-  const parts: Uint8Array[] = [];
-  for (let size = 0; size <= limitMiB * 2 ** 20; ) {
-    const { value } = await reader
-      .read()
-      .catch(() => Promise.reject(new Impossible(`the body is not valid ${encoding}`)));
-    if (!value) return joinBytes(parts);
-    parts.push(value);
-    size += value.length;
-  }
-  await reader.cancel();
-  throw new Impossible(overLimit(limitMiB));
-}
-
 function requestBody({ hasPostData, postDataEntries = [], headers }: Protocol.Network.Request, limitMiB: number): Body {
   if (!hasPostData && postDataEntries.length === 0) return Body.NONE;
   if (postDataEntries.length === 0) return untouchable('the browser does not show this request’s body');
@@ -65,8 +53,8 @@ function requestBody({ hasPostData, postDataEntries = [], headers }: Protocol.Ne
   const locked = hasFile ? 'the body holds a file from disk, which an edit would lose' : undefined;
   const gap = hasFile ? 'the body holds a file from disk, whose bytes the browser does not show' : undefined;
   const read = () => joinBytes(parts.map((part) => decodeBase64(part) ?? new Uint8Array()));
-  const encoding = headerValue(Object.entries(headers), 'content-encoding')?.toLowerCase() ?? 'identity';
-  if (encoding !== 'identity') return Body.lazy(() => unpack(read(), encoding, limitMiB), { locked, gap });
+  const encoding = packingOf(Object.entries(headers));
+  if (encoding) return Body.lazy(() => unpack(read(), encoding, limitMiB), { locked, gap });
   return size <= EAGER_BYTES ? Body.of(read(), { locked, gap }) : Body.lazy(read, { size, locked, gap });
 }
 
@@ -79,39 +67,29 @@ export function requestOf({ request }: Protocol.Fetch.RequestPausedEvent, limitM
   };
 }
 
+/** `readBody` resolves to why it gave up, if it did. */
 export function responseOf(
   event: Protocol.Fetch.RequestPausedEvent,
   method: string,
   limitMiB: number,
-  readBody: () => Promise<Protocol.Fetch.GetResponseBodyResponse>,
+  readBody: (headers: HeaderList) => Promise<Protocol.Fetch.GetResponseBodyResponse | string>,
+  isKnownStream: boolean,
 ): HttpResponse {
   const { resourceType, responseStatusCode: status = 0, responseStatusText: statusText, responseHeaders = [] } = event;
   const headers: HeaderList = responseHeaders.map(({ name, value }) => [name, value]);
   const head = { status, statusText, headers };
-  if (hasNoBody(status, method) || isRedirect(head)) return { ...head, body: Body.NONE };
-
-  const declared = Number(headerValue(headers, 'content-length') ?? Number.NaN);
-  const size =
-    Number.isInteger(declared) && headerValue(headers, 'content-encoding') === undefined ? declared : undefined;
-  const limit = limitMiB * 2 ** 20;
+  const body = responseBodyOf(head, method, limitMiB, async (options, onlyJson) => {
+    // A page that its server sends bit by bit must not wait for an edit that cannot fit it.
+    if (onlyJson && resourceType === 'Document' && isOpenEnded(headers) && mimeTypeOf(headers) === 'text/html')
+      return undefined;
+    const read = await readBody(headers);
+    if (typeof read === 'string') return lock(options, read);
+    const bytes = (read.base64Encoded ? decodeBase64(read.body) : utf8Bytes(read.body)) ?? new Uint8Array();
+    if (bytes.length < (options.size ?? 0)) lock(options, CUT_SHORT);
+    if (bytes.length > limitMiB * 2 ** 20) lock(Object.assign(options, { size: bytes.length }), overLimit(limitMiB));
+    return bytes;
+  });
   // Reading waits for the end of the body and cannot be called off, so what may have no end is never read.
-  if (STREAM.test(mimeTypeOf(headers) ?? '') || resourceType === 'Media' || resourceType === 'EventSource') {
-    return { ...head, body: untouchable('the body is a stream', size) };
-  }
-  if (status === 206) return { ...head, body: untouchable('the body is only a range of the whole', size) };
-  if (declared > limit) return { ...head, body: untouchable(overLimit(limitMiB), size) };
-
-  const options: Body['options'] = { size };
-  const read = async () => {
-    const { body, base64Encoded } = await readBody();
-    const bytes = (base64Encoded ? decodeBase64(body) : utf8Bytes(body)) ?? new Uint8Array();
-    if (size !== undefined && bytes.length < size) {
-      options.locked = 'the server cut the body short';
-      throw new Impossible(options.locked);
-    }
-    if (bytes.length <= limit) return bytes;
-    Object.assign(options, { size: bytes.length, locked: overLimit(limitMiB) });
-    throw new Impossible(overLimit(limitMiB));
-  };
-  return { ...head, body: Body.lazy(read, options) };
+  const isStream = body !== Body.NONE && (isKnownStream || resourceType === 'Media' || resourceType === 'EventSource');
+  return { ...head, body: isStream ? untouchable(A_STREAM, body.options.size) : body };
 }

@@ -1,16 +1,31 @@
 import type { Protocol } from 'devtools-protocol';
 import { leaving, routeOf } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
+import type { HeaderList } from '../../../http/headers';
 import { headerValue, withoutHeader } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
+import { isOpenEnded } from '../../../http/streams';
 import { DEBUGGER } from '../../../plan/transports';
+import type { Exchange } from '../../../rules/exchange';
 import { addNote, type Route } from '../../../rules/exchange';
 import { messageOf } from '../../../rules/problem';
 import { ignore } from '../../runtime/ignore';
 import type { Recent } from '../../runtime/recent';
+import { atMost } from '../../runtime/timing';
 import type { Place } from '../../state/in-force';
+import { CUT_SHORT, endless as endlessBody, PATIENCE_MS } from '../../traffic/bodies';
+import type { Flow, FlowSource, Handover } from '../../traffic/held';
 import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
-import { type Command, endingCommand, requestCommand, responseCommand, type Settlement, type Terms } from './delivery';
+import type { AwaitedResponse, Ticketed, TicketOffice } from '../to-page';
+import {
+  type Command,
+  endingCommand,
+  requestCommand,
+  responseCommand,
+  type Settlement,
+  type Terms,
+  ticketHeaders,
+} from './delivery';
 import { watchIntegrity } from './integrity';
 import { noteRemade } from './locality';
 import { requestOf, resourceTypeOf, responseOf } from './messages';
@@ -20,16 +35,21 @@ import { type Session, send } from './session';
 import type { Sidelights } from './sidelights';
 import type { Throttles } from './throttles';
 
-const SLOW_BODY_MS = 5000;
+const ASKED_AGAIN = 'Its body did not end, so the request was made again, and that response passes as it comes.';
+const NOT_ASKED_AGAIN =
+  'Its body did not end, and the debugger cannot let go of one that it reads. So it failed, and the next such response passes as it comes.';
 
 export interface Surroundings {
   attachments: { placeOf(session: Session): Place; noteChange(session: Session): void };
   watchdog: { wait<T>(request: PausedRequest, until: Promise<T>, kind: Wait): Promise<T> };
-  sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf' | 'takeCookies'>;
+  sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf' | 'takeCookies' | 'isRedirectTarget'>;
   proxyCookies: ProxyCookies;
   throttles: Pick<Throttles, 'limit'>;
   /** After a 307 the browser sends an edited body again, and the next hop's rules must start from the page's. */
   uneditedBodies: Recent<Body>;
+  /** By method and URL: the last response had no end, so the next is taken for a stream. */
+  endless: Recent<true>;
+  tickets: TicketOffice;
 }
 
 const isGone = (error: unknown) =>
@@ -45,9 +65,14 @@ export class PausedRequest extends HeldHttp {
   readonly isResponse: boolean;
   readonly error: Protocol.Network.ErrorReason | undefined;
   readonly since = Date.now();
+  /** The URL as the page gave it. A response comes under the one that the request was sent to. */
+  private askedFor: string;
   private readonly owed: ReturnType<ProxyCookies['take']>;
   private wasRead = false;
+  private wasGivenUp = false;
   private isFollowed = false;
+  /** The bridge in the page is to take the response over. */
+  private ticket?: string;
   /** The request as the browser would send it, if that is not the page's. */
   private resent?: HttpRequest;
 
@@ -58,6 +83,7 @@ export class PausedRequest extends HeldHttp {
   ) {
     super();
     this.id = event.requestId;
+    this.askedFor = event.request.url;
     this.previousHop = event.redirectedRequestId;
     this.error = event.responseErrorReason;
     this.isResponse = event.responseStatusCode !== undefined || this.error !== undefined;
@@ -89,18 +115,24 @@ export class PausedRequest extends HeldHttp {
     };
   }
 
-  response(method: string, askedFor: string, limitMiB: number, onSlow: () => void): HttpResponse {
-    const response = responseOf(this.event, method, limitMiB, async () => {
+  response(method: string, askedFor: string, limitMiB: number): HttpResponse {
+    const { endless } = this.around;
+    const key = `${method} ${askedFor}`;
+    this.askedFor = askedFor;
+    const readBody = async (headers: HeaderList) => {
       const reading = send(this.session, 'Fetch.getResponseBody', { requestId: this.id });
-      const timer = setTimeout(onSlow, SLOW_BODY_MS);
-      try {
-        const body = await reading;
-        this.wasRead = true;
-        return body;
-      } finally {
-        clearTimeout(timer);
-      }
-    });
+      const ms = method === 'GET' ? PATIENCE_MS : 3 * PATIENCE_MS;
+      let body: Awaited<typeof reading> | undefined;
+      const arriving = reading.then((read) => {
+        [body, this.wasRead] = [read, true];
+      });
+      await (isOpenEnded(headers) ? atMost(ms, arriving) : arriving);
+      if (body) return body;
+      this.wasGivenUp = true;
+      endless.set(key, true);
+      return endlessBody(ms);
+    };
+    const response = responseOf(this.event, method, limitMiB, readBody, endless.size > 0 && Boolean(endless.take(key)));
     const cookies = this.around.sidelights.takeCookies(askedFor).map((line) => ['Set-Cookie', line] as const);
     return cookies.length > 0 ? { ...response, headers: [...response.headers, ...cookies] } : response;
   }
@@ -108,6 +140,14 @@ export class PausedRequest extends HeldHttp {
   throttle(url: string, bytesPerSecond: number): Promise<boolean> {
     const { session, isResponse, event } = this;
     return this.around.throttles.limit({ session, isResponse, networkId: event.networkId }, url, bytesPerSecond);
+  }
+
+  flow(source: FlowSource, exchange: Exchange): Promise<Flow | undefined> {
+    return this.hand(exchange, (awaited) => this.around.tickets.flow(awaited, source));
+  }
+
+  override passToPage(response: HttpResponse, exchange: Exchange): Promise<Handover | undefined> {
+    return this.hand(exchange, (awaited) => this.around.tickets.pass(awaited, this.id, response));
   }
 
   wait<T>(until: Promise<T>, kind: Wait): Promise<T> {
@@ -134,6 +174,7 @@ export class PausedRequest extends HeldHttp {
 
   protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
     const { exchange } = verdict;
+    if (this.isResponse && !exchange.ending) this.endIfLost(verdict);
     const route = exchange.ending && !this.isResponse ? undefined : routeOf(exchange);
     const command = route ? this.withSiteCookies(verdict, route) : this.commandFor(verdict, leaving(exchange));
     const deliveryOf =
@@ -146,6 +187,33 @@ export class PausedRequest extends HeldHttp {
   protected letGo(isDrop: boolean): Promise<unknown> {
     if (isDrop) return this.send(['Fetch.failRequest', { errorReason: 'Aborted' }]);
     return this.send(['Fetch.continueRequest', this.isResponse ? {} : { interceptResponse: this.isFollowed }]);
+  }
+
+  private async hand<Rest>(
+    { context }: Exchange,
+    issue: (awaited: AwaitedResponse) => Promise<Ticketed<Rest> | undefined>,
+  ) {
+    const { resourceType, initiator } = context;
+    if (resourceType !== 'xmlhttprequest' || this.wasGivenUp) return undefined;
+    const issued = await issue({
+      place: this.place,
+      url: this.askedFor,
+      initiator,
+      isHop: this.around.sidelights.isRedirectTarget(this.askedFor),
+    });
+    this.ticket = issued?.ticket;
+    return issued?.rest;
+  }
+
+  /** A body that was read only in part cannot go on to the page. */
+  private endIfLost({ exchange, before }: HttpVerdict): void {
+    const { url, method } = before.request;
+    if (before.response?.body.options.locked === CUT_SHORT)
+      exchange.ending = { kind: 'fail', error: 'ConnectionClosed' };
+    if (!this.wasGivenUp) return;
+    addNote(exchange, method === 'GET' ? ASKED_AGAIN : NOT_ASKED_AGAIN);
+    exchange.ending =
+      method === 'GET' ? { kind: 'redirect', url, status: 307, by: '' } : { kind: 'fail', error: 'TimedOut' };
   }
 
   private async withSiteCookies(verdict: HttpVerdict, route: Route): Promise<Command> {
@@ -168,6 +236,7 @@ export class PausedRequest extends HeldHttp {
       onRemade: (made) => noteRemade(exchange, this.event, made),
       pinned,
       keepsCookie,
+      extra: this.ticket ? ticketHeaders(this.ticket, before.request) : [],
       isProxied: routeOf(exchange) !== undefined,
       resourceType: context.resourceType,
       rawHeaders: this.isResponse ? this.around.sidelights.rawHeadersOf(before.request.url) : undefined,

@@ -7,7 +7,7 @@ import { isRedirect } from '../../../http/status';
 import { parseUrl, withoutFragment } from '../../../http/url';
 import { addNote, type Exchange, type Route } from '../../../rules/exchange';
 import { Recent } from '../../runtime/recent';
-import { cookieHeaderFor, storeCookies } from './cookie-jar';
+import { cookieHeaderFor, storeCookies } from '../cookie-jar';
 import type { Session } from './session';
 
 const HOP_MS = 10_000;
@@ -38,7 +38,7 @@ export class ProxyCookies {
     session: Session,
   ): Promise<HttpRequest | undefined> {
     const own = route.cookies || hasOwnCookie ? (headerValue(request.headers, 'cookie') ?? '') : '';
-    if (!own && !(await cookieHeaderFor(session, request.url))) return undefined;
+    if (!own && !(await cookieHeaderFor(session.tabId, request.url))) return undefined;
     return { ...request, headers: mergeHeaders(request.headers, { Cookie: own }) };
   }
 
@@ -46,8 +46,8 @@ export class ProxyCookies {
   async keep(exchange: Exchange, route: Route, session: Session): Promise<void> {
     const { request, response, context } = exchange;
     const lines = route.cookies ? headerValues(response?.headers ?? [], 'set-cookie') : [];
-    const refused = await storeCookies(session, cookiesFrom(lines, request.url, route, Date.now()));
-    for (const name of refused) addNote(exchange, `The browser refused to store the cookie ${name} for this site.`);
+    const refused = await storeCookies(session.tabId, cookiesFrom(lines, request.url, route, Date.now()));
+    for (const note of refused) addNote(exchange, note);
 
     if (!response || !isRedirect(response)) return;
     const next = parseUrl(headerValue(response.headers, 'location') ?? '', request.url);
@@ -55,7 +55,7 @@ export class ProxyCookies {
     const { resourceType, initiator, pageUrl } = context;
     const url = withoutFragment(next.href);
     const cookie = await cookieHeaderFor(
-      session,
+      session.tabId,
       url,
       resourceType === 'main_frame' ? [] : [initiator ?? pageUrl, pageUrl],
     );

@@ -61,7 +61,7 @@ export class Sidelights {
     return this.facts.size > 0 ? this.facts.get(`${tabId} ${method} ${url}`) : undefined;
   }
 
-  /** Whether a call has lately been redirected to this URL. Its preflight does not say so. */
+  /** Whether a call has lately been redirected to this URL. Neither its preflight nor its response says so. */
   isRedirectTarget(url: string): boolean {
     return this.redirectTargets.has(url);
   }

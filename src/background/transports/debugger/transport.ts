@@ -21,9 +21,9 @@ import type { Tab, Tabs } from '../../state/tabs';
 import type { Change, Presence, Transport } from '../../state/transport';
 import type { Pipeline } from '../../traffic/pipeline';
 import { filterMaker } from '../request-filters';
+import type { TicketOffice, WorkerHost } from '../to-page';
 import { Attachments } from './attachments';
 import { claimRulesOf } from './claim-rules';
-import { cookieHeaderFor } from './cookie-jar';
 import { Faults } from './faults';
 import { Gate } from './gate/gate';
 import { Isolation } from './gate/isolation';
@@ -33,6 +33,7 @@ import type { Session } from './session';
 import { Sidelights } from './sidelights';
 import { SiteWorkers } from './site-workers';
 import { Watchdog } from './watchdog';
+import { WorkerSessions } from './worker-sessions';
 
 interface Parts {
   catalog: Pick<Catalog, 'settings'>;
@@ -40,7 +41,8 @@ interface Parts {
   tabEvents: TabEvents;
   firedSites: Pick<FiredSites, 'of'>;
   versions: Pick<Versions, 'present'>;
-  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'witnessIntegrity'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'witnessIntegrity' | 'isCarried'>;
+  page: { tickets: TicketOffice; workerHost: WorkerHost };
   linkedFiles: Pick<LinkedFiles, 'areInUse' | 'catchUp'>;
   sync(): Promise<void>;
 }
@@ -56,6 +58,7 @@ export class DebuggerTransport implements Transport, Presence {
   private readonly isolation = new Isolation();
   private readonly sidelights = new Sidelights();
   private readonly siteWorkers = new SiteWorkers();
+  private readonly workers: WorkerSessions;
   private readonly gate: Gate;
   private readonly interceptor: Interceptor;
   /** The tabs that need it, as of the start of the last change. */
@@ -65,10 +68,12 @@ export class DebuggerTransport implements Transport, Presence {
   constructor(private readonly parts: Parts) {
     this.attachments = new Attachments(this.faults, parts.tabs, {
       standInOf: (tabId) => this.gate.standInOf(tabId),
+      isAtGate: (tabId) => this.gate.needsDebugger(tabId),
       holdsDocuments: () => parts.linkedFiles.areInUse,
     });
     this.watchdog = new Watchdog(this.attachments);
-    const { attachments, faults, watchdog, sidelights } = this;
+    this.workers = new WorkerSessions(parts.page.workerHost, (session) => this.attachments.placeOf(session));
+    const { attachments, faults, watchdog, sidelights, workers } = this;
     const { tabs, tabEvents, pipeline, linkedFiles, sync } = parts;
     this.gate = new Gate({ attachments, faults, tabs, tabEvents, sync });
     this.interceptor = new Interceptor({
@@ -76,6 +81,8 @@ export class DebuggerTransport implements Transport, Presence {
       watchdog,
       sidelights,
       gate: this.gate,
+      workers,
+      tickets: parts.page.tickets,
       pipeline,
       linkedFiles,
       sync,
@@ -114,7 +121,9 @@ export class DebuggerTransport implements Transport, Presence {
   }
 
   async restore(): Promise<void> {
-    const restored = [this.faults, this.attachments, this.gate, this.isolation].map((part) => part.restore());
+    const restored = [this.faults, this.attachments, this.gate, this.isolation, this.workers].map((part) =>
+      part.restore(),
+    );
     const [catchesEveryTab = false] = await Promise.all([recall<boolean>('catches every tab'), ...restored]);
     this.catchesEveryTab = catchesEveryTab;
     void this.watchdog.recover(this.attachments.tabIds());
@@ -127,15 +136,19 @@ export class DebuggerTransport implements Transport, Presence {
 
   async widen({ last, next, tabs, isNew }: Change): Promise<void> {
     const { attachments, gate, isolation } = this;
+    // Switching it off and on is the user's word that it may try again.
+    if (!this.isOn && this.faults.hasAny) this.faults.clear();
     this.needing = tabs.filter(
-      ({ id, url, nextUrl }) => next.forTab(id).needsDebugger(url, nextUrl) || gate.needsDebugger(id),
+      ({ id, url, nextUrl }) => this.isOn && (next.forTab(id).needsDebugger(url, nextUrl) || gate.needsDebugger(id)),
     );
     await attachments.cover(this.needing, [last, next], isNew);
     const unknown = this.needing.filter(({ id, url }) => isWebUrl(url) && !isolation.knows(id) && attachments.has(id));
     await Promise.all(unknown.map(({ id }) => isolation.inspect(id)));
   }
 
-  async follow({ next }: Change): Promise<void> {
+  async follow({ last, next, isNew, tabs }: Change): Promise<void> {
+    const isSame = ({ id }: Tab) => last.forTab(id).key === next.forTab(id).key;
+    if (isNew || !tabs.every(isSame)) this.workers.serve();
     this.tune(next);
     this.watchdog.guard();
     this.siteWorkers.keepLooking(this.attachments.tabIds().length > 0);
@@ -143,6 +156,7 @@ export class DebuggerTransport implements Transport, Presence {
   }
 
   narrow({ next }: Change): Promise<void> {
+    this.workers.forget(({ tabId }) => !this.needing.some(({ id }) => id === tabId), true);
     return this.attachments.narrow(this.needing, next);
   }
 
@@ -156,7 +170,8 @@ export class DebuggerTransport implements Transport, Presence {
     const { catalog, firedSites } = this.parts;
     // A discarded tab would lose its scroll position and form values on the way.
     const isReady = ({ id, discarded }: Tab) => attachments.has(id) || discarded || gate.hasPassed(id);
-    const stops = () => stopsOf(change, { firedSites, catchesEveryTab, canAttach: !faults.cancelled, isReady });
+    const stops = () =>
+      stopsOf(change, { firedSites, catchesEveryTab, canAttach: this.isOn && !faults.cancelled, isReady });
     return [
       ...claimRulesOf(attachments, change.next, this.needing),
       ...(catalog.settings.catchNewTabs
@@ -184,6 +199,10 @@ export class DebuggerTransport implements Transport, Presence {
     return this.faults.of(tabId);
   }
 
+  isRuledOut(tabId: number): boolean {
+    return !this.isOn || this.faults.of(tabId)?.kind === 'blocked';
+  }
+
   clearFaults(): void {
     this.faults.clear();
   }
@@ -207,14 +226,13 @@ export class DebuggerTransport implements Transport, Presence {
     await this.parts.sync();
   }
 
-  /** Empty in a tab that it is not in. */
-  async cookiesFor(tabId: number, url: string, callers: (string | undefined)[]): Promise<string> {
-    return this.isIn(tabId) ? cookieHeaderFor({ tabId }, url, callers) : '';
-  }
-
   /** A request to this URL has failed. Fetch does not say so when it is one that waits. */
   noteFailure(url: string): Promise<void> {
     return this.watchdog.sweep(url);
+  }
+
+  private get isOn(): boolean {
+    return this.parts.catalog.settings.useDebugger;
   }
 
   private tune(inForce: InForce): void {

@@ -1,14 +1,22 @@
 import browser, { type DeclarativeNetRequest } from 'webextension-polyfill';
 import type { DnrRule } from '../../../plan/dnr-rule';
 import { messageOf } from '../../../rules/problem';
-import { Refusal } from '../../state/transport';
+import { batched } from '../../runtime/timing';
+import { type Lend, Refusal } from '../../state/transport';
 
 const dnr = browser.declarativeNetRequest;
 const UNUSED_ID = 2 ** 30;
+const FIRST_LENT_ID = 2 ** 29;
+/** Rules that have done their work leave with the next update, or after this long. */
+const RETURN_MS = 500;
 
-/** One of the browser's two lists of rules. It is always replaced whole, in one step. */
+/** One of the browser's two lists of rules. It is always replaced whole, in one step, but for those lent to a request. */
 class DnrList {
   private updateCount = 0;
+  private readonly lent = new Set<number>();
+  private readonly returned: number[] = [];
+  private nextLentId = FIRST_LENT_ID + (Date.now() % 2 ** 28);
+  private readonly sweep = batched(RETURN_MS, () => this.returned.length > 0 && this.lend([]));
   private installed?: { text: string; ids: number[] };
 
   constructor(
@@ -26,12 +34,28 @@ class DnrList {
     return this.update({ removeRuleIds: [UNUSED_ID] });
   }
 
+  readonly lend: Lend = async (rules) => {
+    const addRules = rules.map((rule) => ({ id: this.nextLentId++, ...rule })) as DeclarativeNetRequest.Rule[];
+    const removeRuleIds = this.returned.splice(0);
+    const withdraw = () => {
+      for (const { id } of addRules) if (this.lent.delete(id)) this.returned.push(id);
+      this.sweep();
+    };
+    for (const { id } of addRules) this.lent.add(id);
+    await this.update({ addRules, removeRuleIds }).catch((error) => {
+      this.returned.push(...removeRuleIds);
+      withdraw();
+      throw error;
+    });
+    return withdraw;
+  };
+
   /** One bad rule fails the whole update, with a Refusal. */
   async replace(rules: DnrRule[]): Promise<void> {
     const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
     const text = JSON.stringify(addRules);
     if (text === this.installed?.text) return;
-    const removeRuleIds = this.installed?.ids ?? (await this.read()).map(({ id }) => id);
+    const removeRuleIds = this.installed?.ids ?? (await this.read()).flatMap(({ id }) => (this.lent.has(id) ? [] : id));
     try {
       if (removeRuleIds.length + addRules.length > 0) {
         await this.update({ removeRuleIds, addRules: addRules as DeclarativeNetRequest.Rule[] });

@@ -1,9 +1,11 @@
 // Watches requests through webRequest, so that the log learns of those that nothing held.
 import browser from 'webextension-polyfill';
 import { withoutFragment } from '../../../http/url';
+import { mergeClaims } from '../../../plan/claims';
 import { GATE_URL, STAND_IN_PATH } from '../../../plan/gate-rules';
-import { EVERY_REQUEST, likelyPatternsOf, matchPatternsOf } from '../../../plan/match-patterns';
+import { EVERY_REQUEST, likelyPatternsOf, MAX_WATCHED, matchPatternsOf } from '../../../plan/match-patterns';
 import { NO_TAB } from '../../../plan/session-rules';
+import type { UrlGlob } from '../../../rules/url-globs';
 import type { ResourceType } from '../../../rules/vocabulary';
 import { Emitter } from '../../runtime/emitter';
 import { type Filter, initiatorOf, RequestListener, type Seen } from '../../runtime/request-listener';
@@ -15,7 +17,7 @@ import { type Presence, whyAbsent } from '../../state/transport';
 import type { Misses } from '../../traffic/misses';
 import type { Pipeline } from '../../traffic/pipeline';
 import type { Call } from '../../traffic/sightings';
-import { BELOW_THE_TOP, claimedBy, filterMaker } from '../request-filters';
+import { BELOW_THE_TOP, type Covering, claimedBy, filterMaker } from '../request-filters';
 
 interface Parts {
   tabs: Pick<Tabs, 'all'>;
@@ -28,6 +30,26 @@ type Need = 'results' | 'resultsWithHeaders' | 'errors' | 'named' | 'early';
 
 const unreportedBy = ({ rulesets }: Lineup) => rulesets.flatMap(({ brief }) => brief.unreported);
 const reachOf = (lineup: Lineup) => [...claimedBy(lineup), ...unreportedBy(lineup)];
+
+/**
+ * With no debugger, any claimed load may be a miss. But a page's calls are many, and the page transport misses few. So
+ * where claims have no exact patterns, of calls only those are heard that the claims plainly mean.
+ */
+function sparingCalls(covering: Covering, { lineups }: InForce): Filter[] {
+  const [claimed, unreported] = [claimedBy, unreportedBy].map((globsOf) => lineups.flatMap(globsOf)) as [
+    UrlGlob[],
+    UrlGlob[],
+  ];
+  const likely = [...likelyPatternsOf(mergeClaims(claimed, MAX_WATCHED)), ...matchPatternsOf(unreported)];
+  return covering(reachOf).flatMap((filter): Filter[] => {
+    const { urls, types = ['main_frame', ...(BELOW_THE_TOP ?? [])] } = filter;
+    if (urls !== EVERY_REQUEST || !types.includes('xmlhttprequest')) return [filter];
+    return [
+      { ...filter, types: types.filter((type) => type !== 'xmlhttprequest') },
+      { ...filter, urls: likely, types: ['xmlhttprequest'] },
+    ];
+  });
+}
 
 export class Observer {
   /** A request that a rule could reach has failed, or its page has given it up. */
@@ -66,13 +88,19 @@ export class Observer {
     const handshakes = covering(claimedBy).flatMap((filter): Filter[] =>
       filter.types?.includes('main_frame') ? [] : [{ ...filter, types: ['websocket'] }],
     );
-    const results = mayBeMissed ? covering(reachOf) : [...covering(unreportedBy), ...handshakes];
+    const isRuledOut = tabs.some(({ id }) => presence.isRuledOut(id)) || presence.isRuledOut(NO_TAB);
+    const heard = mayBeMissed ? covering(reachOf) : [...covering(unreportedBy), ...handshakes];
+    const results = isRuledOut ? sparingCalls(covering, inForce) : heard;
     const showsHeaders = inForce.active.some(({ brief }) => brief.hasDnrResponseRules);
     const named = likelyPatternsOf(inForce.active.flatMap(({ brief }) => brief.named));
     // Such as a tab that shows a page of the browser's, which can be attached only once it has left.
     const late = tabs.filter(
       ({ id, url, nextUrl, discarded }) =>
-        !discarded && !presence.isIn(id) && !presence.faultIn(id) && inForce.forTab(id).needsDebugger(url, nextUrl),
+        !discarded &&
+        !presence.isIn(id) &&
+        !presence.faultIn(id) &&
+        !presence.isRuledOut(id) &&
+        inForce.forTab(id).needsDebugger(url, nextUrl),
     );
     this.hear({
       results: showsHeaders ? [] : results,
@@ -116,7 +144,7 @@ export class Observer {
       headers: responseHeaders.map(({ name, value = '' }) => [name, value] as const),
       failure: error ? (error === 'net::ERR_BLOCKED_BY_CLIENT' ? 'blocked' : 'other') : undefined,
       error,
-      isRedirect: Boolean(redirectUrl),
+      redirectUrl,
       outOfReach: this.whyOutOfReach(seen),
     });
   }
@@ -125,7 +153,8 @@ export class Observer {
     const { type, tabId } = seen;
     if (type === 'websocket') return 'the debugger cannot see a WebSocket handshake';
     if (this.parts.presence.placeOf(tabId, initiatorOf(seen))) return undefined;
-    if (tabId === NO_TAB) return 'the debugger cannot reach the worker that made this request';
+    if (tabId === NO_TAB && !this.parts.presence.isRuledOut(tabId))
+      return 'the debugger cannot reach the worker that made this request';
     return whyAbsent(this.parts.presence, tabId);
   }
 }

@@ -37,6 +37,7 @@ export class DnrTransport implements Transport {
   readonly abilities = DNR;
   private readonly dynamic = dynamicList();
   private readonly session = sessionList();
+  readonly lend = this.session.lend;
   /** By ruleset id: those in the browser, and those of the change that is under way. */
   private perTab = { installed: new Map<string, DnrRule[]>(), next: new Map<string, DnrRule[]>() };
   private updatesBefore = 0;

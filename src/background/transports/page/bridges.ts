@@ -1,59 +1,28 @@
-// Puts the WebSocket bridge into the pages where a rule needs it, and tells those that have it of every change.
-import browser, { type Scripting } from 'webextension-polyfill';
-import { DIVERTING_FILE, FRAME_SCRIPT_FILES, type RelayGlobal, SCRIPT_FILES } from '../../../content/protocol';
-import { hostPatternOf } from '../../../plan/match-patterns';
+// Puts the bridge into the pages where a rule needs it, and tells those that have it of every change.
+import browser from 'webextension-polyfill';
+import { NEEDS, type Need, type RelayGlobal, SCRIPT_FILES } from '../../../content/protocol';
+import { hostOf } from '../../../http/url';
+import { NO_TAB } from '../../../plan/session-rules';
+import type { Brief } from '../../../plan/types';
 import { type Pages, unionOf } from '../../../rules/pages';
 import { ignore } from '../../runtime/ignore';
 import { recall, remember } from '../../runtime/session-memory';
 import { atMost } from '../../runtime/timing';
+import type { Lineup } from '../../state/lineup';
+import type { Tab } from '../../state/tabs';
 import type { Change } from '../../state/transport';
+import { register, scriptsFor } from './registration';
 
 const PATIENCE_MS = 2000;
-
-type Script = Scripting.RegisteredContentScript;
-
-/** The browser runs them in the order of their ids, and the relay must be listening when the bridge starts. */
-function pairOf(
-  prefix: string,
-  files: typeof SCRIPT_FILES,
-  where: Pick<Script, 'matches' | 'excludeMatches'>,
-  first: string[],
-): Script[] {
-  const common = { ...where, allFrames: true, matchOriginAsFallback: true, runAt: 'document_start' } as const;
-  return [
-    { ...common, id: `${prefix}1-relay`, js: [...first, files.relay] },
-    { ...common, id: `${prefix}2-bridge`, js: [files.bridge], world: 'MAIN' },
-  ];
-}
-
-/** A frame of any site may be in a page of these sites. It cannot be told apart, so that is served only while one is open. */
-function scriptsFor(pages: Pages, isOneOpen: boolean, mayDivert: boolean): Script[] {
-  const first = mayDivert ? [DIVERTING_FILE] : [];
-  if (pages === 'all') return pairOf('', SCRIPT_FILES, { matches: ['<all_urls>'] }, first);
-  if (pages.sites.length === 0) return [];
-  const matches = pages.sites.map((site) => `*://${hostPatternOf(site)}/*`);
-  const inFrames = pairOf('frame-', FRAME_SCRIPT_FILES, { matches: ['<all_urls>'], excludeMatches: matches }, first);
-  return [...pairOf('', SCRIPT_FILES, { matches }, first), ...(isOneOpen ? inFrames : [])];
-}
 
 interface Told {
   /** As JSON. */
   scripts?: string;
-  /** For each tab with such rules, what differs whenever they do. */
+  /** What differs whenever a tab's claims do: for a new tab, and for those where it is another. */
+  fresh: string;
   tabs: Record<number, string>;
-}
-
-/** Those that stay are updated in place, so that no page loads between their going and their coming. */
-async function register(scripts: Script[]): Promise<void> {
-  const { scripting } = browser;
-  const known = (await scripting.getRegisteredContentScripts()).map(({ id }) => id);
-  const gone = known.filter((id) => !scripts.some((script) => script.id === id));
-  const [kept, added] = [true, false].map((isKnown) => scripts.filter(({ id }) => known.includes(id) === isKnown));
-  await Promise.all([
-    gone.length > 0 && scripting.unregisterContentScripts({ ids: gone }),
-    kept?.length && scripting.updateContentScripts(kept),
-    added?.length && scripting.registerContentScripts(added),
-  ]);
+  /** Where the debugger is ruled out: in these tabs, or with NO_TAB in all. */
+  alone: number[];
 }
 
 /** Runs in each frame. False if the frame has no relay. */
@@ -70,36 +39,96 @@ async function tell(tabId: number, isOn: boolean): Promise<void> {
     const target = { tabId, documentIds: [documentId] };
     await browser.scripting.executeScript({ ...common, target, files: [SCRIPT_FILES.relay] });
     await browser.scripting.executeScript({ ...common, target, files: [SCRIPT_FILES.bridge], world: 'MAIN' });
+    await browser.scripting.executeScript({ ...common, target, func: refreshRelay });
   };
   if (isOn)
     await Promise.allSettled(frames.filter(({ result }) => !result).map(({ documentId }) => inject(documentId)));
 }
 
+/** The rulesets that do not work on these pages without the bridge. One that reads bodies only does better with it. */
+const relying = (lineup: Lineup, isAlone: boolean, ...urls: (string | undefined)[]) => [
+  ...lineup.on('page', ...urls),
+  ...(isAlone ? lineup.on('debugger', ...urls) : []),
+];
+
+const needsBridge = (lineup: Lineup, isAlone: boolean, url: string) =>
+  lineup.recording || relying(lineup, isAlone, url).length + lineup.on('bodies', url).length > 0;
+
+/** A new document has the registered scripts, so a tab need not be told merely because it has moved. But its frames may lack them. */
+function keyOf(lineup: Lineup, isAlone: boolean, url?: string): string {
+  const reading = lineup.rulesets.filter(({ brief }) => brief.pageClaims.some(({ watched }) => watched.length > 0));
+  const stamps = [...relying(lineup, isAlone, url), ...reading].map(({ stamp }) => stamp);
+  return stamps.length > 0 || lineup.recording ? `${isAlone} ${lineup.recording} ${stamps}` : '';
+}
+
 export class Bridges {
-  private told?: Told;
+  private told: Told = { fresh: '', tabs: {}, alone: [] };
 
-  async follow({ last, next, tabs }: Change): Promise<void> {
-    const before = this.told ?? (await recall<Told>('bridges')) ?? { tabs: {} };
-    const open = tabs.filter(({ url, discarded }) => !discarded && /^(https?|file|blob|about):/.test(url));
-    const stampsIn = (tabId: number, url: string) =>
-      next
-        .forTab(tabId)
-        .on('page', url)
-        .map(({ stamp }) => stamp);
-    const keys = open.map(({ id, url }) => [id, stampsIn(id, url).join()] as const);
-    const pages = unionOf(next.lineups.flatMap(({ rulesets }) => rulesets.map(({ brief }) => brief.pages.page)));
-    const isOneOpen = tabs.some(({ id, url, nextUrl }) => next.forTab(id).on('page', url, nextUrl).length > 0);
-    const mayDivert = next.active.some(({ brief }) => brief.divertedSockets.length > 0);
-    const wanted = scriptsFor(pages, isOneOpen, mayDivert);
+  constructor(private readonly isRuledOut: (tabId: number) => boolean) {}
+
+  async restore(): Promise<void> {
+    this.told = (await recall<Told>('bridges')) ?? this.told;
+  }
+
+  /** As of the last change, and so also while the debugger is trying again. */
+  isAlone(tabId: number, { alone } = this.told): boolean {
+    return alone.includes(NO_TAB) || alone.includes(tabId);
+  }
+
+  async follow(change: Change): Promise<void> {
+    const { last, next, tabs } = change;
+    const before = this.told;
+    const alone = this.isRuledOut(NO_TAB) ? [NO_TAB] : tabs.map(({ id }) => id).filter(this.isRuledOut);
+    this.told = { ...before, alone };
+    const wanted = this.scriptsFor(change);
     const scripts = JSON.stringify(wanted);
-
     if (scripts !== before.scripts) await register(wanted);
-    // A tab that has left the rules' sites has a page with no bridge to tell.
-    const mayHaveBridge = (id: number) => last.forTab(id).on('page', open.find((tab) => tab.id === id)?.url).length > 0;
-    const changed = keys.filter(([id, key]) => key !== (before.tabs[id] ?? '') && (key !== '' || mayHaveBridge(id)));
+
+    const open = tabs.filter(({ url, discarded }) => !discarded && /^(https?|file|blob|about):/.test(url));
+    const fresh = keyOf(next.byDefault, this.isAlone(NO_TAB));
+    const keys = new Map(open.map(({ id, url }) => [id, keyOf(next.forTab(id), this.isAlone(id), url)]));
+    const changed = open.filter(({ id }) => keys.get(id) !== (before.tabs[id] ?? before.fresh));
+    const telling = changed.map(({ id, url }) => {
+      const isOn = needsBridge(next.forTab(id), this.isAlone(id), url);
+      // A tab that has left the rules' sites has a page with no bridge to tell.
+      return (isOn || needsBridge(last.forTab(id), this.isAlone(id, before), url)) && tell(id, isOn).catch(ignore);
+    });
     // A tab that shows a dialog runs no script until it is closed, and must not hold up the others.
-    await atMost(PATIENCE_MS, Promise.all(changed.map(([id, key]) => tell(id, key !== '').catch(ignore))));
-    this.told = { scripts, tabs: Object.fromEntries(keys.filter(([, key]) => key)) };
+    await atMost(PATIENCE_MS, Promise.all(telling));
+    this.told = { scripts, fresh, alone, tabs: Object.fromEntries([...keys].filter(([, key]) => key !== fresh)) };
     if (JSON.stringify(this.told) !== JSON.stringify(before)) await remember('bridges', this.told);
+  }
+
+  private scriptsFor({ next, tabs }: Change) {
+    const isOff = this.isAlone(NO_TAB);
+    const briefs = next.lineups.flatMap(({ rulesets }) => rulesets.map(({ brief }) => brief));
+    const isSpecial = ({ id, url, nextUrl }: Tab) =>
+      next.forTab(id).recording || (this.isAlone(id) && next.forTab(id).needsDebugger(url, nextUrl));
+    const special = tabs.filter(isSpecial);
+    const ofTabs: Pages = {
+      sites: special.flatMap(({ url, nextUrl }) => [url, nextUrl].flatMap((one) => hostOf(one) ?? [])),
+      loose: [],
+    };
+    const pages = unionOf([
+      ofTabs,
+      ...briefs.flatMap(({ pages }) => [pages.page, isOff ? pages.debugger : pages.bodies]),
+    ]);
+    const servesFrames = tabs.some(
+      ({ id, url, nextUrl }) => relying(next.forTab(id), this.isAlone(id), url, nextUrl).length > 0,
+    );
+    const has = (need: Exclude<Need, 'messages'>) =>
+      briefs.some(({ pageClaims }: Brief) => pageClaims.some((one) => one[need].length > 0));
+    const may: Record<Need, boolean> = {
+      messages: next.active.some(({ program }) => program.hasStage('message')),
+      diverted: has('diverted'),
+      held: (isOff && has('held')) || special.some(({ id }) => this.isAlone(id)),
+      streamed: !isOff && has('streamed'),
+      watched: !isOff && (has('watched') || special.length > 0),
+    };
+    return scriptsFor(
+      pages,
+      servesFrames,
+      NEEDS.filter((need) => may[need]),
+    );
   }
 }

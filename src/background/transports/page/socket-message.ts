@@ -1,18 +1,16 @@
-import browser from 'webextension-polyfill';
 import type { Direction, Packed, Verdict } from '../../../content/protocol';
-import { decodeBase64, encodeBase64 } from '../../../http/base64';
+import type { MessageVerdict } from '../../../engine/stages';
 import { Body } from '../../../http/body';
-import { fromLooseUtf8, utf8Bytes } from '../../../http/charset';
+import { fromLooseUtf8 } from '../../../http/charset';
 import type { SocketMessage } from '../../../http/message';
 import { PAGE } from '../../../plan/transports';
+import { keepAwake } from '../../runtime/keep-awake';
 import type { Place } from '../../state/in-force';
-import { type Delivery, HeldMessage, type MessageVerdict } from '../../traffic/held';
+import { type Delivery, HeldMessage } from '../../traffic/held';
+import { bytesOf, packed } from './packed';
 
-/** The browser stops a worker that has made no call for 30 seconds, even if a message is held. */
-const KEEP_AWAKE_MS = 20_000;
-
-const packed = ({ body, binary }: SocketMessage): Packed =>
-  binary ? { base64: encodeBase64(body.bytes) } : { text: fromLooseUtf8(body.bytes) };
+const packedMessage = ({ body, binary }: SocketMessage): Packed =>
+  binary ? packed(body.bytes) : { text: fromLooseUtf8(body.bytes) };
 
 /** A message that the bridge keeps back until its verdict comes. */
 export class BridgedMessage extends HeldMessage {
@@ -27,24 +25,20 @@ export class BridgedMessage extends HeldMessage {
   }
 
   message(limitMiB: number): SocketMessage {
-    const {
-      data: { text, base64 },
-      direction,
-    } = this.report;
-    const bytes = text === undefined ? base64 !== undefined && decodeBase64(base64) : utf8Bytes(text);
+    const { data, direction } = this.report;
+    const bytes = bytesOf(data);
     const locked = 'the message is over the size limit';
     const body = bytes && bytes.length <= limitMiB * 2 ** 20 ? Body.of(bytes) : Body.unreadable(locked, { locked });
-    return { headers: [], body, direction, binary: text === undefined };
+    return { headers: [], body, direction, binary: data.text === undefined };
   }
 
   wait<T>(until: Promise<T>): Promise<T> {
-    const timer = setInterval(() => browser.runtime.getPlatformInfo(), KEEP_AWAKE_MS);
     this.page.onWait();
-    return until.finally(() => clearInterval(timer));
+    return until.finally(keepAwake());
   }
 
   protected prepare(verdict: MessageVerdict): Delivery {
-    const answer = 'message' in verdict ? { action: verdict.action, data: packed(verdict.message) } : verdict;
+    const answer = 'message' in verdict ? { action: verdict.action, data: packedMessage(verdict.message) } : verdict;
     return async () => {
       this.page.answer(answer);
       return verdict.action === 'pass' ? 'unchanged' : 'changed';

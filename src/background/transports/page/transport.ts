@@ -1,53 +1,98 @@
-// Reaches what only a script in the page can: the messages of its WebSockets, and where they connect.
-import browser from 'webextension-polyfill';
-import { SOCKETS_PORT } from '../../../content/protocol';
-import type { DnrRule } from '../../../plan/dnr-rule';
+// Reaches what only a script in the page can: WebSocket messages, streams, and a page's calls where the debugger is absent.
+import browser, { type Runtime } from 'webextension-polyfill';
+import { BRIDGE_PORT, JUDGE_FILE } from '../../../content/protocol';
+import { parseUrl } from '../../../http/url';
 import { PAGE } from '../../../plan/transports';
 import type { WhenReady } from '../../runtime/startup';
+import type { Place } from '../../state/in-force';
+import type { Tabs } from '../../state/tabs';
 import type { Change, Transport } from '../../state/transport';
 import { Bridges } from './bridges';
+import { Wire } from './calls/wire';
+import type { Channel } from './channel';
 import { Frame, type FrameParts } from './frame';
-import { Handshakes } from './handshakes';
+import { WorkerBridges } from './site-workers';
+import { Tickets } from './tickets';
+
+interface Parts extends Pick<FrameParts, 'versions' | 'pipeline' | 'lend'> {
+  tabs: Pick<Tabs, 'get'>;
+  /** Whether the debugger is off, or kept out of this tab. */
+  isRuledOut(tabId: number): boolean;
+}
+
+type Sender = Runtime.MessageSender & { origin?: string; documentId?: string };
 
 export class PageTransport implements Transport {
   readonly abilities = PAGE;
-  private readonly bridges = new Bridges();
-  private readonly ports = new Set<browser.Runtime.Port>();
+  readonly tickets = new Tickets(() => [...this.frames.values(), ...this.workerHost.frames.values()]);
+  readonly workerHost: WorkerBridges;
+  private readonly bridges: Bridges;
+  private readonly frames = new Map<Runtime.Port, Frame>();
+  private readonly frameParts: FrameParts;
   private isShutDown = false;
 
-  private readonly handshakes: Handshakes;
-
-  constructor(private readonly parts: Omit<FrameParts, 'handshakes'> & { sync(): Promise<void> }) {
-    this.handshakes = new Handshakes(parts.sync);
+  constructor(private readonly parts: Parts) {
+    this.bridges = new Bridges(parts.isRuledOut);
+    const isAlone = ({ tabId, worker }: Place) => !worker && this.bridges.isAlone(tabId);
+    this.frameParts = { ...parts, tickets: this.tickets, wire: new Wire(), isAlone };
+    this.workerHost = new WorkerBridges(
+      (channel) => new Frame(this.frameParts, channel),
+      (tabId) => parts.tabs.get(tabId)?.url,
+    );
   }
 
   listen(whenReady: WhenReady): void {
     browser.runtime.onConnect.addListener((port) => {
       const tabId = port.sender?.tab?.id;
-      if (port.name !== SOCKETS_PORT) return;
+      if (port.name !== BRIDGE_PORT) return;
       if (tabId === undefined || this.isShutDown) return port.disconnect();
-      const frame = new Frame({ ...this.parts, handshakes: this.handshakes }, port, { tabId });
+      const frame = new Frame(this.frameParts, this.channelOf(port, tabId));
       const close = whenReady(() => frame.close());
-      this.ports.add(port);
+      this.frames.set(port, frame);
       port.onMessage.addListener(whenReady((message) => frame.receive(message)));
       port.onDisconnect.addListener(() => {
         void browser.runtime.lastError;
-        this.ports.delete(port);
+        this.frames.delete(port);
         close();
       });
     });
+  }
+
+  restore(): Promise<void> {
+    return this.bridges.restore();
   }
 
   follow(change: Change): Promise<void> {
     return this.bridges.follow(change);
   }
 
-  dnrRules(): DnrRule[] {
-    return this.handshakes.dnrRules();
-  }
-
   async shutDown(): Promise<void> {
     this.isShutDown = true;
-    for (const port of this.ports) port.disconnect();
+    for (const port of this.frames.keys()) port.disconnect();
+  }
+
+  private channelOf(port: Runtime.Port, tabId: number): Channel {
+    const { frameId, url, tab, origin, documentId = '' }: Sender = port.sender ?? {};
+    const first = frameId === 0 ? url : tab?.url;
+    const prefix = `${parseUrl(first ?? '')?.origin}/`;
+    // A page's address can change while it lives. The tab's may still be the last page's.
+    const pageUrl = () => {
+      const present = this.parts.tabs.get(tabId)?.url;
+      return present?.startsWith(prefix) ? present : first;
+    };
+    return {
+      id: documentId,
+      place: () => ({ tabId }),
+      origin,
+      url: () => (frameId === 0 ? pageUrl() : url),
+      pageUrl,
+      post: (notice) => void (this.frames.has(port) && port.postMessage(notice)),
+      addJudge: () =>
+        browser.scripting.executeScript({
+          target: { tabId, documentIds: [documentId] },
+          files: [JUDGE_FILE],
+          injectImmediately: true,
+        }),
+    };
   }
 }

@@ -13,33 +13,18 @@ import {
   inNewTask,
   listen,
   MessageEvent,
+  resolved,
   URL,
-} from './natives';
+} from '../natives';
+import { defineHandler } from '../wrapping';
 
 const [CONNECTING, CLOSING, CLOSED] = [0, 2, 3];
 const ABNORMAL = 1006;
 
 /** The address as a native socket would read it. Undefined if that would throw. */
 export function socketUrlOf(given: unknown): string | undefined {
-  try {
-    const url = new URL(`${given}`, document.baseURI).href.replace(/^http/, 'ws');
-    return /^wss?:[^#]*$/.test(url) ? url : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function defineHandler(socket: WebSocket, type: string): void {
-  let handler: unknown = null;
-  let isListening = false;
-  const set = (given: unknown) => {
-    handler = typeof given === 'function' ? given : null;
-    if (!handler || isListening) return;
-    isListening = true;
-    // The page's own method, so that a framework which has wrapped it sees the call.
-    socket.addEventListener(type, (event) => handler && apply(handler as () => void, socket, [event]));
-  };
-  defineProperty(socket, `on${type}`, bare({ configurable: true, get: () => handler, set }));
+  const url = resolved(given)?.replace(/^http/, 'ws') ?? '';
+  return /^wss?:[^#]*$/.test(url) ? url : undefined;
 }
 
 export class DeferredSocket {

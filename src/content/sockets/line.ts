@@ -1,6 +1,6 @@
 // Holds one native socket's messages until their verdicts come, and keeps the socket's state true to what the page
 // has seen so far. With nothing to wait for, it leaves every call and event alone.
-import { Lane, Turn } from './lane';
+
 import {
   Blob,
   Bytes,
@@ -16,18 +16,19 @@ import {
   isView,
   listen,
   MessageEvent,
-  native,
   textSize,
   withhold,
-} from './natives';
-import type { Data, Direction, Happening, Report, Verdict } from './protocol';
+} from '../natives';
+import type { Data, Direction, Happening, Link, SocketReport, Verdict } from '../protocol';
+import { Lane, Turn } from './lane';
+import { native } from './native';
 
 const [OPEN, CLOSING] = [1, 2];
 const REASON_BYTES = 123;
 
 export interface Exchanger {
-  /** False if the relay has cancelled it. */
-  report(report: Report<Data>): boolean;
+  report(report: SocketReport<Data>): void;
+  mayMatch: Link['mayMatch'];
   /** Nothing is held any longer, or with `isClosed`, ever will be. */
   onIdle(socket: number, isClosed: boolean): void;
 }
@@ -38,6 +39,8 @@ function copyOf(data: unknown): Data {
   if (isView(data)) return new Bytes(new Bytes(data.buffer, data.byteOffset, data.byteLength)).buffer;
   return isKind(bufferSize, data) ? new Bytes(new Bytes(data as ArrayBuffer)).buffer : `${data}`;
 }
+
+const isBinary = (data: unknown) => isView(data) || isKind(bufferSize, data) || isKind(blobSize, data);
 
 const sizeOf = (data: Data) =>
   typeof data === 'string' ? textSize(data) : isKind(blobSize, data) ? blobSize(data) : bufferSize(data);
@@ -52,7 +55,7 @@ export class Line {
   /** Whether a rule may match its messages. */
   isWatched = true;
   readonly #socket: WebSocket;
-  readonly #facts: Pick<Report<Data>, 'socket' | 'url' | 'startedAt'>;
+  readonly #facts: Pick<SocketReport<Data>, 'socket' | 'url' | 'startedAt'>;
   readonly #exchanger: Exchanger;
   readonly #incoming = new Lane();
   readonly #outgoing = new Lane();
@@ -107,7 +110,7 @@ export class Line {
 
   /** False if the native method should have the call. */
   send(data: unknown): boolean {
-    const isJudged = this.isWatched && this.readyState === OPEN;
+    const isJudged = this.readyState === OPEN && this.#isJudged('outgoing', data);
     if (!isJudged && !this.#outgoing.first) return false;
     this.#hold('outgoing', isJudged, copyOf(data), (final) => native.send(this.#socket, final));
     return true;
@@ -147,6 +150,13 @@ export class Line {
     this.#flow();
   }
 
+  /** A rule about text skips binary data. */
+  #isJudged(direction: Direction, data: unknown): boolean {
+    if (!this.isWatched) return false;
+    const text = typeof data === 'string' ? data : isBinary(data) ? '' : undefined;
+    return text === undefined || this.#exchanger.mayMatch(this.#facts.socket, direction, text);
+  }
+
   #report(happening: Happening<Data>): void {
     if (this.isWatched) this.#exchanger.report({ ...happening, ...this.#facts });
   }
@@ -158,9 +168,10 @@ export class Line {
   }
 
   #onMessage(event: MessageEvent): void {
-    if (!this.isWatched && !this.#incoming.first && !this.#isClosing) return;
+    const isJudged = this.#isJudged('incoming', event.data);
+    if (!isJudged && !this.#incoming.first && !this.#isClosing) return;
     withhold(event);
-    if (!this.#isClosing) this.#hold('incoming', this.isWatched, event.data, (data) => this.#deliver(data));
+    if (!this.#isClosing) this.#hold('incoming', isJudged, event.data, (data) => this.#deliver(data));
   }
 
   #answer(data: Data): void {

@@ -1,4 +1,4 @@
-import type { Data } from './protocol';
+import type { Data } from '../protocol';
 
 /** Something that waits for its turn: a message, or what closes a socket. */
 export class Turn {

@@ -1,0 +1,114 @@
+// How a held call leaves as the rules want it. The page sends it, with a fragment that no server sees, and DNR rules that
+// match only that fragment do the rest: they edit its headers, which the page must not see and mostly may not set, and
+// keep out the DNR rules that the engine has already run.
+import type { Packed, Sending } from '../../../../content/protocol';
+import { leaving, routeOf } from '../../../../engine/proxy';
+import { changedHeaderNames, headerRecordOf } from '../../../../http/headers';
+import type { HttpRequest } from '../../../../http/message';
+import { type DnrCondition, type DnrHeader, type DnrRule, PRIORITY } from '../../../../plan/dnr-rule';
+import { addNote, type Exchange } from '../../../../rules/exchange';
+import { mayEditCors, mayUseCookies } from '../../../../rules/needs';
+import type { Lineup } from '../../../state/lineup';
+import type { HttpVerdict } from '../../../traffic/held';
+import { packed } from '../packed';
+import { type Hop, originOf } from './hop';
+
+export interface Departure {
+  order: Sending<Packed>;
+  /** Where it goes, and the fragment that it has there, if any. */
+  url: string;
+  method: string;
+  mark?: string;
+  rules: DnrRule[];
+  /** The rules need more of its response than the page is shown. */
+  needsWire: boolean;
+  isChanged: boolean;
+}
+
+/** The browser adds these to a call from any world. */
+const BROWSERS_OWN = /^(user-agent|referer|cookie)$/;
+
+const setting = (header: string, value: string | undefined): DnrHeader =>
+  value === undefined ? { header, operation: 'remove' } : { header, operation: 'set', value };
+
+function headerEdits(before: HttpRequest, after: HttpRequest, exchange: Exchange, isDetour: boolean): DnrHeader[] {
+  const values = headerRecordOf(after.headers);
+  const route = routeOf(exchange);
+  const names = new Set(changedHeaderNames(before.headers, after.headers));
+  // A detour leaves with no header of the page's, and with an Origin where the page's call would have had none.
+  if (isDetour) for (const name of ['origin', ...Object.keys(values)]) if (!BROWSERS_OWN.test(name)) names.add(name);
+  if (exchange.hasOwnCookie || route?.cookies) names.add('cookie');
+  names.delete('content-length');
+  return [...names].map((name) => setting(name, Object.hasOwn(values, name) ? values[name] : undefined));
+}
+
+function rulesFor(url: string, method: string, keepsDnrOut: boolean, edits: DnrHeader[], openTo?: string): DnrRule[] {
+  const any: DnrCondition = {
+    urlFilter: `|${url.replace(/[*^|]+/g, '*')}|`,
+    isUrlFilterCaseSensitive: true,
+    requestDomains: [new URL(url).hostname],
+    resourceTypes: ['xmlhttprequest'],
+  };
+  // Its preflight has met no rule in the engine, and is left to DNR's.
+  const own = method === 'OPTIONS' ? any : { ...any, excludedRequestMethods: ['options'] };
+  const opening = Object.entries({
+    'allow-origin': openTo,
+    'allow-credentials': 'true',
+    'allow-methods': method,
+    'max-age': '0',
+  });
+  const priority = PRIORITY.firmBlock;
+  const rules: (DnrRule | false)[] = [
+    keepsDnrOut && { priority: PRIORITY.claim, condition: own, action: { type: 'allow' } },
+    edits.length > 0 && { priority, condition: own, action: { type: 'modifyHeaders', requestHeaders: edits } },
+    openTo !== undefined && {
+      priority,
+      condition: any,
+      action: {
+        type: 'modifyHeaders',
+        responseHeaders: opening.map(([name, value]) => setting(`access-control-${name}`, value)),
+      },
+    },
+  ];
+  return rules.filter((rule) => rule !== false);
+}
+
+export function departureOf(hop: Hop, { exchange, before, wantsResponse }: HttpVerdict, lineup: Lineup): Departure {
+  const request = leaving(exchange);
+  const { url, method, body } = request;
+  const isProxied = routeOf(exchange) !== undefined;
+  const mayNeedCors = () =>
+    exchange.allowsCors || method !== hop.asked.method || lineup.hasRuleFor(exchange.request.url, mayEditCors);
+  const isDetour =
+    isProxied ||
+    originOf(url) !== originOf(hop.url) ||
+    (hop.isForeign && hop.asked.mode !== 'no-cors' && mayNeedCors());
+  const edits = headerEdits(before.request, request, exchange, isDetour);
+  const keepsDnrOut = lineup.hasRuleFor(url, (_, isInDnr) => isInDnr);
+  const needsWire = isDetour || (wantsResponse && (hop.isForeign || lineup.hasRuleFor(url, mayUseCookies)));
+  const mark = needsWire || keepsDnrOut || edits.length > 0 ? `#sluice-${crypto.randomUUID()}` : undefined;
+
+  const isNewBody = body !== before.request.body;
+  const isWanted = isNewBody ? body.size > 0 : hop.asked.body !== 'none';
+  const hasBody = isWanted && !/^(GET|HEAD)$/.test(method);
+  if (isWanted && !hasBody) addNote(exchange, `It went with no body, because a page cannot send one with ${method}.`);
+  const isChanged = isNewBody || url !== hop.url || method !== hop.asked.method;
+  return {
+    order: {
+      kind: 'send',
+      waits: wantsResponse || isDetour || url !== hop.url || hop.earlier !== undefined,
+      changes:
+        mark || isChanged || hop.earlier
+          ? { url: url + (mark ?? ''), method, without: hop.without, hasBody }
+          : undefined,
+      data: isNewBody && hasBody ? packed(body.bytes) : undefined,
+      detour: isDetour ? (hop.hasCookies && !isProxied ? 'include' : 'omit') : undefined,
+    },
+    url,
+    method,
+    mark,
+    rules: mark ? rulesFor(url + mark, method, keepsDnrOut, edits, isDetour ? hop.origin : undefined) : [],
+    needsWire,
+    isChanged: isChanged || changedHeaderNames(before.request.headers, request.headers).length > 0,
+  };
+}

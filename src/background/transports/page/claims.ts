@@ -1,0 +1,25 @@
+// What one frame or worker is told to hand over. It hears only of the rules that can run on its page.
+import type { Claims } from '../../../content/protocol';
+import type { PageClaims } from '../../../plan/types';
+import { includesPage } from '../../../rules/pages';
+import { WILD } from '../../../rules/url-globs';
+import type { Lineup } from '../../state/lineup';
+
+const EVERY_URL = [['', '']];
+
+/** `isAlone` if the debugger is not there to hold requests. */
+export function claimsOn(lineup: Lineup, pageUrl: string | undefined, isAlone: boolean): Claims {
+  const groups = lineup
+    .on('any', pageUrl)
+    .flatMap(({ brief }) => brief.pageClaims.filter(({ pages }) => includesPage(pages, pageUrl)));
+  const patterns = (need: Exclude<keyof PageClaims, 'pages'>) =>
+    [...new Set(groups.flatMap((group) => group[need]))].map((glob) => glob.split(WILD));
+  const { recording } = lineup;
+  return {
+    messages: lineup.on('messages', pageUrl).length > 0 ? EVERY_URL : [],
+    diverted: patterns('diverted'),
+    held: !isAlone ? [] : recording ? EVERY_URL : patterns('held'),
+    streamed: isAlone ? [] : patterns('streamed'),
+    watched: isAlone ? [] : recording ? EVERY_URL : patterns('watched'),
+  };
+}
