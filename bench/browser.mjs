@@ -59,6 +59,13 @@ export async function launch(extension) {
   }
   const inWorker = (run, argument = null) => withWorker((session) => pipe.evaluate(session, run, argument));
 
+  /** What a heap and its buffers hold after a collection, in MB. */
+  async function heapOf(session) {
+    await pipe.send('HeapProfiler.collectGarbage', {}, session);
+    const { usedSize, backingStorageSize = 0 } = await pipe.send('Runtime.getHeapUsage', {}, session);
+    return (usedSize + backingStorageSize) / 1e6;
+  }
+
   async function open(url) {
     const { targetId } = await pipe.send('Target.createTarget', { url });
     const session = await pipe.attach(targetId);
@@ -67,7 +74,7 @@ export async function launch(extension) {
       until(url, () => run((url) => location.href === url && document.readyState === 'complete', url));
     await loaded(url);
     const goto = (url) => pipe.send('Page.navigate', { url }, session).then(() => loaded(url));
-    return { run, goto, close: () => pipe.send('Target.closeTarget', { targetId }) };
+    return { run, goto, heap: () => heapOf(session), close: () => pipe.send('Target.closeTarget', { targetId }) };
   }
 
   /** The resident memory of the extension's process in MB, now and at its peak since the last call. Linux only. */
@@ -102,13 +109,7 @@ export async function launch(extension) {
       },
     ),
     isAwake: async () => Boolean(await findWorker()),
-    /** What the worker's heap and buffers hold after a collection, in MB. */
-    heap: () =>
-      withWorker(async (session) => {
-        await pipe.send('HeapProfiler.collectGarbage', {}, session);
-        const { usedSize, backingStorageSize = 0 } = await pipe.send('Runtime.getHeapUsage', {}, session);
-        return (usedSize + backingStorageSize) / 1e6;
-      }),
+    heap: () => withWorker(heapOf),
     async stopWorker() {
       const worker = await findWorker();
       if (worker) await pipe.send('Target.closeTarget', { targetId: worker.targetId });

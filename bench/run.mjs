@@ -7,6 +7,7 @@ import { executable, launch } from './browser.mjs';
 import { bystanders } from './bystanders.mjs';
 import { diamonds, recording } from './large-files.mjs';
 import { HEADER } from './measure.mjs';
+import { calls, events, sockets } from './page-transport.mjs';
 import { choosing, importing, waking } from './scale.mjs';
 import { startSite } from './site.mjs';
 import { bodies, claims, dnr, idle, page, scripts, sleeping } from './traffic.mjs';
@@ -27,6 +28,9 @@ const CASES = {
   recording,
   waking,
   scripts,
+  calls,
+  sockets,
+  events,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 if (!names.every((name) => name in CASES)) {

@@ -7,7 +7,18 @@ const jsonOf = (bytes) => {
   return Buffer.from(`{"items":[${items}],"flag":false}`);
 };
 
-/** A loopback site with small and large JSON, a page of 200 scripts, and an echoing WebSocket. */
+/** A thousand numbered events a second. */
+function tick(response) {
+  const start = performance.now();
+  let sent = 0;
+  response.writeHead(200, { 'content-type': 'text/event-stream' });
+  const timer = setInterval(() => {
+    while (sent < performance.now() - start) response.write(`data: old ${sent++}\n\n`);
+  }, 1);
+  response.on('close', () => clearInterval(timer));
+}
+
+/** A loopback site with small and large JSON, a page of 200 scripts, a stream, and an echoing WebSocket. */
 export async function startSite() {
   const bodies = { '/json/1': jsonOf(1e6), '/json/10': jsonOf(1e7) };
   const scripts = Array.from({ length: 200 }, (_, at) => `<script defer src="/part/${at}.js"></script>`).join('');
@@ -24,6 +35,7 @@ export async function startSite() {
         .end(body);
     if (['/', '/wake', '/page'].includes(path))
       send('text/html', `<!doctype html><link rel=icon href=data:,>${path === '/page' ? scripts : ''}`);
+    else if (path === '/ticks') tick(response);
     else if (path === '/tab')
       send('text/html', `<link rel=icon href=data:,><body onload="new BroadcastChannel('tab').postMessage(0)">`);
     else if (path.startsWith('/part/')) send('text/javascript', 'window.parts = (window.parts ?? 0) + 1');

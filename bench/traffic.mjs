@@ -21,7 +21,7 @@ async function fetchMany([path, count]) {
 }
 
 /** Also waits out the work that a burst leaves behind, so that it falls on no other contender. */
-const fetching = (page, path, count, expected) => async () => {
+export const fetching = (page, path, count, expected) => async () => {
   const [ms, ending] = await page.run(fetchMany, [path, count]);
   if (expected) assert.match(ending, expected);
   await sleep(60);
@@ -182,22 +182,6 @@ export async function page(stage) {
   return [row('a page of 200 resources, one mocked', samples, { against: BARE, most: 1.1 })];
 }
 
-/** Runs in the page: the time of one round trip of a message. */
-async function echoMany(path) {
-  const socket = new WebSocket(`ws://${location.host}${path}`);
-  const next = (event) => new Promise((done) => socket.addEventListener(event, done, { once: true }));
-  await next('open');
-  let last;
-  const start = performance.now();
-  for (let at = 0; at < 100; at++) {
-    socket.send('old');
-    last = (await next('message')).data;
-  }
-  const ms = (performance.now() - start) / 100;
-  socket.close();
-  return [ms, last];
-}
-
 export async function scripts({ browsers, pages, origin }) {
   const source = 'globalThis.onRequest = (_, flow) => void flow.layer.data.request.headers.push(["X-Mark", "script"]);';
   await load(browsers.sluice, [
@@ -207,24 +191,11 @@ export async function scripts({ browsers, pages, origin }) {
       when: prefix(`${origin}/header`),
       do: [{ type: 'setHeader', name: 'X-Mark', value: '{{method}}' }],
     },
-    { id: 'message', stage: 'message', do: [{ type: 'replaceText', text: 'old', with: 'new' }] },
   ]);
   const hook = await interleave(ROUNDS, {
     sluice: fetching(pages.sluice, '/script', 50, /script/),
     baseline: fetching(pages.sluice, '/header', 50, /GET/),
     none: fetching(pages.none, '/script', 50),
   });
-  const echoing = (tab, expected) => async () => {
-    const [ms, last] = await tab.run(echoMany, '/socket');
-    assert.equal(last, expected);
-    return ms;
-  };
-  const bridged = await interleave(ROUNDS, {
-    sluice: echoing(pages.sluice, 'new'),
-    baseline: echoing(pages.none, 'old'),
-  });
-  return [
-    row('a script hook that sets a header', hook, { against: 'a debugger rule that does' }),
-    row('a WebSocket message and its echo, both bridged', bridged, { against: 'no extension' }),
-  ];
+  return [row('a script hook that sets a header', hook, { against: 'a debugger rule that does' })];
 }

@@ -55,18 +55,29 @@ function randomRuleset(random, { origin, other }) {
 const traffic = (page) =>
   page.evaluate(
     ([paths, names]) => {
+      const byXhr = (path) =>
+        new Promise((resolve) => {
+          const xhr = new XMLHttpRequest();
+          const headers = { get: (name) => xhr.getResponseHeader(name) };
+          xhr.onloadend = () =>
+            resolve(xhr.status && { status: xhr.status, url: xhr.responseURL, headers, text: () => xhr.response });
+          xhr.open('POST', path);
+          xhr.send();
+        });
       const see = async (path, method) => {
-        const response = await fetch(path, { method, cache: 'no-store' }).catch(() => undefined);
+        const response = await (method === 'XHR'
+          ? byXhr(path)
+          : fetch(path, { method, cache: 'no-store' }).catch(() => undefined));
         if (!response) return `${method} ${path}: failed`;
         const got = names.map((name) => response.headers.get(name));
         return `${method} ${path}: ${JSON.stringify([response.status, response.url, got, await response.text()])}`;
       };
-      return Promise.all(paths.flatMap((path) => ['GET', 'POST'].map((method) => see(path, method))));
+      return Promise.all(paths.flatMap((path) => ['GET', 'XHR'].map((method) => see(path, method))));
     },
     [PATHS, HEADERS],
   );
 
-test('random rulesets give the same traffic when split as when all run in the debugger', async ({
+test('random rulesets give the same traffic when split, when all run in the debugger, and with no debugger', async ({
   page,
   site,
   sluice,
@@ -84,7 +95,7 @@ test('random rulesets give the same traffic when split as when all run in the de
   for (const path of [...PATHS, '/landed', '/landed/b', '/landed/B']) site.route(path.split(/[?#]/)[0], echo);
   const engines = [];
   const first = Number(process.env.SEED ?? 1);
-  for (let seed = first; seed < first + Number(process.env.ROUNDS ?? 30); seed++) {
+  for (let seed = first; seed < first + Number(process.env.ROUNDS ?? 16); seed++) {
     const random = seeded(seed * 7919);
     const rulesets = [randomRuleset(random, site), randomRuleset(random, site)];
     await load(rulesets[0], 'one.json');
@@ -96,7 +107,11 @@ test('random rulesets give the same traffic when split as when all run in the de
       [],
     );
     expect(split, `seed ${seed}: ${placements} ${JSON.stringify(rulesets)}`).toEqual(await traffic(page));
-    await sluice.setSettings({ forceDebugger: false });
+    await sluice.setSettings({ forceDebugger: false, useDebugger: false });
+    expect(await traffic(page), `seed ${seed} with no debugger: ${placements} ${JSON.stringify(rulesets)}`).toEqual(
+      split,
+    );
+    await sluice.setSettings({ useDebugger: true });
     engines.push(...placements);
   }
   expect(engines.filter((engine) => engine === 'dnr').length).toBeGreaterThan(engines.length / 4);

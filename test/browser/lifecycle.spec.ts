@@ -139,7 +139,7 @@ test('after a restart the rules are back, and a damaged ruleset is flagged witho
   expect((await sluice.exportRuleset(broken.id)).text).toBe('{"sluice": 1, "rules": [{"id"');
 });
 
-test('another extension’s frame blocks the debugger in its tab only, with no attach loop', async ({
+test('another extension’s frame keeps the debugger out of its tab only, where mocks go on, with no attach loop', async ({
   start,
   site,
   folder,
@@ -159,8 +159,12 @@ test('another extension’s frame blocks the debugger in its tab only, with no a
   await loadInto(sluice, bothBackEnds(site));
   const id = await tabId(page);
   expect([await stateOf(page), await stateOf(plain)]).toEqual([
-    [true, false],
     [true, true],
+    [true, true],
+  ]);
+  expect((await sluice.log()).filter(({ rules }) => rules.includes('mock')).map(({ engine }) => engine)).toEqual([
+    'page',
+    'debugger',
   ]);
   await sluice.setTab(await tabId(plain), true);
   expect((await sluice.tabStatus(id)).fault).toMatchObject({
@@ -174,5 +178,5 @@ test('another extension’s frame blocks the debugger in its tab only, with no a
   expect(await stateOf(page)).toEqual([true, true]);
   await page.reload();
   await expect.poll(async () => (await sluice.tabStatus(id)).fault?.kind).toBe('blocked');
-  expect(await stateOf(page)).toEqual([true, false]);
+  await expect.poll(() => stateOf(page)).toEqual([true, true]);
 });

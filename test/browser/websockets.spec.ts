@@ -235,3 +235,35 @@ test('rules about text leave binary messages intact, and a script can edit them'
   const bytes = [...Buffer.from('xa')];
   expect(await converse(page, 'x', 'a', bytes, [1])).toEqual(['b', bytes, [255, 0]]);
 });
+
+test('a busy socket keeps its order, its pauses and its log, and follows a change of the rules', async ({
+  site,
+  page,
+  load,
+  sluice,
+  running,
+}) => {
+  echoOn(site);
+  const rules = (word) => [
+    onMessage('outgoing', 'old', { type: 'replaceText', text: 'old', with: word }),
+    onMessage('incoming', 'ad', { type: 'block' }),
+    onMessage('incoming', 'wait', { type: 'pause' }),
+  ];
+  await load(rules('new'));
+  await connect(page);
+  const numbered = (word) => Array.from({ length: 100 }, (_, at) => `${word} ${at}`);
+  expect(await converse(page, ...numbered('old'))).toEqual(numbered('new'));
+  await expect.poll(() => sluice.log()).toHaveLength(100);
+  // The frame is lent its rules in the background.
+  const hasJudge = async (id) =>
+    (await chrome.scripting.executeScript({ target: { tabId: id }, func: () => 'makeSluiceJudge' in globalThis }))[0]
+      .result;
+  await expect.poll(async () => (await running.worker()).evaluate(hasJudge, await running.tabId(page))).toBe(true);
+  const going = converse(page, 'ad', 'wait', ...numbered('old'));
+  await expect.poll(() => sluice.paused()).toHaveLength(1);
+  await sluice.resume((await sluice.paused())[0].id, { body: 'done' });
+  expect(await going).toEqual(['done', ...numbered('new')]);
+  await expect.poll(() => sluice.log()).toHaveLength(202);
+  await load(rules('newer'));
+  expect(await converse(page, 'old')).toEqual(['newer']);
+});

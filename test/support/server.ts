@@ -21,6 +21,7 @@ export const document = (markup = '', headers = {}) =>
 /** A loopback site under two names, `origin` and the cross-site `other`. Paths without a route echo the request. */
 export async function startSite({ isSecure = false } = {}) {
   const routes = new Map([['/', document('<body>')]]);
+  const folders = new Map();
   const received = [];
   const scheme = isSecure ? 'https' : 'http';
   const http = isSecure ? createSecureServer(await selfSigned()) : createServer();
@@ -32,7 +33,10 @@ export async function startSite({ isSecure = false } = {}) {
       const [path] = url.split('?');
       const bytes = Buffer.concat(chunks);
       received.push({ method, url, path, headers, rawHeaders, bytes });
-      const route = routes.get(path) ?? send(JSON.stringify({ method, url, headers, body: String(bytes) }));
+      const route =
+        routes.get(path) ??
+        folders.get(/^\/[^/]*\//.exec(path)?.[0]) ??
+        send(JSON.stringify({ method, url, headers, body: String(bytes) }));
       route(request, response, bytes);
     });
   });
@@ -48,6 +52,8 @@ export async function startSite({ isSecure = false } = {}) {
     /** The same server under a name such as shop.test. */
     at: (host) => `${scheme}://${host}:${port}`,
     route: (path, handler) => routes.set(path, handler),
+    /** For all under a top folder, such as "/lib/". */
+    routeUnder: (folder, handler) => folders.set(folder, handler),
     /** What reached the server at one path, or at any. */
     received: (path) => received.filter((request) => path === undefined || request.path === path),
     close() {

@@ -1,0 +1,442 @@
+import { probeEventSource, probeFetch, probeXhr } from '../support/calls';
+import { script } from '../support/reach';
+import {
+  atPath,
+  block,
+  is,
+  mock,
+  onPagesOf,
+  onRequest,
+  onResponse,
+  pause,
+  proxy,
+  removeHeader,
+  replace,
+  setHeader,
+  under,
+} from '../support/rules';
+import { document, moved, send, startSite } from '../support/server';
+import { test as base, expect, fetchIn } from './fixtures';
+
+const test = base.extend({
+  page: async ({ sluice, open }, use) => {
+    await sluice.setSettings({ useDebugger: false });
+    await use(await open('/'));
+  },
+});
+
+const CLAIMED = is('path', 'prefix', '/c/');
+const post = (body, more = {}) => ({ method: 'POST', body, ...more });
+const notesOf = async (sluice) => (await sluice.log()).flatMap(({ notes }) => notes).join('\n');
+
+function serveProbes(site) {
+  const open = {
+    'access-control-allow-origin': '*',
+    'access-control-expose-headers': 'x-shown',
+    'x-shown': '1',
+    'x-hidden': '1',
+  };
+  site.route('/unclaimed', send('other', 'text/plain'));
+  site.route('/c/json', send('{"a":"é"}', 'application/json', { 'content-length': 10, 'x-two': ['1', '2'] }));
+  site.route('/c/latin', send(Buffer.from([0xe9]), 'text/plain; charset=iso-8859-1'));
+  site.route('/c/binary', send(Buffer.from([0, 128, 255, 10, 13]), 'image/png'));
+  site.route('/c/xml', send('<a>b</a>', 'application/xml'));
+  site.route('/c/html', document('<p>b'));
+  site.route('/c/empty', send('', 'text/plain', {}, 204));
+  site.route('/c/missing', send('no', 'text/plain', {}, 404));
+  site.route('/c/moved', moved('/c/json'));
+  site.route('/c/open', send('open', 'text/plain', open));
+  site.route('/c/closed', send('closed', 'text/plain'));
+  site.route('/c/never', () => {});
+  site.route('/c/size', (request, response, bytes) => send(`${bytes.length}`, 'text/plain')(request, response));
+  site.route('/c/echo', (request, response, bytes) => {
+    const names = ['cookie', 'referer', 'origin', 'accept', 'content-type', 'x-own'];
+    send(JSON.stringify([request.method, request.url, names.map((name) => request.headers[name]), [...bytes]]))(
+      request,
+      response,
+    );
+  });
+  site.route('/c/events', (request, response) => {
+    const events = `retry: 20\n: hi\ndata: ${request.headers['last-event-id']}\n\nevent: price\nid: 7\ndata: a\ndata:  é\r\n\r\ndata: last\n\ndata: cut`;
+    send(events, 'text/event-stream', open)(request, response);
+  });
+}
+
+const there = { type: 'setHeader', name: 'X-Passing', value: '{{method}}' };
+const WAYS = {
+  'is only looked at': [onRequest('seen', CLAIMED, { type: 'tag', name: 'seen' })],
+  'has its headers edited and its body read': [
+    onRequest('header', CLAIMED, there),
+    onResponse('read', CLAIMED, replace('absent', '')),
+  ],
+  'has its body made anew': [
+    onResponse(
+      'anew',
+      { all: [CLAIMED, is('responseMime', 'equals', 'application/json')] },
+      { type: 'setBody', body: '{{body}}' },
+    ),
+    { ...onRequest('slow', CLAIMED, { type: 'throttle', kbps: 10_000 }) },
+    { id: 'events', stage: 'event', when: CLAIMED, do: [{ type: 'setBody', body: '{{body}}' }] },
+  ],
+};
+
+test('a claimed call is as a native one', async ({ page, site, load, context, sluice }) => {
+  serveProbes(site);
+  await context.addCookies([{ name: 'id', value: '1', url: site.origin }]);
+  const probe = async () => ({
+    fetch: await page.evaluate(probeFetch, site.other),
+    xhr: await page.evaluate(probeXhr, site.other),
+    source: await page.evaluate(probeEventSource, site.other),
+  });
+  const native = await probe();
+  for (const [way, rules] of Object.entries(WAYS)) {
+    await load(rules);
+    await sluice.clearLog();
+    await page.reload();
+    expect(await probe(), `when it ${way}`).toEqual(native);
+    expect((await sluice.log()).filter(({ engine }) => engine === 'page').length).toBeGreaterThan(30);
+  }
+});
+
+test('every action gives the page and the server what it does through the debugger', async ({
+  page,
+  site,
+  load,
+  context,
+  sluice,
+}) => {
+  const { origin, other } = site;
+  const dev = await startSite();
+  const set = (name, value) => ({ type: 'setCookie', name, value });
+  const cases = {
+    mock: [[mock('é', { status: 799, statusText: 'Odd', headers: { 'X-A': ['1', 'é'], 'Set-Cookie': 'mocked=1' } })]],
+    head: [[mock()], { method: 'HEAD' }],
+    foreignMock: [[mock('', { status: 204 })], { method: 'PUT', credentials: 'include' }, other],
+    closedMock: [[mock('secret', { cors: false })], {}, other],
+    opaqueMock: [[mock('secret')], { mode: 'no-cors' }, other],
+    template: [
+      [mock('{{cookie.id}} {{requestHeader.Referer}} {{requestHeader.Origin}} {{requestJson./a}} {{initiator}}')],
+      post('{"a":1}'),
+    ],
+    block: [[block]],
+    redirect: [[{ type: 'redirect', url: `${origin}/to/mock`, status: 302 }], post('a')],
+    keep: [[{ type: 'redirect', url: `${other}/open?{{method}}` }], post('a')],
+    manual: [[{ type: 'redirect', url: '/x', status: 301 }], { redirect: 'manual' }],
+    rewrite: [
+      [{ type: 'rewrite', url: `${dev.other}/elsewhere` }],
+      post('a', { headers: { Authorization: 'own', 'Content-Type': 'a/b' } }),
+    ],
+    query: [
+      [
+        { type: 'setQuery', name: 'a', value: '1' },
+        { type: 'setMethod', method: 'PUT' },
+      ],
+      post('a'),
+    ],
+    headers: [
+      [there, setHeader('Referer', 'https://from.test/'), set('id', '2'), removeHeader('X-Own')],
+      { headers: { 'X-Own': '1' } },
+    ],
+    foreignHeader: [[there], {}, other, '/open'],
+    body: [[{ type: 'setJson', path: '/a', value: 2 }], post('{"a":1}')],
+    form: [
+      [{ type: 'setFormField', name: 'a', value: '2' }],
+      post('a=1', { headers: { 'Content-Type': 'application/x-www-form-urlencoded' } }),
+    ],
+    cors: [
+      [{ type: 'allowCors' }],
+      post('{}', { credentials: 'include', headers: { 'Content-Type': 'application/json' } }),
+      other,
+    ],
+    down: [
+      [
+        { type: 'rewrite', url: 'http://localhost:9/' },
+        { type: 'respondIfFailed', body: 'spare' },
+      ],
+    ],
+    script: [
+      [
+        {
+          type: 'script',
+          source: 'function onRequest(_, flow) { flow.layer.data.request.headers.push(["X-Own", "script"]) }',
+        },
+      ],
+    ],
+  };
+  const atResponse = {
+    status: [
+      [
+        { type: 'setStatus', status: 503 },
+        setHeader('X-A', '{{status}}'),
+        { type: 'addHeader', name: 'Set-Cookie', value: 'added={{status}}' },
+      ],
+    ],
+    patch: [[{ type: 'setJson', path: '/method', value: 'patched' }]],
+    late: [[mock('{{responseHeader.X-Hidden}}')], {}, other, '/open'],
+    repaired: [[setHeader('Access-Control-Allow-Origin', '{{initiator}}')], {}, other],
+    away: [[{ type: 'redirect', url: `${origin}/to/mock` }]],
+  };
+  const echo = (headers) => (request, response, bytes) => {
+    const names = ['cookie', 'referer', 'origin', 'authorization', 'content-type', 'x-own', 'x-passing'];
+    send(
+      JSON.stringify({
+        method: request.method,
+        url: request.url,
+        sent: names.map((name) => request.headers[name]),
+        body: `${bytes}`,
+      }),
+      'application/json',
+      headers,
+    )(request, response);
+  };
+  const all = Object.entries({ ...cases, ...atResponse }).map(
+    ([id, [actions, init, host = origin, path = `/to/${id}`]]) => {
+      if (path !== '/open') site.route(path, echo());
+      const url = `${host}${path}?${id}`;
+      return {
+        id,
+        url,
+        init,
+        rule: (id in cases ? onRequest : onResponse)(id, under(path === '/open' ? url : host + path), ...actions),
+      };
+    },
+  );
+  site.route('/open', echo({ 'access-control-allow-origin': '*', 'x-hidden': 'h' }));
+  dev.route('/elsewhere', echo());
+  dev.route('/dev/echo', echo({ 'set-cookie': 'dev=1; Path=/' }));
+  dev.route('/dev/moved', moved(`${dev.origin}/dev/echo`));
+  all.push(
+    ...['echo', 'moved'].map((name) => ({ id: `proxy ${name}`, url: `${origin}/api/${name}`, init: post('a') })),
+  );
+  await load([
+    ...all.flatMap(({ rule }) => rule ?? []),
+    { id: 'proxy', do: [proxy(`${origin}/api/`, `${dev.origin}/dev/`)] },
+  ]);
+  const run = async () => {
+    const seen = {};
+    for (const { id, url, init } of all) {
+      await context.clearCookies();
+      await context.addCookies([{ name: 'id', value: '1', url: origin, httpOnly: true }]);
+      const { headers: { date: _, ...headers } = {}, ...result } = await fetchIn(page, url, init);
+      const rules = (await sluice.log()).flatMap((entry) => (entry.method === 'OPTIONS' ? [] : entry.rules));
+      await sluice.clearLog();
+      seen[id] = { ...result, headers, rules, cookies: await page.evaluate(() => document.cookie) };
+    }
+    return seen;
+  };
+  const alone = await run();
+  expect(Object.values(alone).filter(({ status }) => status === 'failed')).toHaveLength(2);
+  await sluice.setSettings({ useDebugger: true });
+  expect(alone).toEqual(await run());
+  dev.close();
+});
+
+test('a proxy works under the page’s CSP, and the log says when its server is down', async ({
+  page: _,
+  site,
+  load,
+  open,
+  sluice,
+}) => {
+  const dev = await startSite();
+  site.route('/strict', document('', { 'content-security-policy': "default-src 'self'" }));
+  await load([{ id: 'dev', do: [proxy(`${site.origin}/api/`, `${dev.other}/`)] }]);
+  const page = await open('/strict');
+  expect(await fetchIn(page, '/api/x', { method: 'PUT', body: 'a' })).toMatchObject({
+    url: `${site.origin}/api/x`,
+    json: { method: 'PUT', url: '/x', body: 'a' },
+  });
+  dev.close();
+  expect((await fetchIn(page, '/api/x')).status).toBe('failed');
+  await expect.poll(() => notesOf(sluice)).toMatch(/No server answered at .*Start your dev server/);
+});
+
+test('a mock reports an upload’s progress, and a call that is aborted leaves its pause', async ({
+  page,
+  load,
+  sluice,
+  site,
+}) => {
+  await load([onRequest('mock', atPath('/up'), mock()), onRequest('hold', atPath('/hold'), pause)]);
+  const events = await page.evaluate(
+    () =>
+      new Promise((resolve) => {
+        const [xhr, events] = [new XMLHttpRequest(), []];
+        for (const type of ['loadstart', 'progress', 'load'])
+          xhr.upload.addEventListener(type, ({ loaded, total }) => events.push(`${type} ${loaded}/${total}`));
+        xhr.onload = () => resolve([...events, xhr.response]);
+        xhr.open('POST', '/up');
+        xhr.send(new Blob([new Uint8Array(100_000)]));
+      }),
+  );
+  expect(events).toEqual(['loadstart 0/100000', 'progress 100000/100000', 'load 100000/100000', 'mock']);
+  await page.evaluate(() => {
+    window.stopper = new AbortController();
+    window.held = fetch('/hold', stopper).catch((error) => error.name);
+  });
+  await expect.poll(() => sluice.paused()).toMatchObject([{ stage: 'request' }]);
+  expect(await page.evaluate(() => stopper.abort() ?? held)).toBe('AbortError');
+  await expect.poll(() => sluice.paused()).toEqual([]);
+  expect([site.received('/hold'), (await sluice.log()).at(-1).outcome]).toEqual([[], 'cancelled']);
+});
+
+test('what no rule claims goes to the native call, with its arguments and in its task', async ({ page, load }) => {
+  // A bridge that comes late takes whatever is there for the native call.
+  await page.evaluate(() => {
+    window.calls = [];
+    window.fetch = (...values) => calls.push(values) && 'own promise';
+    XMLHttpRequest.prototype.send = (...values) => void calls.push(values);
+  });
+  await load([onRequest('mock', atPath('/mock'), mock())]);
+  const seen = await page.evaluate(async () => {
+    const [input, init, xhr] = [new URL('/other', location), { method: 'POST' }, new XMLHttpRequest()];
+    const result = fetch(input, init);
+    xhr.open('POST', '/other');
+    xhr.send(init);
+    const same = [result, calls[0]?.[0] === input, calls[0]?.[1] === init, calls[1]?.[0] === init];
+    return [...same, Object.hasOwn(new EventSource('/other'), 'url'), await (await fetch('/mock')).text()];
+  });
+  expect(seen).toEqual(['own promise', true, true, true, false, 'mock']);
+});
+
+test('the first calls of a page meet their rules, and the others go their way', async ({
+  page: _,
+  site,
+  load,
+  open,
+}) => {
+  site.route('/events', send('event: price\ndata: real\n\n', 'text/event-stream'));
+  const start = () => {
+    const viaXhr = (url) =>
+      new Promise((resolve) => {
+        const [xhr, body] = [new XMLHttpRequest(), Uint8Array.of(97)];
+        xhr.onload = () => resolve(xhr.response);
+        xhr.open('POST', url);
+        xhr.send(body);
+        body[0] = 98;
+      });
+    const viaSource = (url) =>
+      new Promise((resolve) => new EventSource(url).addEventListener('price', ({ data }) => resolve(data)));
+    const viaFetch = (url) => fetch(url, { method: 'POST', body: 'a' }).then((response) => response.text());
+    window.first = Promise.all([
+      ...['/mock', '/size'].flatMap((url) => [viaFetch(url), viaXhr(url)]),
+      viaSource('/feed'),
+      viaSource('/events'),
+    ]);
+  };
+  site.route('/size', (request, response, bytes) => send(bytes)(request, response));
+  site.route('/early', document(`<script>(${start})()</script>`));
+  await load([
+    onRequest('mock', atPath('/mock'), mock()),
+    onRequest('feed', atPath('/feed'), { type: 'stream', events: [{ event: 'price', data: 'mock' }] }),
+  ]);
+  const page = await open('/early');
+  expect(await page.evaluate(() => first)).toEqual(['mock', 'mock', 'a', 'a', 'mock', 'real']);
+});
+
+test('a page learns nothing of the rules but what they do to its responses', async ({ page: _, site, load, open }) => {
+  const snoop = () => {
+    const { stringify } = JSON;
+    const { apply } = Reflect;
+    window.overheard = '';
+    let isBusy = false;
+    const hear = (...values) => {
+      if (isBusy) return;
+      isBusy = true;
+      try {
+        overheard += stringify([
+          values,
+          values[1]?.detail,
+          values[0]?.url,
+          values[0] instanceof Request && [...values[0].headers],
+        ]);
+      } catch {}
+      isBusy = false;
+    };
+    const holders = [EventTarget, Array, Map, WeakMap, Headers, Request, Promise, String, RegExp, XMLHttpRequest].map(
+      ({ prototype }) => prototype,
+    );
+    for (const holder of [...holders, JSON, Object, Reflect]) {
+      for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
+        if (typeof value !== 'function' || name === 'constructor') continue;
+        holder[name] = function (...values) {
+          hear(this, ...values);
+          return apply(value, this, values);
+        };
+      }
+    }
+    for (const name of ['then', 'data', 'changes', 'detour', 'head', 'toJSON'])
+      Object.defineProperty(Object.prototype, name, {
+        get() {
+          hear(this);
+        },
+        set(value) {
+          Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+        },
+      });
+    window.done = (async () => {
+      await (await fetch('/quiet', { method: 'POST', body: 'token' })).text();
+      const forged = await fetch('/whose', { headers: { Origin: 'https://bank.test', Referer: 'https://bank.test/' } });
+      const unknown = fetch('/limited');
+      return [
+        await forged.text(),
+        (await unknown).status,
+        overheard + stringify(performance.getEntriesByType('resource')),
+      ];
+    })();
+    done.then((result) => document.write(stringify(result)));
+  };
+  site.route('/nosy', document(`<script>(${snoop})()</script>`));
+  site.route('/quiet', send('', 'text/plain'));
+  await load([
+    onRequest('secret', atPath('/quiet'), setHeader('Authorization', 'SECRET {{method}}'), replace('token', 'SECRET')),
+    onRequest('whose', atPath('/whose'), mock('{{initiator}} {{requestHeader.Origin}}')),
+    onRequest('unused', atPath('/SECRET'), mock('SECRET')),
+    onRequest('limited', onPagesOf('bank.test', atPath('/limited')), mock('SECRET', { status: 201 })),
+  ]);
+  const page = await open('/nosy');
+  const [whose, status, heard] = JSON.parse(await page.getByText('http').textContent());
+  const [{ headers, bytes }] = site.received('/quiet');
+  expect([headers.authorization, `${bytes}`, whose, status]).toEqual(['SECRET POST', 'SECRET', `${site.origin} `, 200]);
+  expect([heard.includes('/quiet'), /SECRET|U0VDUkVU|83,69,67|"0":83/.test(heard)]).toEqual([true, false]);
+});
+
+test('rules say what they cannot reach, and the log notes each load that they miss', async ({
+  page,
+  site,
+  load,
+  sluice,
+  tabId,
+}) => {
+  site.route('/app.js', script('window.ran = "real"'));
+  site.route('/worker.js', script('fetch("/api").then((response) => response.json()).then(postMessage)'));
+  site.route('/detour', moved('/api'));
+  const { rules } = await load([
+    onRequest('header', under(`${site.origin}/api`), setHeader('X-Dnr', '1')),
+    onRequest('api', atPath('/api'), mock()),
+    onRequest('js', atPath('/app.js'), mock('window.ran = "mock"')),
+  ]);
+  expect(rules).toMatchObject([
+    { engine: 'dnr' },
+    { engine: 'page', reason: expect.stringMatching(/only the page’s own fetch/) },
+    { engine: 'page', warnings: [expect.stringMatching(/out of reach while the debugger is off/)] },
+  ]);
+  await page.addScriptTag({ url: '/app.js' });
+  const fromWorker = await page.evaluate(
+    () => new Promise((resolve) => new Worker('/worker.js').addEventListener('message', ({ data }) => resolve(data))),
+  );
+  expect([
+    fromWorker.headers['x-dnr'],
+    (await fetchIn(page, '/detour')).redirected,
+    (await fetchIn(page, '/api')).text,
+  ]).toEqual(['1', true, 'mock']);
+  const missed = (id) => [expect.stringMatching(new RegExp(`^Rule ${id} did not run, because the debugger is off`))];
+  await expect
+    .poll(async () => (await sluice.log()).map(({ notes }) => notes))
+    .toEqual([missed('js'), missed('api'), missed('api'), []]);
+  expect(await sluice.tabStatus(await tabId(page))).toMatchObject({
+    debugged: false,
+    withoutDebugger: true,
+    fault: undefined,
+  });
+});
