@@ -73,6 +73,22 @@ export function QuestionForm({
             say('Method'),
             METHODS.map((name) => [name, name]),
           )}
+      {!isSocket(form.url) && (
+        <>
+          <Checkbox
+            label={say('One event of its stream')}
+            on={form.hasEvent}
+            onChange={(hasEvent) => type({ hasEvent })}
+          />
+          {form.hasEvent && (
+            <>
+              {text('eventData', say('Data'), TextArea)}
+              {text('eventName', say('Name'), Input, 'message')}
+              {text('eventNumber', say('Number'), Input)}
+            </>
+          )}
+        </>
+      )}
       {text('headers', say('Headers'), TextArea, say('Name: value'))}
       {text('body', say('Body'), TextArea)}
       {choice('tab', say('In tab'), tabChoices(say('Any tab'), form.tab))}
@@ -96,18 +112,6 @@ export function QuestionForm({
               {text('status', say('Status'), Input)}
               {text('responseHeaders', say('Response headers'), TextArea, say('Name: value'))}
               {!form.hasEvent && text('responseBody', say('Response body'), TextArea)}
-            </>
-          )}
-          <Checkbox
-            label={say('One event of its stream')}
-            on={form.hasEvent}
-            onChange={(hasEvent) => type({ hasEvent })}
-          />
-          {form.hasEvent && (
-            <>
-              {text('eventData', say('Data'), TextArea)}
-              {text('eventName', say('Name'), Input, 'message')}
-              {text('eventNumber', say('Number'), Input)}
             </>
           )}
         </>

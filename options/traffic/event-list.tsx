@@ -1,7 +1,7 @@
 // The events of a stream, as they come.
 import type { LogDetail, LoggedEvent, LoggedStream } from '../../src/commands/results';
 import { brief } from '../../src/rules/actions/definition';
-import { Button } from '../../src/ui/controls';
+import { Badge, Button } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { OutcomeBadge } from '../exchange/exchange-view';
 import { usePages } from '../shell/pages';
@@ -27,7 +27,11 @@ function EventRow({ event, onAsk }: { event: LoggedEvent; onAsk?(): void }) {
         {edited !== undefined && <ins>{brief(edited, LONGEST)}</ins>}
       </div>
       <span class="row" title={rules.join(', ')}>
-        {rules.length > 0 && <OutcomeBadge outcome={outcome} />}
+        {outcome === 'fail' ? (
+          <Badge tone="error">{say('dropped')}</Badge>
+        ) : (
+          rules.length > 0 && <OutcomeBadge outcome={outcome} />
+        )}
         {onAsk && (
           <Button kind="link" onClick={onAsk}>
             {say('Why?')}

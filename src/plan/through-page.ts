@@ -3,7 +3,7 @@ import { type Placed, warn } from './placed';
 import { PAGE } from './transports';
 import type { PlanRequest } from './types';
 
-const STREAMS = 'A stream passes through a script in the page. The debugger holds its request.';
+const STREAMS = 'The debugger holds the stream’s request, so the browser shows a bar.';
 const ONLY_CALLS =
   'With the debugger off, it reaches only the page’s own fetch, XHR and EventSource calls: no document, script, style, image or worker.';
 const OF_NO_USE = 'It is about files that a page loads, and those are out of reach while the debugger is off.';
