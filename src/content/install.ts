@@ -23,7 +23,7 @@ export function install(link: Link): (notice: ToBridge) => void {
     sockets.follow(state);
     calls.follow(state);
     swapFetch(held || streamed || watched);
-    swapXhr(held || streamed);
+    swapXhr(held || streamed || watched);
     swapEventSource(held || streamed);
   }
 

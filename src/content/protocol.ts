@@ -1,7 +1,8 @@
 // A report travels from the bridge (the page's world) over the relay (the extension's world in that page) to the
 // worker, and a notice comes back the same way. The bridge knows no rule, and the relay only which addresses to ask about.
 
-export const BRIDGE_PORT = 'bridge';
+/** The browser does not say which frame of a prerendered page is its top. */
+export const BRIDGE_PORTS = { top: 'bridge', frame: 'frame-bridge' };
 /** The one event that is sent in the open: the bridge hands the relay a private node to talk over. */
 export const OFFER_EVENT = 'sluice-offer';
 export const REPORT_EVENT = 'report';
@@ -67,6 +68,7 @@ export interface Asked {
   mode: RequestMode;
   credentials: RequestCredentials;
   redirect: RequestRedirect;
+  keepalive: boolean;
   referrer: string;
   referrerPolicy: ReferrerPolicy;
   /** A `stream` can be sent only once, and never read. */
@@ -103,8 +105,8 @@ export interface Sending<Payload> {
   changes?: { url: string; method: string; without: string[]; hasBody: boolean };
   /** A new body. */
   data?: Payload;
-  /** The relay makes it, out of the page's sight and with these credentials. */
-  detour?: RequestCredentials;
+  /** The relay makes it, out of the page's sight. */
+  detour?: Pick<Asked, 'credentials' | 'keepalive'>;
 }
 
 export interface Answer<Payload> {

@@ -1,6 +1,6 @@
 // Runs in the extension's world of a frame, which the page cannot reach into.
 import {
-  BRIDGE_PORT,
+  BRIDGE_PORTS,
   type Data,
   type Direction,
   NEEDS,
@@ -21,7 +21,7 @@ const world = globalThis as RelayGlobal;
 const connect: Connect = (hear, onLost) => {
   // The extension has been updated or switched off, and this script is an orphan.
   if (!chrome.runtime?.id) return undefined;
-  const port = chrome.runtime.connect({ name: BRIDGE_PORT });
+  const port = chrome.runtime.connect({ name: self === top ? BRIDGE_PORTS.top : BRIDGE_PORTS.frame });
   port.onMessage.addListener(hear);
   port.onDisconnect.addListener(() => {
     void chrome.runtime?.lastError;

@@ -42,8 +42,7 @@ export function start(binding: string, claims: Claims): (notice: ToRelay) => voi
 
   return (notice) => {
     misses = 0;
-    if (!listener) void relay.refresh();
-    if (notice.kind === 'release') relay.hangUp();
-    else listener?.(notice);
+    if (!listener && notice.kind !== 'release') void relay.refresh();
+    listener?.(notice);
   };
 }

@@ -440,3 +440,31 @@ test('rules say what they cannot reach, and the log notes each load that they mi
     fault: undefined,
   });
 });
+
+test('a CORS rule for another site spares no call its preflight, and a header that the browser adds can be removed', async ({
+  page,
+  site,
+  load,
+}) => {
+  await load([
+    onResponse('open', onPagesOf('dev.test', atPath('/api')), setHeader('Access-Control-Allow-Origin', '*')),
+    onRequest('claim', atPath('/api'), there),
+    onRequest('hint', atPath('/api'), removeHeader('Sec-CH-UA')),
+  ]);
+  expect((await fetchIn(page, `${site.other}/api`, { method: 'DELETE' })).status).toBe('failed');
+  expect(site.received('/api').map(({ method }) => method)).toEqual(['OPTIONS']);
+  const { headers } = (await fetchIn(page, '/api')).json;
+  expect([headers['sec-ch-ua'], headers['sec-ch-ua-mobile']]).toEqual([undefined, '?0']);
+});
+
+test('a proxied call that outlives its page goes to the dev server alone', async ({ page, site, load }) => {
+  const dev = await startSite();
+  dev.route('/bye', () => {});
+  await load([{ id: 'dev', do: [proxy(`${site.origin}/api/`, `${dev.origin}/`)] }]);
+  await page.evaluate(() => void fetch('/api/bye', { method: 'POST', body: 'a', keepalive: true }));
+  await expect.poll(() => dev.received('/bye')).toHaveLength(1);
+  await page.goto(site.other);
+  await fetchIn(page, '/later');
+  expect(site.received('/api/bye')).toEqual([]);
+  dev.close();
+});

@@ -293,3 +293,18 @@ test('when the extension’s worker stops, a real stream loses nothing, a held c
     await context.close();
   }
 });
+
+test('a fetch and an XHR that await one address both get their edit', async ({ page, site, load }) => {
+  site.route('/both', (request, response, body) =>
+    setTimeout(send('{}'), `${body}` === 'xhr' ? 0 : 300, request, response),
+  );
+  await load([onResponse('flag', atPath('/both'), FLAG)]);
+  const got = await page.evaluate(() => {
+    const xhr = new XMLHttpRequest();
+    const fetched = fetch('/both', { method: 'POST' }).then((response) => response.text());
+    xhr.open('POST', '/both');
+    xhr.send('xhr');
+    return Promise.all([fetched, new Promise((resolve) => xhr.addEventListener('load', () => resolve(xhr.response)))]);
+  });
+  expect(got).toEqual(['{"flag":true}', '{"flag":true}']);
+});

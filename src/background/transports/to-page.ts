@@ -39,6 +39,8 @@ export interface SiteWorker {
 export interface WorkerHost {
   /** Puts the bridge into a worker if a rule needs it there, or brings that up to date. Says whether it has one now. */
   serve(worker: SiteWorker, hasBridge: boolean): boolean;
+  /** Lets go of what its bridge holds for an earlier life of the extension's worker. */
+  resume(worker: SiteWorker): void;
   receive(worker: SiteWorker, text: string): void;
   /** With `isAlive`, its bridge can still be told. */
   leave(secret: string, isAlive: boolean): void;

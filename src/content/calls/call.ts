@@ -112,6 +112,7 @@ export class Call {
     this.#onRelease = undefined;
     this.#waits = order.waits;
     this.awaited = outgoing?.asked.url;
+    if (order.detour) return;
     outgoing?.send(order).then(
       (response) => this.#arrive(response),
       (error) => {

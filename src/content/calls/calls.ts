@@ -1,5 +1,5 @@
 // The calls of one frame or worker that a rule claims. `fetch`, XHR and EventSource all come through here.
-import { bare, resolved } from '../natives';
+import { bare, listen, resolved } from '../natives';
 import type { CallNotice, Data, Link, State } from '../protocol';
 import { Call } from './call';
 import { type Carrier, nativeFetch, Outgoing } from './outgoing';
@@ -13,6 +13,8 @@ export class Calls {
   #state: State;
   #count = 0;
   readonly #open: Record<number, Call> = bare({});
+  /** The addresses of native XHRs under way, which could get a ticket that was meant for a fetch. */
+  readonly #rivals: string[] = [];
   #waiting: (() => void)[] = [];
   readonly #link: Link;
 
@@ -69,7 +71,14 @@ export class Calls {
     return this.watch(url, nativeFetch(request), () => request.signal);
   }
 
+  noteNative(url: string, xhr: EventTarget): void {
+    if (!this.isWatched(url)) return;
+    this.#rivals.push(url);
+    listen(xhr, 'loadend', () => this.#rivals.splice(this.#rivals.indexOf(url), 1), { once: true });
+  }
+
   awaits(url: string | undefined): boolean {
+    if (this.#rivals.some((rival) => rival === (url ?? rival))) return false;
     let isAwaited = false;
     this.#each(({ awaited }) => {
       isAwaited ||= awaited !== undefined && awaited === (url ?? awaited);

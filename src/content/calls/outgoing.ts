@@ -19,15 +19,13 @@ export class Outgoing {
   readonly request: Request;
   readonly text?: string;
   readonly #carrier?: Carrier;
-  /** A copy follows the page's signal only for as long as something holds it. */
-  sent?: Request;
 
   /** `given` is the body as the page gave it, where that is known. */
   constructor(request: Request, given: unknown, carrier?: Carrier) {
-    const { url, method, mode, credentials, redirect, referrer, referrerPolicy } = request;
+    const { url, method, mode, credentials, redirect, keepalive, referrer, referrerPolicy } = request;
     const body = given instanceof ReadableStream ? 'stream' : request.body ? 'some' : 'none';
     const headers = [...request.headers];
-    this.asked = { url, method, headers, mode, credentials, redirect, referrer, referrerPolicy, body };
+    this.asked = { url, method, headers, mode, credentials, redirect, keepalive, referrer, referrerPolicy, body };
     this.request = request;
     this.text = typeof given === 'string' && given.length <= EAGER_CHARACTERS ? given : undefined;
     this.#carrier = carrier;
@@ -46,12 +44,13 @@ export class Outgoing {
   async send({ changes, data }: Pick<Sending<Data>, 'changes' | 'data'>): Promise<Response> {
     const { request, asked } = this;
     const isStream = asked.body === 'stream';
+    const { mode, credentials, redirect, referrer, referrerPolicy, cache, integrity, keepalive, signal } = request;
     if (!changes && !this.#carrier) {
-      this.sent = isStream || asked.body === 'none' ? request : clone(request);
-      return nativeFetch(this.sent);
+      if (isStream || asked.body === 'none') return nativeFetch(request);
+      // A copy would follow the page's signal only until it is collected. Any option resets the referrer.
+      return nativeFetch(clone(request), bare({ signal, referrer, referrerPolicy }));
     }
     const hasBody = changes ? changes.hasBody : asked.body !== 'none';
-    const { mode, credentials, redirect, referrer, referrerPolicy, cache, integrity, keepalive, signal } = request;
     const init = bare({
       ...{ mode, credentials, redirect, referrer, referrerPolicy, cache, integrity, keepalive, signal },
       method: changes?.method ?? asked.method,

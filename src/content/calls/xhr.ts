@@ -78,6 +78,7 @@ export function wrapXhr(calls: Calls): Swap {
     const isDocument = Boolean(globalThis.Document) && body instanceof Document;
     const request = url && !isDocument && calls.isClaimed(url) && requestOf(xhr, opened, body, stopper.signal);
     if (!request) {
+      if (url) calls.noteNative(url, xhr);
       sendNatively();
       return;
     }

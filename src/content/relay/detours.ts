@@ -56,18 +56,19 @@ export class Detours implements Helper {
     }
   }
 
-  private async send(call: number, { changes, data, detour: credentials }: Sending<Data>): Promise<void> {
+  private async send(call: number, { changes, data, detour: traits }: Sending<Data>): Promise<void> {
     this.close(call);
     const detour: Detour = { stopper: new AbortController() };
     const { signal } = detour.stopper;
     this.open.set(call, detour);
+    this.ends.toBridge({ kind: 'send', call, waits: true, detour: traits });
     try {
       const body = changes?.hasBody ? (data ?? (await this.bodyOf(call, detour))) : null;
       // Its headers come from DNR, so that they call for no preflight.
       const init = {
         method: changes?.method,
         body,
-        credentials,
+        ...traits,
         signal,
         redirect: 'manual',
         cache: 'no-store',

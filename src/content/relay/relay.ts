@@ -167,7 +167,8 @@ export class Relay {
   #hear(given: ToRelay): void {
     const notice = bare(given);
     if (notice.kind === 'sieve') this.#sieves[notice.socket] = notice;
-    if (notice.kind === 'pong' || notice.kind === 'sieve') return;
+    if (notice.kind === 'release') this.hangUp();
+    if (notice.kind === 'pong' || notice.kind === 'sieve' || notice.kind === 'release') return;
     if (notice.kind === 'claims') {
       this.#adopt(notice.claims);
       this.#asking.shift()?.();

@@ -28,13 +28,15 @@ interface Member {
   hasChanged?: boolean;
 }
 
-/** What a session must pause besides its claims. */
+/** What a session must pause besides its claims, and who else must hear of it. */
 interface Extras {
   /** The address of the frame from which a tab leaves the gate. */
   standInOf(tabId: number): string | undefined;
   /** Its only frame is then the extension's own. */
   isAtGate(tabId: number): boolean;
   holdsDocuments(): boolean;
+  /** The sessions of a tab's frames and workers are about to end. */
+  beforeRenewing(tabId: number): void;
 }
 
 interface ServedWorker {
@@ -209,6 +211,7 @@ export class Attachments {
   /** Starts the frames and workers whose announcement was lost. */
   async renew(tabId: number): Promise<void> {
     const main = this.members.get(String(tabId))?.session;
+    this.extras.beforeRenewing(tabId);
     if (main) await Promise.all([autoAttach(main, false), autoAttach(main)]);
   }
 

@@ -181,7 +181,9 @@ export class PausedRequest extends HeldHttp {
       ({ settlement, edited }: Command) =>
       () =>
         this.send(settlement, edited);
-    return command instanceof Promise ? command.then(deliveryOf) : deliveryOf(command);
+    if (!(command instanceof Promise)) return deliveryOf(command);
+    // Some header edits read the body only now.
+    return command.then((made) => (this.wasGivenUp && !exchange.ending ? this.prepare(verdict) : deliveryOf(made)));
   }
 
   protected letGo(isDrop: boolean): Promise<unknown> {
@@ -207,13 +209,13 @@ export class PausedRequest extends HeldHttp {
 
   /** A body that was read only in part cannot go on to the page. */
   private endIfLost({ exchange, before }: HttpVerdict): void {
-    const { url, method } = before.request;
+    const { url } = before.request;
+    const isSafe = before.request.method === 'GET' && exchange.request.method === 'GET';
     if (before.response?.body.options.locked === CUT_SHORT)
       exchange.ending = { kind: 'fail', error: 'ConnectionClosed' };
     if (!this.wasGivenUp) return;
-    addNote(exchange, method === 'GET' ? ASKED_AGAIN : NOT_ASKED_AGAIN);
-    exchange.ending =
-      method === 'GET' ? { kind: 'redirect', url, status: 307, by: '' } : { kind: 'fail', error: 'TimedOut' };
+    addNote(exchange, isSafe ? ASKED_AGAIN : NOT_ASKED_AGAIN);
+    exchange.ending = isSafe ? { kind: 'redirect', url, status: 307, by: '' } : { kind: 'fail', error: 'TimedOut' };
   }
 
   private async withSiteCookies(verdict: HttpVerdict, route: Route): Promise<Command> {

@@ -69,6 +69,7 @@ export class DebuggerTransport implements Transport, Presence {
     this.attachments = new Attachments(this.faults, parts.tabs, {
       standInOf: (tabId) => this.gate.standInOf(tabId),
       isAtGate: (tabId) => this.gate.needsDebugger(tabId),
+      beforeRenewing: (tabId) => this.workers.forget((session) => session.tabId === tabId, true),
       holdsDocuments: () => parts.linkedFiles.areInUse,
     });
     this.watchdog = new Watchdog(this.attachments);

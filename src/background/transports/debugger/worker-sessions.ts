@@ -23,6 +23,7 @@ export class WorkerSessions {
 
   async restore(): Promise<void> {
     this.known = new Map(await recall<[string, Known][]>('worker sessions'));
+    for (const one of this.known.values()) if (one.hasBridge) this.host.resume(this.workerOf(one));
   }
 
   /** Before it is let run. A service worker answers only after that, so nothing here waits. */

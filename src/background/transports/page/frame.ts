@@ -22,13 +22,13 @@ export class Frame {
     private readonly parts: FrameParts,
     readonly channel: Channel,
   ) {
-    this.sockets = new Sockets(parts, channel);
+    this.sockets = new Sockets(parts, channel, () => this.release());
   }
 
   receive(given: unknown): void {
     const { post } = this.channel;
     const { data: report } = reportSchema.safeParse(given);
-    if (!report) post({ kind: 'release' });
+    if (!report) this.release();
     else if ('call' in report) this.callOf(report)?.receive(report);
     else if ('socket' in report) this.sockets.receive(report);
     else if (report.kind === 'reply') this.questions.get(report.question)?.(report.isAwaited);
@@ -68,6 +68,12 @@ export class Frame {
       this.questions.set(question, reply);
       this.channel.post({ kind: 'question', question, url });
     });
+  }
+
+  /** Has the bridge go on without the worker, which must then give no more orders for what was held. */
+  release(): void {
+    this.channel.post({ kind: 'release' });
+    for (const call of this.calls.values()) call.abandon();
   }
 
   close(): void {

@@ -32,6 +32,7 @@ const asked = z.object({
   mode: z.enum(['cors', 'no-cors', 'same-origin', 'navigate']),
   credentials: z.enum(['omit', 'same-origin', 'include']),
   redirect: z.enum(['follow', 'error', 'manual']),
+  keepalive: z.boolean(),
   referrer: z.string(),
   referrerPolicy: z.string(),
   body: z.enum(['none', 'some', 'stream']),

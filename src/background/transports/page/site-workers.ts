@@ -31,6 +31,10 @@ export class WorkerBridges implements WorkerHost {
     return true;
   }
 
+  resume(worker: SiteWorker): void {
+    this.frameOf(worker).release();
+  }
+
   receive(worker: SiteWorker, text: string): void {
     this.frameOf(worker).receive(JSON.parse(text));
   }
@@ -43,7 +47,7 @@ export class WorkerBridges implements WorkerHost {
         kind: 'claims',
         claims: { messages: [], diverted: [], held: [], streamed: [], watched: [] },
       });
-      frame?.channel.post({ kind: 'release' });
+      frame?.release();
     }
     frame?.close();
   }

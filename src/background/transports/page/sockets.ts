@@ -51,6 +51,7 @@ export class Sockets {
   constructor(
     private readonly parts: SocketParts,
     private readonly channel: Channel,
+    private readonly release: () => void,
   ) {}
 
   receive(report: SocketReport): void {
@@ -110,7 +111,7 @@ export class Sockets {
 
   private giveUp(error: unknown): void {
     console.error(error);
-    this.channel.post({ kind: 'release' });
+    this.release();
   }
 
   /** Rules meet a socket's reports in order, but a message that waits lets the next begin. The page keeps the order. */

@@ -1,6 +1,6 @@
 // Reaches what only a script in the page can: WebSocket messages, streams, and a page's calls where the debugger is absent.
 import browser, { type Runtime } from 'webextension-polyfill';
-import { BRIDGE_PORT, JUDGE_FILE } from '../../../content/protocol';
+import { BRIDGE_PORTS, JUDGE_FILE } from '../../../content/protocol';
 import { parseUrl } from '../../../http/url';
 import { PAGE } from '../../../plan/transports';
 import type { WhenReady } from '../../runtime/startup';
@@ -44,7 +44,7 @@ export class PageTransport implements Transport {
   listen(whenReady: WhenReady): void {
     browser.runtime.onConnect.addListener((port) => {
       const tabId = port.sender?.tab?.id;
-      if (port.name !== BRIDGE_PORT) return;
+      if (!Object.values(BRIDGE_PORTS).includes(port.name)) return;
       if (tabId === undefined || this.isShutDown) return port.disconnect();
       const frame = new Frame(this.frameParts, this.channelOf(port, tabId));
       const close = whenReady(() => frame.close());
@@ -72,8 +72,9 @@ export class PageTransport implements Transport {
   }
 
   private channelOf(port: Runtime.Port, tabId: number): Channel {
-    const { frameId, url, tab, origin, documentId = '' }: Sender = port.sender ?? {};
-    const first = frameId === 0 ? url : tab?.url;
+    const isTop = port.name === BRIDGE_PORTS.top;
+    const { url, tab, origin, documentId = '' }: Sender = port.sender ?? {};
+    const first = isTop ? url : tab?.url;
     const prefix = `${parseUrl(first ?? '')?.origin}/`;
     // A page's address can change while it lives. The tab's may still be the last page's.
     const pageUrl = () => {
@@ -84,7 +85,7 @@ export class PageTransport implements Transport {
       id: documentId,
       place: () => ({ tabId }),
       origin,
-      url: () => (frameId === 0 ? pageUrl() : url),
+      url: () => (isTop ? pageUrl() : url),
       pageUrl,
       post: (notice) => void (this.frames.has(port) && port.postMessage(notice)),
       addJudge: () =>

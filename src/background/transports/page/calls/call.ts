@@ -1,5 +1,6 @@
 // One claimed call of a page, hop by hop: hands each request and response to the pipeline, and tells the bridge the result.
 import type { Answer, CallOrder, Head, Packed } from '../../../../content/protocol';
+import { type HeaderList, headerValue } from '../../../../http/headers';
 import { isWebUrl } from '../../../../http/url';
 import { addNote } from '../../../../rules/exchange';
 import { mayUseCookies } from '../../../../rules/needs';
@@ -40,9 +41,11 @@ interface Trip extends Pick<Departure, 'url' | 'order'> {
   tap?: Tap;
 }
 
-const askedFor = (url: string): Asked => ({
+/** The request of a response that the debugger has handed over, as far as it still matters. */
+const askedFor = (url: string, headers: HeaderList): Asked => ({
   ...{ url, method: 'GET', headers: [], referrer: '', referrerPolicy: '', body: 'none' },
-  ...{ mode: 'cors', credentials: 'same-origin', redirect: 'follow' },
+  ...{ mode: 'cors', redirect: 'follow', keepalive: false },
+  credentials: headerValue(headers, 'access-control-allow-credentials') === 'true' ? 'include' : 'same-origin',
 });
 
 export class PageCall implements Keeper {
@@ -241,7 +244,7 @@ export class PageCall implements Keeper {
     if (redeemed && 'id' in redeemed && this.parts.pipeline.awaits(redeemed.id)) {
       const { status, statusText, headers } = redeemed.response;
       this.real = { seen, isDetour: false, isOwn: true, isHandedOver: true };
-      const hop = new Hop(askedFor(redeemed.url), this.channel.origin ?? 'null');
+      const hop = new Hop(askedFor(redeemed.url, headers), this.channel.origin ?? 'null');
       this.hold(hop, { id: redeemed.id, head: { status, statusText, headers } });
       return;
     }

@@ -2,12 +2,15 @@
 // match only that fragment do the rest: they edit its headers, which the page must not see and mostly may not set, and
 // keep out the DNR rules that the engine has already run.
 import type { Packed, Sending } from '../../../../content/protocol';
+import { dryHost } from '../../../../engine/dry-host';
 import { leaving, routeOf } from '../../../../engine/proxy';
+import { possibleRules } from '../../../../engine/run';
 import { changedHeaderNames, headerRecordOf } from '../../../../http/headers';
 import type { HttpRequest } from '../../../../http/message';
 import { type DnrCondition, type DnrHeader, type DnrRule, PRIORITY } from '../../../../plan/dnr-rule';
 import { addNote, type Exchange } from '../../../../rules/exchange';
 import { mayEditCors, mayUseCookies } from '../../../../rules/needs';
+import { sleep } from '../../../runtime/timing';
 import type { Lineup } from '../../../state/lineup';
 import type { HttpVerdict } from '../../../traffic/held';
 import { packed } from '../packed';
@@ -28,6 +31,8 @@ export interface Departure {
 /** The browser adds these to a call from any world. */
 const BROWSERS_OWN = /^(user-agent|referer|cookie)$/;
 
+const WORLD = { now: Date.now, random: Math.random, sleep };
+
 const setting = (header: string, value: string | undefined): DnrHeader =>
   value === undefined ? { header, operation: 'remove' } : { header, operation: 'set', value };
 
@@ -38,6 +43,9 @@ function headerEdits(before: HttpRequest, after: HttpRequest, exchange: Exchange
   // A detour leaves with no header of the page's, and with an Origin where the page's call would have had none.
   if (isDetour) for (const name of ['origin', ...Object.keys(values)]) if (!BROWSERS_OWN.test(name)) names.add(name);
   if (exchange.hasOwnCookie || route?.cookies) names.add('cookie');
+  // A rule may remove a header that the browser has yet to add.
+  for (const [stage, name = ''] of Array.from(exchange.headerEditors?.keys() ?? [], (key) => key.split(' ')))
+    if (stage === 'request' && !Object.hasOwn(values, name)) names.add(name);
   names.delete('content-length');
   return [...names].map((name) => setting(name, Object.hasOwn(values, name) ? values[name] : undefined));
 }
@@ -78,7 +86,9 @@ export function departureOf(hop: Hop, { exchange, before, wantsResponse }: HttpV
   const { url, method, body } = request;
   const isProxied = routeOf(exchange) !== undefined;
   const mayNeedCors = () =>
-    exchange.allowsCors || method !== hop.asked.method || lineup.hasRuleFor(exchange.request.url, mayEditCors);
+    exchange.allowsCors ||
+    method !== hop.asked.method ||
+    [...possibleRules(lineup.programs, 'response', exchange, dryHost(WORLD))].some(({ rule }) => mayEditCors(rule));
   const isDetour =
     isProxied ||
     originOf(url) !== originOf(hop.url) ||
@@ -102,7 +112,9 @@ export function departureOf(hop: Hop, { exchange, before, wantsResponse }: HttpV
           ? { url: url + (mark ?? ''), method, without: hop.without, hasBody }
           : undefined,
       data: isNewBody && hasBody ? packed(body.bytes) : undefined,
-      detour: isDetour ? (hop.hasCookies && !isProxied ? 'include' : 'omit') : undefined,
+      detour: isDetour
+        ? { credentials: hop.hasCookies && !isProxied ? 'include' : 'omit', keepalive: hop.asked.keepalive }
+        : undefined,
     },
     url,
     method,
