@@ -41,9 +41,15 @@ function reasonsFor(verdict: Verdict, rule: Rule): string[] {
   return [REASONS[verdict.result](verdict, rule)];
 }
 
-function printMessage(title: string, { method, url, status, direction, headers, body, base64, size }: Snapshot): void {
+function printMessage(
+  title: string,
+  { method, url, status, direction, event, headers, body, base64, size }: Snapshot,
+): void {
   print();
-  print(['bold', `${title}: `], url ? `${method} ${url}` : String(status ?? direction));
+  print(
+    ['bold', `${title}: `],
+    url ? `${method} ${url}` : event ? `#${event.number} ${event.name}` : String(status ?? direction),
+  );
   for (const [name, value] of headers) print(['dim', `  ${name}: `], value);
   const lines = body ? body.split(/\r?\n/) : [];
   for (const line of lines.slice(0, BODY_LINES)) print(`  ${line}`);
@@ -68,7 +74,7 @@ function printExplanation(explanation: Explanation, rules: Rule[]): void {
   for (const [stage, title] of [
     ['request', 'Request'],
     ['response', 'Response'],
-    ['message', 'Message'],
+    ['message', before.message?.event ? 'Event' : 'Message'],
   ] as const) {
     const message = after[stage];
     const isChanged = JSON.stringify(message) !== JSON.stringify(before[stage]);

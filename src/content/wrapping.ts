@@ -2,7 +2,7 @@
 import { apply, bare, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } from './natives';
 
 type Native = (...values: unknown[]) => unknown;
-type Part = 'value' | 'get';
+type Part = 'value' | 'get' | 'set';
 
 /** Puts a wrapper in or takes it out. One that the page has wrapped in turn stays, idle. */
 export type Swap = (isOn: boolean) => void;
@@ -39,10 +39,10 @@ function disguised<Target extends object>(target: Target, handler: ProxyHandler<
 /** `own` makes the native call, with the same arguments unless it is given others. */
 export type Member = (self: object, values: unknown[], own: (values?: unknown[]) => unknown) => unknown;
 
-export function wrapMember(start: object, name: string, call: Member): Swap {
+export function wrapMember(start: object, name: string, call: Member, given?: Part): Swap {
   const holder = ownerOf(start, name);
   const traits = getOwnPropertyDescriptor(holder, name);
-  const part = traits?.get ? 'get' : 'value';
+  const part = given ?? (traits?.get ? 'get' : 'value');
   if (typeof traits?.[part] !== 'function') return () => {};
   const wrapper = disguised<Native>(traits[part], {
     apply: (target, self, values) => call(self, values, (others = values) => apply(target, self, others)),

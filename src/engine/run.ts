@@ -3,7 +3,7 @@ import { type Action, definitionOf } from '../rules/actions';
 import { addNote, type Exchange, type Messages } from '../rules/exchange';
 import { messageOf } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
-import type { Host } from '../rules/scope';
+import { GivenUp, type Host } from '../rules/scope';
 import type { Stage } from '../rules/vocabulary';
 import { applyToShare, mayHaveShare, shareOf } from './batch';
 import { forecast, matches } from './match';
@@ -45,7 +45,10 @@ export async function runStage(
     Object.assign(exchange, original, { ending: undefined, route, allowsCors, spare, batch });
     const cause =
       error instanceof RegexLimitError ? `a regular expression ${error.message} and was stopped` : messageOf(error);
-    addNote(exchange, `Rule ${at.rule?.id}: ${cause}. The ${stage} went on unchanged.`);
+    addNote(
+      exchange,
+      `Rule ${at.rule?.id}: ${cause}.${error instanceof GivenUp ? '' : ` The ${stage} went on unchanged.`}`,
+    );
     return false;
   }
 }

@@ -49,6 +49,7 @@ export interface Analysis {
   reaches: Reach[];
   /** Where its redirects may lead. */
   targets: Reach[];
+  rewriteTargets: Reach[];
   /** Present if DNR can test the condition exactly. */
   conditions?: DnrCondition[];
   /** Absent for a rule that only logs. */
@@ -191,6 +192,7 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     pages: pagesWithin(pagesOf(rule.when), sites),
     reaches: isCompared ? (alternatives?.flatMap(reachesOf) ?? globs.map(reachOfGlob)) : NONE,
     targets,
+    rewriteTargets: shared(targetsOf(rule, 'rewrite')),
     conditions,
     action,
     inexact,

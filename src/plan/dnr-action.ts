@@ -26,10 +26,10 @@ export function headerEditsOf(rule: Rule): DnrHeader[] {
   return edits;
 }
 
-/** Where the rule's redirects may lead. */
-export const targetsOf = (rule: Rule): Reach[] =>
+/** Where the rule's redirects, or its rewrites, may lead. */
+export const targetsOf = (rule: Rule, type: 'redirect' | 'rewrite' = 'redirect'): Reach[] =>
   rule.do.flatMap((action) => {
-    if (action.type !== 'redirect') return [];
+    if (action.type !== type || !('url' in action) || action.url === undefined) return [];
     const target = parseUrl(constantText(action.url) ?? '')?.href;
     const [start] = piecesOf(action.url);
     return [

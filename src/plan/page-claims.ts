@@ -16,6 +16,20 @@ function leadingIn(all: Placed[], claims: Claim[]): Set<Placed> {
   return new Set(redirects.filter(({ rule }) => goals.meets(rule.targets)));
 }
 
+/** An XHR or an EventSource must be taken at its start, and so also where a rule may lead it to a stream. */
+function leadingToStreams(all: Placed[]): Set<Placed> {
+  const streams = all.filter((placed) => isHeld(placed) && placed.rule.streams);
+  if (streams.length === 0) return new Set();
+  const globs = mergeClaims(
+    streams.flatMap(({ rule }) => rule.globs),
+    MAX_CLAIMS,
+  );
+  const goals = new ReachIndex([{ reaches: globs.map(reachOfGlob) }]);
+  return new Set(
+    all.filter(({ engine, rule }) => engine !== 'off' && goals.meets([...rule.targets, ...rule.rewriteTargets])),
+  );
+}
+
 function byPages(ruleset: Placed[]): [Pages, Placed[]][] {
   const groups = new Map<string, [Pages, Placed[]]>();
   for (const placed of ruleset) {
@@ -31,9 +45,12 @@ function byPages(ruleset: Placed[]): [Pages, Placed[]][] {
 /** `claims` are the debugger's, for each ruleset. */
 export function pageClaimsOf(rulesets: Placed[][], claims: Claim[][]): PageClaims[][] {
   const leading = leadingIn(rulesets.flat(), claims.flat());
+  const toStreams = leadingToStreams(rulesets.flat());
   const diverts = ({ engine, rule }: Placed) => engine !== 'off' && rule.divertedSockets.length > 0;
   return rulesets.map((ruleset, at) => {
-    const groups = byPages(ruleset.filter((placed) => isHeld(placed) || diverts(placed) || leading.has(placed)));
+    const groups = byPages(
+      ruleset.filter((placed) => isHeld(placed) || diverts(placed) || leading.has(placed) || toStreams.has(placed)),
+    );
     const limit = Math.max(MAX_WATCHED, Math.floor(MAX_CLAIMS / groups.length));
     return groups.map(([pages, group]) => {
       const globsOf = (takes: (placed: Placed) => boolean) =>
@@ -45,7 +62,7 @@ export function pageClaimsOf(rulesets: Placed[][], claims: Claim[][]): PageClaim
       return {
         pages,
         held: [...held, ...globsOf((placed) => leading.has(placed))],
-        streamed: globsOf((placed) => isHeld(placed) && placed.rule.streams),
+        streamed: globsOf((placed) => (isHeld(placed) && placed.rule.streams) || toStreams.has(placed)),
         watched: globsOf((placed) => isHeld(placed) && placed.rule.readsResponseBody),
         diverted: mergeClaims(
           group.filter(diverts).flatMap(({ rule }) => rule.divertedSockets),

@@ -1,5 +1,6 @@
 // What is valid in one rule, and still will not do what it says.
 import { isAddedAfterRules } from '../http/headers';
+import { hasNoBody } from '../http/status';
 import type { Action } from './actions';
 import { addressDoubts } from './addresses';
 import { cacheControlOf, forbidsCaching } from './as-run';
@@ -67,6 +68,13 @@ const idleEventFields = (rule: Rule): string[] =>
     ? ['Only the format "sse" sends the name and the id of an event.']
     : [];
 
+const emptyStreams = (rule: Rule): string[] =>
+  rule.do.flatMap((action) =>
+    action.type === 'stream' && hasNoBody(action.status ?? 200, 'GET')
+      ? `A response with the status ${action.status} has no body, so its events are not sent.`
+      : [],
+  );
+
 export const doubtsOf = (rule: Rule): string[] => [
   ...new Set([
     ...addressDoubts(rule),
@@ -76,5 +84,6 @@ export const doubtsOf = (rule: Rule): string[] => [
     ...lateCaching(rule),
     ...styleImports(rule),
     ...idleEventFields(rule),
+    ...emptyStreams(rule),
   ]),
 ];

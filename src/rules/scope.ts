@@ -25,6 +25,9 @@ export type PauseDecision =
 
 export const editingStageOf = ({ stage, exchange }: Scope): EditingStage => (exchange.message?.event ? 'event' : stage);
 
+/** What a wait rejects with when the page has given its message up. */
+export class GivenUp extends Error {}
+
 /** A number that lasts between exchanges, until a time if it has one. */
 export interface Counter {
   count: number;

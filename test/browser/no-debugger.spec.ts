@@ -40,7 +40,10 @@ function serveProbes(site) {
   site.route('/c/json', send('{"a":"é"}', 'application/json', { 'content-length': 10, 'x-two': ['1', '2'] }));
   site.route('/c/latin', send(Buffer.from([0xe9]), 'text/plain; charset=iso-8859-1'));
   site.route('/c/binary', send(Buffer.from([0, 128, 255, 10, 13]), 'image/png'));
-  site.route('/c/xml', send('<a>b</a>', 'application/xml'));
+  site.route(
+    '/c/xml',
+    send(Buffer.from('<?xml version="1.0" encoding="ISO-8859-1"?><a>é</a>', 'latin1'), 'application/xml'),
+  );
   site.route('/c/html', document('<p>b'));
   site.route('/c/empty', send('', 'text/plain', {}, 204));
   site.route('/c/missing', send('no', 'text/plain', {}, 404));
@@ -57,7 +60,7 @@ function serveProbes(site) {
     );
   });
   site.route('/c/events', (request, response) => {
-    const events = `retry: 20\n: hi\ndata: ${request.headers['last-event-id']}\n\nevent: price\nid: 7\ndata: a\ndata:  é\r\n\r\ndata: last\n\ndata: cut`;
+    const events = `retry: 20\n: hi\ndata: ${request.headers['last-event-id']}\n\nevent: price\nid: 7\ndata: a\ndata:  é\r\n\r\ndata: last\n\nid: 8\n\ndata: cut`;
     send(events, 'text/event-stream', open)(request, response);
   });
 }

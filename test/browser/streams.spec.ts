@@ -3,7 +3,7 @@ import { chatStreamOf } from '../../src/ui/chat-streams';
 import { launch } from '../support/browser';
 import { PASS_ON, register, script } from '../support/reach';
 import { atPath, block, is, mock, onRequest, onResponse, pause, replace } from '../support/rules';
-import { send } from '../support/server';
+import { moved, send } from '../support/server';
 import { echoOn, onMessage } from '../support/sockets';
 import { beginRead, having, liveRoute, onEvent, readSoFar, startReading, stream } from '../support/streams';
 import { stopWorker } from '../support/worker-life';
@@ -307,4 +307,25 @@ test('a fetch and an XHR that await one address both get their edit', async ({ p
     return Promise.all([fetched, new Promise((resolve) => xhr.addEventListener('load', () => resolve(xhr.response)))]);
   });
   expect(got).toEqual(['{"flag":true}', '{"flag":true}']);
+});
+
+test('a call that is redirected or rewritten to a stream meets its rules', async ({ page, site, load }) => {
+  site.route('/real', send(sse('old'), 'text/event-stream'));
+  site.route('/server', moved('/real', 307));
+  const to = (type) => onRequest(type, atPath(`/${type}`), { type, url: `${site.origin}/real` });
+  await load([to('redirect'), to('rewrite'), onEvent('edit', atPath('/real'), replace('old', 'new'))]);
+  const viaSource = (url) =>
+    new Promise((resolve) =>
+      new EventSource(url).addEventListener('message', ({ data, target }) => resolve(target.close() ?? data)),
+    );
+  for (const path of ['/redirect', '/rewrite']) expect(await page.evaluate(viaSource, path), path).toBe('new');
+  expect((await fetchIn(page, '/server')).text).toBe(sse('new'));
+});
+
+test('switching the debugger off lets go of what it holds', async ({ page, load, sluice }) => {
+  await load([onRequest('hold', atPath('/hold'), pause)]);
+  const held = fetchIn(page, '/hold');
+  await expect.poll(() => sluice.paused()).toHaveLength(1);
+  await sluice.setSettings({ useDebugger: false });
+  expect([(await held).status, await sluice.paused()]).toEqual([200, []]);
 });

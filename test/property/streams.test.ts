@@ -1,5 +1,6 @@
 import { createParser } from 'eventsource-parser';
 import { expect, test } from 'vitest';
+import { EventReader } from '../../src/content/calls/event-reader';
 import { covers } from '../../src/content/relay/claims';
 import { needlesOf } from '../../src/engine/sieve';
 import { joinBytes, utf8Bytes } from '../../src/http/charset';
@@ -55,6 +56,16 @@ test('however a stream is cut, its pieces are its bytes, and its events are thos
       text,
       parsed(text),
     ]);
+  }
+});
+
+test('the stand-in for an EventSource finds them too, byte by byte', () => {
+  for (const seed of SEEDS) {
+    const [text, reader] = [randomStream(seeded(seed)), new EventReader('')];
+    const found = [...utf8Bytes(text)].flatMap((byte) => [...reader.read(Uint8Array.of(byte))]);
+    expect(found, `seed ${seed}`).toMatchObject(
+      parsed(text).map(({ event = 'message', data }) => ({ type: event, data })),
+    );
   }
 });
 

@@ -110,6 +110,7 @@ export async function probeXhr(other) {
     blob: await run('/c/binary', { responseType: 'blob' }),
     raw: await run('/c/binary', { before: (xhr) => xhr.overrideMimeType('text/plain; charset=x-user-defined') }),
     xml: await run('/c/xml'),
+    lateTimeout: await run('/c/never', { after: (xhr) => Object.assign(xhr, { timeout: 100 }) }),
     html: await run('/c/html', { responseType: 'document' }),
     empty: await run('/c/empty'),
     missing: await run('/c/missing'),

@@ -76,6 +76,6 @@ export function whyAbsent(
   if (presence.isIn(tabId)) return undefined;
   const fault = presence.faultIn(tabId);
   if (presence.isRuledOut(tabId))
-    return `the debugger is ${fault ? 'kept out of this tab' : 'off'}, and without it only the page’s own fetch, XHR and EventSource calls are reached`;
+    return `the debugger is ${fault ? 'kept out of this tab' : 'off'}, and without it only the page’s own fetch, XHR and EventSource calls are reached, and not past a server’s redirect or as the page unloads`;
   return fault ? `the debugger was ${fault.kind}` : 'the debugger was not attached to this tab yet';
 }

@@ -4,6 +4,8 @@ import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
 import { leaving, routeOf } from '../../engine/proxy';
 import { possibleRules, runStage } from '../../engine/run';
 import { finishRequest, runResponse } from '../../engine/stages';
+import type { HttpResponse } from '../../http/message';
+import { mayBeTextStream } from '../../http/streams';
 import { parseUrl } from '../../http/url';
 import { addNote, createExchange } from '../../rules/exchange';
 import { messageOf } from '../../rules/problem';
@@ -203,9 +205,13 @@ export class Exchanges {
     const options = isPreflight ? PREFLIGHT_RUN : held.hasMetDnr ? lineup.pastDnr : undefined;
     const host = this.hostOf(held, flight);
     await runResponse(response, exchange, () => runStage(lineup.programs, 'response', exchange, host, options));
-    // A transport that can give up reading does so for a stream, which the log then follows as it flows.
-    if (lineup.recording) await Promise.all([response.body.load(!held.passToPage), before.request.body.load()]);
+    if (lineup.recording) await Promise.all([this.record(held, flight, response), before.request.body.load()]);
     return this.settle(held, flight);
+  }
+
+  /** A recording must not hold up a stream. A transport that can give up reading does, and the log then follows it as it flows. */
+  private async record({ passToPage }: HeldHttp, { exchange }: Flight, { headers, body }: HttpResponse): Promise<void> {
+    if (!passToPage || exchange.request.method === 'GET' || !mayBeTextStream(headers)) await body.load(!passToPage);
   }
 
   private async settle(held: HeldHttp, flight: Flight, wantsResponse = false): Promise<void> {

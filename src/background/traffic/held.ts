@@ -4,6 +4,7 @@ import type { HttpRequest, HttpResponse, SocketMessage } from '../../http/messag
 import type { StreamEnd } from '../../http/streams';
 import type { Abilities } from '../../plan/transports';
 import type { Context, Exchange, Messages } from '../../rules/exchange';
+import { GivenUp } from '../../rules/scope';
 import type { NetworkError } from '../../rules/vocabulary';
 import type { Place } from '../state/in-force';
 
@@ -64,7 +65,7 @@ export abstract class Held<Verdict = never> {
   private async interrupt(reason: string, isDrop: boolean): Promise<void> {
     if (this.isSettled) return;
     this.isSettled = true;
-    this.interruption = { reason: new Error(reason), isDrop };
+    this.interruption = { reason: isDrop ? new GivenUp(reason) : new Error(reason), isDrop };
     const gone = this.letGo(isDrop);
     this.controller?.abort(this.interruption.reason);
     await gone;

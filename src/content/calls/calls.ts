@@ -78,7 +78,7 @@ export class Calls {
   }
 
   awaits(url: string | undefined): boolean {
-    if (this.#rivals.some((rival) => rival === (url ?? rival))) return false;
+    if (url !== undefined && this.#rivals.includes(url)) return false;
     let isAwaited = false;
     this.#each(({ awaited }) => {
       isAwaited ||= awaited !== undefined && awaited === (url ?? awaited);

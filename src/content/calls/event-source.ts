@@ -1,5 +1,4 @@
 // A native EventSource cannot be given its bytes, so a claimed one gets a stand-in that reads them through a call.
-import { createParser } from 'eventsource-parser';
 import {
   bare,
   construct,
@@ -17,6 +16,7 @@ import {
 } from '../natives';
 import { defineHandler, type Swap, wrapClass, wrapMember } from '../wrapping';
 import { type Calls, claimableUrlOf } from './calls';
+import { EventReader } from './event-reader';
 
 const [CONNECTING, OPEN, CLOSED] = [0, 1, 2];
 const RETRY_MS = 3000;
@@ -106,23 +106,15 @@ class StandIn {
   }
 
   async #read({ body }: Response, origin: string): Promise<void> {
-    const due: { event?: string; id?: string; data: string }[] = [];
-    const parser = createParser({
-      onEvent: (event) => void due.push(event),
-      onRetry: (ms) => {
-        this.#retryMs = ms;
-      },
-    });
-    const [reader, decoder] = [body?.getReader(), new TextDecoder()];
+    const [reader, events] = [body?.getReader(), new EventReader(this.#lastId)];
     for (let step = await reader?.read(); step && !step.done; step = await reader?.read()) {
-      parser.feed(decoder.decode(step.value, { stream: true }));
-      for (const { event, id = this.#lastId, data } of due.splice(0)) {
+      for (const { type, data, lastEventId } of events.read(step.value)) {
         if (this.#state !== OPEN) return;
-        this.#lastId = id;
-        dispatch(this.source, new MessageEvent(event || 'message', { data, origin, lastEventId: id }));
+        dispatch(this.source, new MessageEvent(type, { data, origin, lastEventId }));
         // The promises of one event's listeners run before the next.
         await undefined;
       }
+      [this.#lastId, this.#retryMs] = [events.lastEventId, events.retryMs ?? this.#retryMs];
     }
   }
 }

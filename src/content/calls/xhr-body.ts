@@ -21,14 +21,19 @@ export class XhrBody {
   readonly #parts: Uint8Array<ArrayBuffer>[] = [];
   readonly #mime: string;
   readonly #charset?: string;
+  /** Finds the charset that a document names for itself. */
+  readonly #declaration?: RegExp;
   #decoder?: TextDecoder;
   #decoded = 0;
   #text = '';
   readonly #values = new Map<XMLHttpRequestResponseType, unknown>();
 
-  constructor(type: string | undefined, override: string | undefined) {
+  constructor(type: string | undefined, override: string | undefined, wanted: XMLHttpRequestResponseType) {
     this.#mime = ((override ?? type ?? 'text/xml').split(';')[0] ?? '').trim().toLowerCase();
     this.#charset = charsetIn(override) ?? charsetIn(type);
+    if (XML.test(this.#mime) && wanted !== 'text') this.#declaration = /^<\?xml[^>]*encoding=["']([\w-]+)/;
+    else if (this.#mime === 'text/html' && wanted === 'document')
+      this.#declaration = /<meta[^>]*charset=["']?([\w-]+)/i;
   }
 
   add(bytes: Uint8Array<ArrayBuffer>): void {
@@ -38,7 +43,9 @@ export class XhrBody {
 
   text(isWhole: boolean): string {
     for (const part of this.#parts.slice(this.#decoded)) {
-      this.#decoder ??= orNull(() => new TextDecoder(markedCharset(part) ?? this.#charset)) ?? new TextDecoder();
+      this.#decoder ??=
+        orNull(() => new TextDecoder(markedCharset(part) ?? this.#charset ?? this.#declaredIn(part))) ??
+        new TextDecoder();
       this.#text += this.#decoder.decode(part, { stream: true });
     }
     this.#decoded = this.#parts.length;
@@ -54,6 +61,10 @@ export class XhrBody {
         orNull(() => this.#make(type)),
       );
     return this.#values.get(type);
+  }
+
+  #declaredIn(start: Uint8Array): string | undefined {
+    return this.#declaration?.exec(String.fromCharCode(...start.subarray(0, 1024)))?.[1];
   }
 
   #make(type: XMLHttpRequestResponseType): unknown {

@@ -34,6 +34,7 @@ export class XhrCall {
   /** While the upload's last events are still due. */
   #upload?: { target: EventTarget; loaded: number };
   #timer?: ReturnType<typeof setTimeout>;
+  readonly #sentAt = performance.now();
   #isSuperseded = false;
   readonly #xhr: XMLHttpRequest;
   readonly #stopper: AbortController;
@@ -72,12 +73,20 @@ export class XhrCall {
     progress(xhr, 'loadstart');
     if (this.#upload) progress(this.#upload.target, 'loadstart', 0, size);
     if (this.#isStopped) return;
-    if (xhr.timeout > 0) this.#timer = setTimeout(() => this.#fail('timeout'), xhr.timeout);
+    this.watchClock();
     const carrier =
       size > LARGE_UPLOAD_BYTES ? uploadingCarrier((loaded, total) => this.#noteSent(loaded, total)) : undefined;
     Promise.all([make(carrier), exactSize])
       .then(([response, total]) => this.#receive(response, total))
-      .catch(() => this.#fail('error'));
+      .catch((error) => this.#fail(error?.name === 'AbortError' ? 'abort' : 'error'));
+  }
+
+  /** The page may change its timeout under way, and that still counts from the start. */
+  watchClock(): void {
+    const { timeout } = this.#xhr;
+    clearTimeout(this.#timer);
+    if (timeout > 0 && this.state !== DONE)
+      this.#timer = setTimeout(() => this.#fail('timeout'), this.#sentAt + timeout - performance.now());
   }
 
   abort(): void {
@@ -113,7 +122,11 @@ export class XhrCall {
   async #receive(response: Response, sent: number): Promise<void> {
     this.#noteSent(sent, sent);
     if (this.#isStopped) return;
-    const body = new XhrBody(response.headers.get('content-type') ?? undefined, this.#wishes.mime);
+    const body = new XhrBody(
+      response.headers.get('content-type') ?? undefined,
+      this.#wishes.mime,
+      this.#xhr.responseType,
+    );
     const total = response.headers.has('content-encoding') ? 0 : Number(response.headers.get('content-length'));
     [this.response, this.headers, this.#body] = [response, [...response.headers], body];
     this.#enter(HEADERS_RECEIVED);

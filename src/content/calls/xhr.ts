@@ -147,6 +147,7 @@ export function wrapXhr(calls: Calls): Swap {
       opened?.sendNow?.();
       return opened?.call ? opened.call.abort() : own();
     }),
+    wrapMember(prototype, 'timeout', (self, _, own) => own() ?? openedOf(self)?.call?.watchClock(), 'set'),
     whileTaken('readyState', (call) => call.state),
     whileTaken('status', (call) => call.response?.status ?? 0),
     whileTaken('statusText', (call) => call.response?.statusText ?? ''),

@@ -5,18 +5,20 @@ import { printEvent, STREAM_ENDS, STREAM_FORMATS, STREAM_TYPES } from '../../htt
 import { printJson } from '../../json/value';
 import type { Scope } from '../scope';
 import { expand, expandJson } from '../template';
-import { headerText, json, longText, milliseconds, withDefault } from '../values';
+import { json, longText, milliseconds, withDefault } from '../values';
 import { expandHeader, makeResponse, responseShape } from './content';
 import { defineAction, HTTP } from './definition';
 
 const INTERVAL_MS = 100;
 
+const line = z.string().regex(/^[^\r\n]*$/, 'It cannot hold a line break.');
+
 const detailedEvent = z
   .strictObject({
     data: longText.optional().describe('Its data, as text. A template.'),
     json: json.optional().describe('Its data, as a JSON value. Its strings are templates.'),
-    event: headerText.optional().describe('Its name, in an event stream.'),
-    id: headerText.optional().describe('Its id, in an event stream.'),
+    event: line.optional().describe('Its name, in an event stream.'),
+    id: line.optional().describe('Its id, in an event stream.'),
     afterMs: milliseconds.optional().describe('How long after the event before it comes, in place of the interval.'),
   })
   .refine((event) => (event.data === undefined) !== (event.json === undefined), 'Give either "data" or "json".');

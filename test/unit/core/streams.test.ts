@@ -89,7 +89,7 @@ test('a frame is told only the claims of rules that can run on its page', () => 
     );
   expect(told('https://shop.test/', true)).toEqual(['held open', 'held old']);
   expect(told('https://shop.test/', false)).toEqual(['watched open']);
-  expect(told('https://www.bank.test/', false)).toEqual(['streamed secret', 'watched open']);
+  expect(told('https://www.bank.test/', false)).toEqual(['streamed secret', 'watched ']);
 });
 
 test('a page’s word gets it no header that the browser would keep from it or refuse', () => {

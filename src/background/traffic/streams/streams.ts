@@ -20,7 +20,7 @@ import { RealStream } from './real';
 
 const LOG_MS = 200;
 const NO_BRIDGE =
-  'only a fetch, an XHR or an EventSource can take a stream. If it was one, reload the page: it is older than the rule';
+  'no fetch, asynchronous XHR or EventSource of a page or its worker was found waiting for it. A page that is older than the rule may need a reload';
 const NOT_TAKEN = 'The page did not take the rest of the response over, so it arrived as it was.';
 
 interface Parts extends Pick<ContextParts, 'world' | 'catalog'>, Pick<HoldParts, 'log'> {

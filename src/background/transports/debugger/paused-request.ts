@@ -215,7 +215,7 @@ export class PausedRequest extends HeldHttp {
       exchange.ending = { kind: 'fail', error: 'ConnectionClosed' };
     if (!this.wasGivenUp) return;
     addNote(exchange, isSafe ? ASKED_AGAIN : NOT_ASKED_AGAIN);
-    exchange.ending = isSafe ? { kind: 'redirect', url, status: 307, by: '' } : { kind: 'fail', error: 'TimedOut' };
+    exchange.ending = isSafe ? { kind: 'redirect', url, status: 307, by: '' } : { kind: 'fail', error: 'Failed' };
   }
 
   private async withSiteCookies(verdict: HttpVerdict, route: Route): Promise<Command> {

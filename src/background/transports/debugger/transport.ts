@@ -157,7 +157,9 @@ export class DebuggerTransport implements Transport, Presence {
   }
 
   narrow({ next }: Change): Promise<void> {
-    this.workers.forget(({ tabId }) => !this.needing.some(({ id }) => id === tabId), true);
+    const isSpare = ({ tabId }: Session) => !this.needing.some(({ id }) => id === tabId);
+    this.workers.forget(isSpare, true);
+    if (!this.isOn) this.watchdog.releaseIn(isSpare);
     return this.attachments.narrow(this.needing, next);
   }
 

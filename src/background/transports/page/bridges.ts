@@ -123,7 +123,7 @@ export class Bridges {
       diverted: has('diverted'),
       held: (isOff && has('held')) || special.some(({ id }) => this.isAlone(id)),
       streamed: !isOff && has('streamed'),
-      watched: !isOff && (has('watched') || special.length > 0),
+      watched: !isOff && (has('watched') || has('streamed') || special.length > 0),
     };
     return scriptsFor(
       pages,

@@ -15,11 +15,13 @@ export function claimsOn(lineup: Lineup, pageUrl: string | undefined, isAlone: b
   const patterns = (need: Exclude<keyof PageClaims, 'pages'>) =>
     [...new Set(groups.flatMap((group) => group[need]))].map((glob) => glob.split(WILD));
   const { recording } = lineup;
+  const streamed = isAlone ? [] : patterns('streamed');
   return {
     messages: lineup.on('messages', pageUrl).length > 0 ? EVERY_URL : [],
     diverted: patterns('diverted'),
     held: !isAlone ? [] : recording ? EVERY_URL : patterns('held'),
-    streamed: isAlone ? [] : patterns('streamed'),
-    watched: isAlone ? [] : recording ? EVERY_URL : patterns('watched'),
+    streamed,
+    // A server may redirect any fetch to a stream, and a watched call stays native.
+    watched: isAlone ? [] : recording || streamed.length > 0 ? EVERY_URL : patterns('watched'),
   };
 }
