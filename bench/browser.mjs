@@ -50,6 +50,12 @@ export async function launch(extension) {
     );
 
   async function withWorker(use) {
+    // A case may outlast its 30 idle seconds. A new tab wakes it.
+    if (!(await findWorker()))
+      await pipe.send(
+        'Target.closeTarget',
+        await pipe.send('Target.createTarget', { url: 'about:blank', background: true }),
+      );
     const session = await until('the worker', async () => {
       const session = await pipe.attach((await findWorker()).targetId);
       if (await pipe.evaluate(session, () => 'sluice' in globalThis || 'bare' in globalThis, null)) return session;
