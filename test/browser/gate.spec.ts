@@ -71,7 +71,8 @@ test.describe('a new tab', () => {
       const [tab] = await Promise.all([context.waitForEvent('page'), page.frames()[1].click('a')]);
       await expect.poll(() => tab.url(), sandbox).toBe(`${site.origin}/to`);
     }
-    expect(site.received('/to').map(({ headers }) => headers.cookie)).toEqual([undefined, undefined]);
+    // A page whose process Chromium loses on the way is asked for again.
+    expect(new Set(site.received('/to').map(({ headers }) => headers.cookie))).toEqual(new Set([undefined]));
   });
 
   test('loads another route of its opener’s own page', async ({ open, site, context, load }) => {

@@ -8,6 +8,7 @@ import { NO_TAB } from '../../../plan/session-rules';
 import { DEBUGGER } from '../../../plan/transports';
 import { Emitter } from '../../runtime/emitter';
 import { ignore } from '../../runtime/ignore';
+import { type Filter, RequestListener, type Seen } from '../../runtime/request-listener';
 import { recall, remember } from '../../runtime/session-memory';
 import type { WhenReady } from '../../runtime/startup';
 import { sleep } from '../../runtime/timing';
@@ -34,6 +35,8 @@ import { Sidelights } from './sidelights';
 import { SiteWorkers } from './site-workers';
 import { Watchdog } from './watchdog';
 import { WorkerSessions } from './worker-sessions';
+
+const DOCUMENTS: Filter[] = [{ urls: ['https://*/*', 'http://*/*'], types: ['main_frame'] }];
 
 interface Parts {
   catalog: Pick<Catalog, 'settings'>;
@@ -64,6 +67,7 @@ export class DebuggerTransport implements Transport, Presence {
   /** The tabs that need it, as of the start of the last change. */
   private needing: Tab[] = [];
   private catchesEveryTab = false;
+  private documents?: RequestListener;
 
   constructor(private readonly parts: Parts) {
     this.attachments = new Attachments(this.faults, parts.tabs, {
@@ -97,7 +101,12 @@ export class DebuggerTransport implements Transport, Presence {
       whenReady((source, method, parameters) => interceptor.onEvent(source as Session, method, parameters)),
     );
     chrome.debugger.onDetach.addListener(whenReady(({ tabId }, reason) => tabId && this.onDetach(tabId, reason)));
-    this.isolation.listen(whenReady);
+    const onDocument = whenReady((seen: Seen) => {
+      this.isolation.noteResponse(seen);
+      gate.noteResponse(seen);
+    });
+    this.documents = new RequestListener(browser.webRequest.onResponseStarted, onDocument, ['responseHeaders']);
+    this.documents.hear(DOCUMENTS);
     whenReady(() => gate.resume())();
     // It has nothing to do but start the worker, for the watchdog.
     browser.alarms.onAlarm.addListener(() => {});
@@ -240,10 +249,10 @@ export class DebuggerTransport implements Transport, Presence {
 
   private tune(inForce: InForce): void {
     const isAttached = this.attachments.tabIds().length > 0;
-    this.isolation.watch(
+    const mayGate =
       inForce.active.some(({ brief }) => brief.claims.length > 0 || brief.injectsBy === DEBUGGER.name) ||
-        this.parts.tabs.all().some(hasSwitches),
-    );
+      this.parts.tabs.all().some(hasSwitches);
+    this.documents?.hear(mayGate ? DOCUMENTS : []);
     this.sidelights.follow(isAttached ? filterMaker(inForce, this.parts.tabs.all(), this.workerOrigins) : undefined);
   }
 

@@ -16,7 +16,7 @@ import type { Attachments } from '../attachments';
 import type { Faults } from '../faults';
 import { type Session, send } from '../session';
 import { standInFor, waysFor } from './onward';
-import { type Journey, onwardRules, type Passage } from './passage';
+import { isPage, type Journey, onwardRules, type Passage } from './passage';
 import { referrerOf, type Source } from './referrer';
 
 /** How long a way gets to begin the navigation, before the next is tried. */
@@ -118,15 +118,24 @@ export class Gate {
     await this.sendOn(tabId, this.keep(tabId, { ...journey, requestId: undefined, documentId, isScripted }));
   }
 
-  /** A download, or a link to another program, would have left the tab where it was. */
+  noteResponse(seen: Seen): void {
+    const passage = this.passages.get(seen.tabId);
+    if (passage?.requestId === seen.requestId && isPage(seen)) this.keep(seen.tabId, { ...passage, isAnswered: true });
+  }
+
   async noteFailure(tabId: number, error: string): Promise<void> {
+    const requestId = this.passages.get(tabId)?.requestId;
+    if (!requestId) return;
+    const isStranded = error === 'net::ERR_ABORTED' && (await this.staysBlank(tabId));
     const passage = this.passages.get(tabId);
-    if (!passage?.requestId) return;
-    if (error === 'net::ERR_ABORTED') await sleep(ABORT_MS);
-    if (this.passages.get(tabId) !== passage) return;
+    if (passage?.requestId !== requestId) return;
+    // A page that came and was not shown has lost its process. Under focus emulation, which Playwright uses, Chromium
+    // sometimes crashes the one that the tab has just left, and to which it is about to return.
+    if (isStranded && passage.isAnswered && !passage.isRepeated)
+      return this.sendOn(tabId, this.keep(tabId, { ...passage, requestId: undefined, isRepeated: true }));
     this.end(tabId);
-    const tab = await browser.tabs.get(tabId).catch(() => undefined);
-    if (error !== 'net::ERR_ABORTED' || tab?.url !== GATE_URL || tab.pendingUrl) return;
+    if (!isStranded) return;
+    // A download, or a link to another program, would have left the tab where it was.
     this.parts.tabs.expect(tabId, undefined);
     await browser.tabs.goBack(tabId).catch(ignore);
     await this.parts.sync();
@@ -144,6 +153,12 @@ export class Gate {
     if (!this.passages.delete(tabId)) return;
     void remember('passages', [...this.passages]);
     this.parts.sync().catch(console.error);
+  }
+
+  private async staysBlank(tabId: number): Promise<boolean> {
+    await sleep(ABORT_MS);
+    const tab = await browser.tabs.get(tabId).catch(() => undefined);
+    return tab?.url === GATE_URL && !tab.pendingUrl;
   }
 
   private async sendOn(tabId: number, stopped: Passage): Promise<void> {

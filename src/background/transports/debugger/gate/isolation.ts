@@ -1,10 +1,8 @@
-import browser from 'webextension-polyfill';
 import { hostOf } from '../../../../http/url';
 import { ignore } from '../../../runtime/ignore';
 import { Recent } from '../../../runtime/recent';
-import { RequestListener, type Seen } from '../../../runtime/request-listener';
+import type { Seen } from '../../../runtime/request-listener';
 import { recall, remember } from '../../../runtime/session-memory';
-import type { WhenReady } from '../../../runtime/startup';
 import { atMost } from '../../../runtime/timing';
 import type { Tab } from '../../../state/tabs';
 import { send } from '../session';
@@ -14,20 +12,9 @@ export class Isolation {
   private readonly byTab = new Map<number, boolean>();
   /** A bystander cannot be asked. Only this one of the policies lets its page keep a pop-up of another site. */
   private readonly allowingPopups = new Recent<true>(100);
-  private responses?: RequestListener;
 
   async restore(): Promise<void> {
     for (const host of (await recall<string[]>('allowing pop-ups')) ?? []) this.allowingPopups.set(host, true);
-  }
-
-  listen(whenReady: WhenReady): void {
-    const note = whenReady((seen: Seen) => this.noteResponse(seen));
-    this.responses = new RequestListener(browser.webRequest.onResponseStarted, note, ['responseHeaders']);
-    this.watch(true);
-  }
-
-  watch(isOn: boolean): void {
-    this.responses?.hear(isOn ? [{ urls: ['https://*/*', 'http://*/*'], types: ['main_frame'] }] : []);
   }
 
   knows(tabId: number): boolean {
@@ -65,7 +52,7 @@ export class Isolation {
     this.byTab.delete(tabId);
   }
 
-  private noteResponse({ url, responseHeaders = [] }: Seen): void {
+  noteResponse({ url, responseHeaders = [] }: Seen): void {
     const host = hostOf(url);
     const policy = responseHeaders.find(({ name }) => name.toLowerCase() === 'cross-origin-opener-policy')?.value;
     const allows = /^same-origin-allow-popups/.test(policy ?? '');

@@ -3,6 +3,7 @@ import { fetchSiteFor, isTrustworthy, referrerFor } from '../../../../http/refer
 import { parseUrl } from '../../../../http/url';
 import { type DnrCondition, type DnrRule, PRIORITY } from '../../../../plan/dnr-rule';
 import { STAND_IN_PATH } from '../../../../plan/gate-rules';
+import type { Seen } from '../../../runtime/request-listener';
 
 export interface Journey {
   /** From the browser's own record of the navigation, never from a page: there is nothing to forge. */
@@ -20,11 +21,22 @@ export interface Passage extends Journey {
   documentId: string;
   /** The real request, once it has begun. */
   requestId?: string;
+  /** The server has answered that request with a page to show. */
+  isAnswered?: boolean;
+  /** It is being sent on for the second time. */
+  isRepeated?: boolean;
   /** A script began it, with no click. */
   isScripted?: boolean;
   /** The address of the page that it comes from, and the policy of its link, where that is known. */
   referrer?: { from: string; policy?: string };
   standIn?: string;
+}
+
+/** Not a download, and not one of the statuses that leave a tab where it is. */
+export function isPage({ statusCode, responseHeaders = [] }: Seen): boolean {
+  const header = (wanted: string) => responseHeaders.find(({ name }) => name.toLowerCase() === wanted)?.value;
+  const isShown = /^\s*inline\b/i.test(header('content-disposition') ?? 'inline');
+  return statusCode !== 204 && statusCode !== 205 && isShown && /^\s*text\/html\b/i.test(header('content-type') ?? '');
 }
 
 const TRUSTWORTHY: Partial<DnrCondition>[] = [

@@ -1,0 +1,57 @@
+import { beforeEach, expect, test, vi } from 'vitest';
+import { Gate } from '../../../src/background/transports/debugger/gate/gate';
+
+const browser = vi.hoisted(() => ({
+  storage: { session: { set: async () => {} } },
+  tabs: { get: async () => ({ url: 'about:blank' }), goBack: vi.fn(async () => {}) },
+  scripting: { executeScript: vi.fn(async () => [{ result: true }]) },
+}));
+vi.mock('webextension-polyfill', () => ({ default: browser }));
+vi.mock('../../../src/background/transports/debugger/gate/referrer', () => ({ referrerOf: async () => undefined }));
+vi.useFakeTimers();
+beforeEach(() => vi.clearAllMocks());
+
+const url = 'https://shop.test/';
+const seen = (requestId) => ({ tabId: 1, url, requestId, initiator: 'https://news.test' });
+const timesSentOn = () => browser.scripting.executeScript.mock.calls.length;
+
+/** A tab that has stopped at the gate. Gives a function that answers its next request, which is then aborted. */
+async function stopped() {
+  const gate = new Gate({
+    attachments: { has: () => true },
+    faults: { forget() {} },
+    tabs: { get() {}, expect() {} },
+    tabEvents: { matters: () => true },
+    sync: async () => {},
+  });
+  gate.noteRequest(seen('first'));
+  void gate.noteCommit({ tabId: 1, url: 'about:blank', transitionQualifiers: ['server_redirect'] });
+  await vi.advanceTimersByTimeAsync(100);
+  return async (requestId, statusCode, headers) => {
+    gate.noteRequest(seen(requestId));
+    const responseHeaders = Object.entries(headers ?? {}).map(([name, value]) => ({ name, value }));
+    if (statusCode) gate.noteResponse({ ...seen(requestId), statusCode, responseHeaders });
+    void gate.noteFailure(1, 'net::ERR_ABORTED');
+    await vi.advanceTimersByTimeAsync(500);
+  };
+}
+
+const HTML = { 'Content-Type': 'text/html; charset=utf-8' };
+
+test('a page that came and was never shown is asked for again, once', async () => {
+  const abort = await stopped();
+  await abort('second', 200, HTML);
+  expect([timesSentOn(), browser.tabs.goBack.mock.calls]).toEqual([2, []]);
+  await abort('third', 200, HTML);
+  expect([timesSentOn(), browser.tabs.goBack.mock.calls]).toEqual([2, [[1]]]);
+});
+
+test.each([
+  ['a load that the user stops'],
+  ['a 204', 204, HTML],
+  ['an attachment', 200, { ...HTML, 'Content-Disposition': 'attachment' }],
+  ['a file that the browser saves', 200, { 'Content-Type': 'application/zip' }],
+])('%s is not asked for again, and the tab goes back', async (_, status, headers) => {
+  await (await stopped())('second', status, headers);
+  expect([timesSentOn(), browser.tabs.goBack.mock.calls]).toEqual([1, [[1]]]);
+});
