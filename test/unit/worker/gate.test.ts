@@ -1,15 +1,18 @@
-import { beforeEach, expect, test, vi } from 'vitest';
-import { Gate } from '../../../src/background/transports/debugger/gate/gate';
+import { afterAll, beforeEach, expect, test, vi } from 'vitest';
 
-const browser = vi.hoisted(() => ({
+const browser = {
   storage: { session: { set: async () => {} } },
   tabs: { get: async () => ({ url: 'about:blank' }), goBack: vi.fn(async () => {}) },
   scripting: { executeScript: vi.fn(async () => [{ result: true }]) },
-}));
-vi.mock('webextension-polyfill', () => ({ default: browser }));
-vi.mock('../../../src/background/transports/debugger/gate/referrer', () => ({ referrerOf: async () => undefined }));
-vi.useFakeTimers();
-beforeEach(() => vi.clearAllMocks());
+};
+// Test files share their modules, and these must have this browser.
+vi.resetModules();
+vi.doMock('webextension-polyfill', () => ({ default: browser }));
+vi.doMock('../../../src/background/transports/debugger/gate/referrer', () => ({ referrerOf: async () => undefined }));
+const { Gate } = await import('../../../src/background/transports/debugger/gate/gate');
+
+beforeEach(() => void vi.useFakeTimers().clearAllMocks());
+afterAll(() => void vi.useRealTimers().resetModules());
 
 const url = 'https://shop.test/';
 const seen = (requestId) => ({ tabId: 1, url, requestId, initiator: 'https://news.test' });
