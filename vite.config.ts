@@ -57,7 +57,7 @@ export default defineConfig({
   build: {
     target: 'chrome145',
     modulePreload: false,
-    chunkSizeWarningLimit: 1000,
-    rolldownOptions: { input: { gate: 'src/gate/typed.html' } },
+    chunkSizeWarningLimit: 1200,
+    rolldownOptions: { input: { gate: 'src/gate/typed.html', panel: 'options/panel/index.html' } },
   },
 });

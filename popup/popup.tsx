@@ -1,48 +1,21 @@
 import { render } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import type { TabStatus } from '../src/commands/results';
-import { messageOf } from '../src/rules/problem';
-import { Badge, Button, Notice, Switch } from '../src/ui/controls';
+import { siteOf } from '../src/http/site';
+import { Button, Notice, Switch } from '../src/ui/controls';
 import { FaultNotice, NoDebuggerNotice, ReinstallNotice } from '../src/ui/fault-notice';
-import { say, sayReport } from '../src/ui/say';
+import { say } from '../src/ui/say';
 import { sluice, useLive } from '../src/ui/sluice';
+import { draftOf, keepDraft, restoreDrafts } from './drafts';
 import { LocalNotices } from './local-notices';
-import { QuickRule } from './quick-rule';
+import { outcome, reportFailure } from './outcome';
+import { QuickRule, RECIPE } from './quick-rule';
 import { SiteNotices } from './site-notices';
-import { openRuleset, openWorkbench } from './workbench';
-
-function Rulesets({ status: { rulesets, tabId, enabled, on: isTabOn } }: { status: TabStatus }) {
-  if (rulesets.length === 0)
-    return <p class="muted part">{say('No rules yet. Add one for this site, or open the workbench.')}</p>;
-  return (
-    <ul class="rulesets" aria-label={say('Rulesets in this tab')}>
-      {rulesets.map(({ id, name, on, onEverywhere, fitsSite, hits }) => (
-        <li key={id} class="row">
-          <button type="button" class="grow clip" title={name} onClick={() => openRuleset(id)}>
-            {name}
-          </button>
-          {!fitsSite && <Badge>{say('other sites')}</Badge>}
-          {on !== onEverywhere && <Badge>{on ? say('only here') : say('off here')}</Badge>}
-          {hits > 0 && (
-            <Badge tone="accent" title={say('Matched requests')}>
-              {hits}
-            </Badge>
-          )}
-          <Switch
-            label={say('{name} in this tab', { name })}
-            on={on}
-            disabled={!enabled || !isTabOn}
-            onChange={(next) => sluice.setRuleset(id, next, tabId)}
-          />
-        </li>
-      ))}
-    </ul>
-  );
-}
+import { TabRules } from './tab-rules';
+import { openWorkbench } from './workbench';
 
 function Tab({ status }: { status: TabStatus }) {
-  const { tabId, enabled, on, fault, paused, hits, recording } = status;
+  const { tabId, enabled, on, fault, paused, hits } = status;
   return (
     <>
       {fault && <FaultNotice fault={fault} />}
@@ -74,33 +47,15 @@ function Tab({ status }: { status: TabStatus }) {
           onChange={(next) => sluice.setTab(tabId, next)}
         />
       </div>
-      <Rulesets status={status} />
-      <div class="part stack">
-        <Switch
-          shown
-          label={say('Record all requests')}
-          on={recording}
-          disabled={!enabled || !on}
-          onChange={(next) => sluice.setRecording(tabId, next)}
-        />
-      </div>
+      <TabRules status={status} />
     </>
   );
 }
 
 function Popup({ tabId }: { tabId: number }) {
   const status = useLive(['tabs', 'rulesets', 'paused', 'log', 'settings'], () => sluice.tabStatus(tabId));
-  const [isAdding, setAdding] = useState(false);
-  const [outcome, setOutcome] = useState<{ tone: 'good' | 'error'; text: string }>();
-  useEffect(() => {
-    addEventListener('unhandledrejection', ({ reason }) =>
-      setOutcome({ tone: 'error', text: sayReport(messageOf(reason)) }),
-    );
-  }, []);
-  const finish = (text?: string) => {
-    setAdding(false);
-    setOutcome(text ? { tone: 'good', text } : undefined);
-  };
+  const isAdding = draftOf(RECIPE) !== undefined;
+  const { tone, text } = outcome.value ?? {};
   return (
     <>
       <header class="row part">
@@ -110,17 +65,29 @@ function Popup({ tabId }: { tabId: number }) {
         {status && <Switch label={say('Sluice in all tabs')} on={status.enabled} onChange={sluice.setEnabled} />}
       </header>
       <main>
-        {outcome && <Notice tone={outcome.tone}>{outcome.text}</Notice>}
+        {text && <Notice tone={tone}>{text}</Notice>}
         {status?.enabled === false && <Notice>{say('Sluice is off. No rule runs in any tab.')}</Notice>}
         {status?.reachable === false && <p class="muted part">{say('The browser lets no rule act on this page.')}</p>}
-        {status?.reachable && (isAdding ? <QuickRule status={status} onDone={finish} /> : <Tab status={status} />)}
+        {status?.reachable && (isAdding ? <QuickRule status={status} /> : <Tab status={status} />)}
       </main>
       {!isAdding && (
         <footer class="row part">
-          <Button icon="add" disabled={!status?.reachable} onClick={() => setAdding(true)}>
+          <Button icon="add" disabled={!status?.reachable} onClick={() => keepDraft(RECIPE, 'mock')}>
             {say('Rule for this site')}
           </Button>
           <span class="grow" />
+          {status?.reachable && (
+            <Button
+              icon="record"
+              kind="quiet"
+              title={say('Record all requests')}
+              aria-pressed={status.recording}
+              disabled={!status.enabled || !status.on}
+              onClick={() => sluice.setRecording(tabId, !status.recording)}
+            >
+              {say('Record')}
+            </Button>
+          )}
           <Button kind="link" onClick={() => openWorkbench('rules')}>
             {say('Open workbench')}
           </Button>
@@ -132,6 +99,10 @@ function Popup({ tabId }: { tabId: number }) {
 
 export async function start(): Promise<void> {
   const asked = new URLSearchParams(location.search).get('tab');
-  const tabId = asked ? Number(asked) : (await browser.tabs.query({ active: true, currentWindow: true }))[0]?.id;
-  render(<Popup tabId={tabId ?? -1} />, document.body);
+  const [tab] = asked
+    ? [await browser.tabs.get(Number(asked))]
+    : await browser.tabs.query({ active: true, currentWindow: true });
+  await restoreDrafts(siteOf(tab?.url));
+  addEventListener('unhandledrejection', ({ reason }) => reportFailure(reason));
+  render(<Popup tabId={tab?.id ?? -1} />, document.body);
 }

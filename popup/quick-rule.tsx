@@ -1,4 +1,3 @@
-import { useState } from 'preact/hooks';
 import type { TabStatus } from '../src/commands/results';
 import { siteOf } from '../src/http/site';
 import type { Rule } from '../src/rules/ruleset';
@@ -8,12 +7,24 @@ import { RecipeForm } from '../src/ui/recipe-form';
 import { RECIPES } from '../src/ui/recipes';
 import { say } from '../src/ui/say';
 import { sluice } from '../src/ui/sluice';
+import { draftOf, keepDraft } from './drafts';
+import { report } from './outcome';
 
 /** A file picker would close the popup. */
 const QUICK = RECIPES.filter(({ asks }) => !Object.values(asks).some(({ isSource }) => isSource));
 
-export function QuickRule({ status, onDone }: { status: TabStatus; onDone(message?: string): void }) {
-  const [chosen, choose] = useState('header');
+/** The draft of the recipe that is chosen. The form is open for as long as there is one. */
+export const RECIPE = 'recipe';
+const ANSWERS = 'answers';
+
+function onDone(message?: string): void {
+  for (const name of [RECIPE, ANSWERS]) keepDraft(name);
+  report(message);
+}
+
+export function QuickRule({ status }: { status: TabStatus }) {
+  const chosen = draftOf(RECIPE) ?? '';
+  const choose = (id: string) => keepDraft(RECIPE, id);
   const recipe = RECIPES.find(({ id }) => id === chosen);
 
   async function add(stem: string, rules: Omit<Rule, 'id'>[]) {
@@ -34,6 +45,8 @@ export function QuickRule({ status, onDone }: { status: TabStatus; onDone(messag
         <RecipeForm
           recipe={recipe}
           initial={{ url: `${URL.parse(status.url)?.origin}/`, sites: siteOf(status.url) ?? '' }}
+          draft={JSON.parse(draftOf(ANSWERS) ?? '{}')}
+          onType={(typed) => keepDraft(ANSWERS, JSON.stringify(typed))}
           onAdd={add}
           onCancel={onDone}
         />

@@ -1,8 +1,10 @@
-// Takes the README's two screenshots from the built extension, with real traffic against a loopback site.
+// Takes the screenshots of the README and the manual from the built extension, with real traffic against a loopback site.
 import { runnerImport } from 'vite';
 
 const { launch } = (await runnerImport('./test/support/browser.ts')).module;
 const { send, startSite } = (await runnerImport('./test/support/server.ts')).module;
+
+const { openPanel } = (await runnerImport('./test/support/panel.ts')).module;
 
 const path = (value) => ({ field: 'path', op: 'prefix', value });
 const url = (value) => ({ field: 'url', op: 'contains', value });
@@ -41,11 +43,30 @@ try {
     text: JSON.stringify({ sluice: 1, rules }, null, 2),
   }));
   await sluice.importFiles(files);
+  const panel = await openPanel(tab, `chrome-extension://${new URL((await worker()).url()).host}`);
   await tab.evaluate(async () => {
     for (const url of ['/api/me', '/api/cart', '/track/view', '/track/click', '/api/search?q=tea'])
-      await fetch(url).catch(() => {});
+      await fetch(url).then(
+        (response) => response.text(),
+        () => {},
+      );
     await fetch('/api/payment', { method: 'POST', body: '{"amount":250}' });
   });
+
+  // The same pictures on every machine, whatever its system font is.
+  const FONT = { content: ':root { --sans: Arial, "Liberation Sans", sans-serif; }' };
+  const devtools = panel.page();
+  await devtools.evaluate(async () =>
+    (
+      await import(new URL('ui/legacy/legacy.js', location.href).href)
+    ).DockController.DockController.instance().setDockSide('undocked'),
+  );
+  await devtools.setViewportSize({ width: 1240, height: 420 });
+  await panel.addStyleTag(FONT);
+  await panel.getByRole('button', { name: /api\/payment/ }).click();
+  await panel.getByRole('button', { name: 'Mock this' }).waitFor();
+  await devtools.screenshot({ path: 'docs/images/panel.png' });
+  await devtools.close();
 
   const ui = await context.newPage();
   const field = (label) => ui.getByLabel(label, { exact: true });
@@ -55,9 +76,8 @@ try {
     await ui.screenshot({ path: `docs/images/${name}.png` });
   };
   await ui.goto(new URL('/options/index.html', (await worker()).url()).href);
-  // The same pictures on every machine, whatever its system font is.
-  await ui.addStyleTag({ content: ':root { --sans: Arial, "Liberation Sans", sans-serif; }' });
-  await ui.getByRole('button', { name: /^big-payments-fail/ }).click();
+  await ui.addStyleTag(FONT);
+  await ui.getByRole('button', { name: /^Mock 503/ }).click();
   await field('Body').waitFor();
   await shoot('workbench');
 

@@ -1,3 +1,5 @@
+import { css } from '@codemirror/lang-css';
+import { html } from '@codemirror/lang-html';
 import { javascript } from '@codemirror/lang-javascript';
 import { yaml } from '@codemirror/lang-yaml';
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from '@codemirror/language';
@@ -36,14 +38,19 @@ export const LANGUAGES = {
   sluice: () => [jsonWithComments, jsonWithComments.data.of({ autocomplete: completeFromSchema })],
   yaml,
   javascript,
+  css,
+  html,
 };
 
 export const highlighting = syntaxHighlighting(
   HighlightStyle.define([
     { tag: tags.comment, class: 'token-comment' },
-    { tag: [tags.propertyName, tags.function(tags.variableName)], class: 'token-name' },
+    {
+      tag: [tags.propertyName, tags.attributeName, tags.className, tags.function(tags.variableName)],
+      class: 'token-name',
+    },
     { tag: [tags.string, tags.regexp], class: 'token-string' },
     { tag: [tags.number, tags.atom, tags.bool, tags.null], class: 'token-value' },
-    { tag: tags.keyword, class: 'token-keyword' },
+    { tag: [tags.keyword, tags.tagName], class: 'token-keyword' },
   ]),
 );

@@ -43,9 +43,9 @@ export const LEVEL_TONES: Record<AlertLevel, Tone> = {
   CRITICAL: 'error',
 };
 
-export const RuleLink = ({ rulesetId, id }: { rulesetId: string; id: string }) => (
+export const RuleLink = ({ rulesetId, id, name }: { rulesetId: string; id: string; name?: string }) => (
   <span class="rule-link">
-    <a href={addressOf(rulesetId, 'rules', { rule: id })}>{id}</a> <span class="help">{nameOf(rulesetId)}</span>
+    <a href={addressOf(rulesetId, 'rules', { rule: id })}>{name ?? id}</a> <span class="help">{nameOf(rulesetId)}</span>
   </span>
 );
 

@@ -47,16 +47,6 @@ export const statusProblem = (text: string): string | undefined =>
 export const methodProblem = (text: string): string | undefined =>
   isHeaderName(text.trim()) ? undefined : say('Not an HTTP method.');
 
-/** Lines of one name become one list, under the first spelling. */
-export function groupedHeaders(headers: HeaderList): [name: string, values: string[]][] {
-  const groups = new Map<string, [string, string[]]>();
-  for (const [name, value] of headers) {
-    const [spelling, values] = groups.get(name.toLowerCase()) ?? [name, []];
-    groups.set(name.toLowerCase(), [spelling, [...values, value]]);
-  }
-  return [...groups.values()];
-}
-
 export const directionText = (direction: Snapshot['direction']): string =>
   direction === 'incoming' ? say('Incoming') : say('Outgoing');
 

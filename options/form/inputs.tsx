@@ -1,4 +1,5 @@
 // Inputs for single values. Each shows exactly what is being typed, whatever that becomes in the text.
+
 import { signal } from '@preact/signals';
 import type { ComponentChildren } from 'preact';
 import { useEffect, useId, useRef, useState } from 'preact/hooks';
@@ -9,6 +10,9 @@ import { readSource } from '../../src/ui/source/read';
 import { spanAt } from '../../src/ui/source/spans';
 import { looseJson } from '../../src/ui/typed-values';
 import { Code } from '../code/code';
+import type { Language } from '../code/editor';
+import { languageOf } from '../code/language-of';
+import { copyText } from '../shell/clipboard';
 import { tell } from '../shell/toasts';
 import type { Place } from './place';
 
@@ -40,13 +44,19 @@ export const ProblemLine = ({ text, id }: { text?: string; id?: string }) =>
   ) : null;
 
 /** An input with its problem right under it. */
-export function Checked(props: { problem?: string; class?: string; children(wiring: Wiring): ComponentChildren }) {
-  const { problem } = props;
+export function Checked(props: {
+  problem?: string;
+  help?: string;
+  class?: string;
+  children(wiring: Wiring): ComponentChildren;
+}) {
+  const { problem, help } = props;
   const id = useId();
   return (
     <div class={`control ${props.class ?? 'grow'}`}>
       {props.children(problem ? { 'aria-invalid': true, 'aria-describedby': id } : {})}
       <ProblemLine id={id} text={problem} />
+      {help && !problem && <p class="help">{help}</p>}
     </div>
   );
 }
@@ -64,11 +74,11 @@ export interface ValueProps extends Wiring {
   /** Emptying it removes the property. */
   isOptional?: boolean;
   placeholder?: string;
-  title?: string;
+  help?: string;
 }
 
 export function ValueInput(props: ValueProps & { reads?: keyof typeof READERS; list?: string; isLong?: boolean }) {
-  const { place, isOptional, reads = 'text', isLong, ...rest } = props;
+  const { place, isOptional, reads = 'text', isLong, help, ...rest } = props;
   const { value = '' } = place;
   const needsQuotes = reads === 'json' && typeof value === 'string' && looseJson(value) !== value;
   const [typed] = useTyped(needsQuotes ? printJson(value) : textOf(value), (text) => {
@@ -77,14 +87,18 @@ export function ValueInput(props: ValueProps & { reads?: keyof typeof READERS; l
   });
   // A one-line input would drop the line breaks of a value that has some.
   const Control = isLong || typed.value.includes('\n') ? TextArea : Input;
-  return <Checked problem={place.problem}>{(wiring) => <Control {...rest} {...wiring} {...typed} />}</Checked>;
+  return (
+    <Checked problem={place.problem} help={help}>
+      {(wiring) => <Control {...rest} {...wiring} {...typed} />}
+    </Checked>
+  );
 }
 
 function offerCopy(text: string | undefined): void {
   if (text)
     tell(say('Text that was not valid JSON was left out.'), {
       label: say('Copy it'),
-      run: () => navigator.clipboard.writeText(text),
+      run: () => copyText(text),
     });
 }
 
@@ -114,23 +128,39 @@ export function JsonInput(props: { place: Place; isOptional?: boolean; label: st
   );
 }
 
-export const ScriptInput = ({ place, label }: { place: Place; label: string }) => (
-  <Checked problem={place.problem}>
-    {() => (
-      <Code
-        label={label}
-        language="javascript"
-        value={textOf(place.value ?? '')}
-        onChange={(text) => place.set(text)}
-      />
-    )}
-  </Checked>
-);
+/** A body or some code. It is taken for what its text looks like, unless the language is known. */
+export function CodeInput(props: { place: Place; label: string; language?: Language; help?: string }) {
+  const { place, label, language, help } = props;
+  const value = textOf(place.value ?? '');
+  // Another language is another editor, which would lose the cursor.
+  const [guess, setGuess] = useState(() => languageOf(value));
+  return (
+    <Checked problem={place.problem} help={help}>
+      {() => (
+        <Code
+          label={label}
+          language={language ?? guess}
+          value={value}
+          onChange={(text) => place.set(text)}
+          onBlur={() => setGuess(languageOf(value))}
+        />
+      )}
+    </Checked>
+  );
+}
 
 /** The name of one member of an object whose names the user chooses. */
-export function KeyInput({ place, siblings, label }: { place: Place; siblings: Place[]; label: string }) {
+export function KeyInput(props: {
+  place: Place;
+  siblings: Place[];
+  label: string;
+  /** For a name that is used elsewhere too. It gives the reason if it refuses. */
+  rename?(key: string): string | undefined;
+}) {
+  const { place, siblings, label, rename } = props;
   const [typed, problem] = useTyped(place.key, (key) => {
     if (key !== place.key && siblings.some((sibling) => sibling.key === key)) return say('That name is taken.');
+    if (rename) return rename(key);
     place.rename(key);
     return undefined;
   });

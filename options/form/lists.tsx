@@ -7,14 +7,17 @@ import { KeyInput, ProblemLine } from './inputs';
 import type { Place } from './place';
 
 /** Keeps the keyboard in a list whose length changes: on the new item, or on what follows a removed one. */
-export function useListFocus(count: number) {
+export function useListFocus(count: number, added?: { current?: number }) {
   const list = useRef<HTMLDivElement>(null);
   const before = useRef(count);
   useLayoutEffect(() => {
     const { current } = list;
     const active = document.activeElement;
     if (count > before.current && current?.contains(active)) {
-      [...current.querySelectorAll(':scope > .item')].at(-1)?.querySelector<HTMLElement>('input, select')?.focus();
+      [...current.querySelectorAll(':scope > .item')]
+        .at(added?.current ?? -1)
+        ?.querySelector<HTMLElement>('input, select')
+        ?.focus();
     } else if (count < before.current && active === document.body) {
       current?.lastElementChild?.querySelector<HTMLElement>('button, select')?.focus();
     }
@@ -78,9 +81,7 @@ const AddButton = ({ label, help, onClick }: { label: string; help?: string; onC
       {say('Add')}
       <span class="unseen">: {label}</span>
     </Button>
-    <span class="help clip" title={help}>
-      {help}
-    </span>
+    <span class="help">{help}</span>
   </div>
 );
 

@@ -81,8 +81,9 @@ export class Place {
     this.subject.edit((text, from) => setAt(text, this.path, source, from));
   }
 
-  append(value: Json): void {
-    this.subject.edit((text, from) => insertAt(text, this.path, this.items.length, printSource(value), from));
+  /** For a list. */
+  append(value: Json, at = this.items.length): void {
+    this.subject.edit((text, from) => insertAt(text, this.path, at, printSource(value), from));
   }
 
   rename(key: string): void {

@@ -1,12 +1,15 @@
 // Makes a form from a schema, so that a new action or step needs no form of its own.
+
 import type { ComponentChildren } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import { isJsonObject, type Json, printJson, textOf } from '../../src/json/value';
 import { Button, IconButton, Select, type Wiring } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { readSource } from '../../src/ui/source/read';
+import type { Language } from '../code/editor';
+import { languageOf } from '../code/language-of';
 import { pickSource } from '../folders/source-picker';
-import { Checked, JsonInput, ProblemLine, ScriptInput, ValueInput } from './inputs';
+import { Checked, CodeInput, JsonInput, ProblemLine, ValueInput } from './inputs';
 import { labelOf, valueLabelOf } from './labels';
 import { ListEditor, RecordEditor } from './lists';
 import { PatchOperands } from './patch-operation';
@@ -20,6 +23,8 @@ interface ControlProps {
   isOptional?: boolean;
   /** Of its label element; without one, the control names itself. */
   id?: string;
+  /** Of a body, if its headers say. */
+  language?: Language;
 }
 
 function ChoiceControl({ place, schema, isOptional, naming }: ControlProps & { naming: Wiring }) {
@@ -54,10 +59,12 @@ function Control(props: ControlProps): ComponentChildren {
   const naming = id ? { id } : { 'aria-label': label };
   const { additionalProperties: member } = schema;
   const list = [schema, ...(schema.anyOf ?? [])].find(({ items }) => items)?.items;
-  if (schema.input === 'script') return <ScriptInput place={place} label={label} />;
+  if (schema.input === 'script') return <CodeInput {...{ place, label }} language="javascript" />;
+  if (schema.input === 'long' && place.key !== 'base64')
+    return <CodeInput {...{ place, label, help }} language={place.key === 'source' ? 'css' : props.language} />;
 
   if (schema.input === 'json' && place.key === 'value') {
-    return <ValueInput {...naming} {...{ place, isOptional }} reads="json" placeholder={help} />;
+    return <ValueInput {...naming} {...{ place, isOptional }} reads="json" help={help} />;
   }
   if (schema.input === 'json' || (member && member.input === 'json'))
     return <JsonInput {...{ place, label, isOptional, help }} />;
@@ -88,7 +95,7 @@ function Control(props: ControlProps): ComponentChildren {
     };
     return (
       <div class="row top grow">
-        <ValueInput {...naming} {...{ place, isOptional }} placeholder={help} title={help} />
+        <ValueInput {...naming} {...{ place, isOptional }} help={help} />
         <Button onClick={choose}>{say('Choose…')}</Button>
       </div>
     );
@@ -138,7 +145,7 @@ function Control(props: ControlProps): ComponentChildren {
       </ListEditor>
     );
   }
-  const placeholder = schema.default === undefined ? help : `${textOf(schema.default)} — ${help}`;
+  const placeholder = schema.default === undefined ? undefined : textOf(schema.default);
   // Where both would do, text stays text unless the file already has a number there.
   const reads = isNumeric(schema) && (!allows(schema, 'string') || typeof place.value === 'number') ? 'number' : 'text';
   return (
@@ -146,7 +153,7 @@ function Control(props: ControlProps): ComponentChildren {
       <ValueInput
         {...naming}
         {...{ place, isOptional, placeholder, reads }}
-        title={help}
+        help={help}
         isLong={schema.input === 'long'}
       />
       {list && (
@@ -200,13 +207,15 @@ function Alternatives({ place, schema, keys }: { place: Place; schema: Schema; k
     for (const other of present) if (other !== key) place.at(other).set(undefined);
   };
   const choices = keys.map((key) => [key, say(labelOf(key))] as const);
+  const type = place.at('headers').members.find(({ key }) => /^content-type$/i.test(key))?.value;
+  const language = typeof type === 'string' ? languageOf('', '', type) : undefined;
   return (
     <div class="field">
       <label for={id}>{say('{label} as', { label })}</label>
       <div class="control">
         <Select id={id} value={current} choices={[['', say('None')], ...choices]} onChange={choose} />
         {present.map((key) => (
-          <Control key={key} place={place.at(key)} schema={schema.properties?.[key] ?? {}} label={label} />
+          <Control key={key} place={place.at(key)} schema={schema.properties?.[key] ?? {}} {...{ label, language }} />
         ))}
       </div>
     </div>
@@ -236,14 +245,19 @@ export function More({
   place,
   schema,
   names,
+  routine = [],
   children,
 }: {
   place: Place;
   schema: Schema;
   names: string[];
+  /** Those of them that are set so often that it is no reason to show them. */
+  routine?: string[];
   children?: ComponentChildren;
 }) {
-  const [isOpen, setOpen] = useState(() => names.some((name) => place.at(name).value !== undefined));
+  const [isOpen, setOpen] = useState(() =>
+    names.some((name) => !routine.includes(name) && place.at(name).value !== undefined),
+  );
   if (names.length === 0) return null;
   const open = isOpen || names.some((name) => place.at(name).problem);
   return (

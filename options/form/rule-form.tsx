@@ -1,12 +1,15 @@
 import { textOf } from '../../src/json/value';
 import { ACTIONS, type ActionType } from '../../src/rules/actions';
+import { subjectOf } from '../../src/rules/describe';
+import { alwaysEnds } from '../../src/rules/doubts';
 import { isExtension } from '../../src/rules/ruleset';
 import { type RuleStage, stagesOf } from '../../src/rules/vocabulary';
-import { Button, Select } from '../../src/ui/controls';
+import { Button, Chip, Select } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
+import { ACTION_GROUPS } from './action-groups';
 import { chooseField, FIELD_CHOICES, KeyOfField, Steps } from './comparison';
 import { ConditionEditor } from './condition';
-import { ProblemLine, ValueInput } from './inputs';
+import { Checked, ProblemLine, ValueInput } from './inputs';
 import { labelOf } from './labels';
 import { RecordEditor } from './lists';
 import type { Place } from './place';
@@ -17,8 +20,9 @@ import { TypedList } from './typed-list';
 const RULE = definition('rule');
 const ACTION_FORMS = variantsOf(definition('action'));
 const KEYS = Object.keys(RULE.properties ?? {});
-const SHOWN = ['id', 'name', 'stage', 'when', 'do', 'stop', 'enabled'];
-const FOLDED = KEYS.filter((key) => !SHOWN.includes(key));
+const SHOWN = ['name', 'when', 'do', 'enabled', 'profiles'];
+const ROUTINE = ['stage', 'id'];
+const FOLDED = [...new Set([...ROUTINE, 'stop', ...KEYS])].filter((key) => !SHOWN.includes(key));
 
 function NamedValue({ place }: { place: Place }) {
   const isTemplate = place.at('template').value !== undefined;
@@ -58,7 +62,31 @@ const NamedValues = ({ place }: { place: Place }) => (
   </fieldset>
 );
 
-export function RuleForm({ place }: { place: Place }) {
+function RuleProfiles({ place, known }: { place: Place; known: string[] }) {
+  const chosen = place.items.map(({ value = '' }) => textOf(value));
+  function toggle(name: string) {
+    const next = chosen.includes(name) ? chosen.filter((one) => one !== name) : [...chosen, name];
+    place.set(next.length > 0 ? next : undefined);
+  }
+  return (
+    <fieldset class="field" aria-label={say('Profiles')}>
+      <span>{say('Profiles')}</span>
+      <Checked problem={place.problem}>
+        {() => (
+          <div class="row wrap">
+            <Chip label={say('All')} isOn={place.value === undefined} onClick={() => place.set(undefined)} />
+            {[...new Set([...known, ...chosen])].map((name) => (
+              <Chip key={name} label={name} isOn={chosen.includes(name)} onClick={() => toggle(name)} />
+            ))}
+          </div>
+        )}
+      </Checked>
+    </fieldset>
+  );
+}
+
+/** `profiles` are those of its ruleset. */
+export function RuleForm({ place, profiles }: { place: Place; profiles: string[] }) {
   const stage = place.at('stage');
   const stages = stagesOf(stage.value as RuleStage | undefined);
   const stagesFor = (type: string) => ACTIONS[type as ActionType].stages;
@@ -70,7 +98,6 @@ export function RuleForm({ place }: { place: Place }) {
   return (
     <div class="form">
       <section class="stack">
-        {['id', 'name', 'stage'].map(property)}
         {place.at('enabled').value !== undefined && place.at('enabled').problem && property('enabled')}
         {place.at('enabled').value === false && (
           <div class="row muted">
@@ -87,7 +114,12 @@ export function RuleForm({ place }: { place: Place }) {
         <ConditionEditor place={place.at('when')} />
       </section>
       <section class="stack" aria-label={say('Then')}>
-        <h3>{say('Then')}</h3>
+        <h3>
+          {say('Then')}{' '}
+          <span class="help">
+            {say('for {subject}', { subject: subjectOf(stage.value as RuleStage | undefined, say) })}
+          </span>
+        </h3>
         <TypedList
           place={place.at('do')}
           variants={ACTION_FORMS}
@@ -95,11 +127,16 @@ export function RuleForm({ place }: { place: Place }) {
           addLabel={say('Add action')}
           suits={isOpen ? undefined : suits}
           onChoose={adoptStage}
+          groups={ACTION_GROUPS}
+          isLast={alwaysEnds}
         />
       </section>
       <section class="stack">
-        {property('stop')}
-        <More place={place} schema={RULE} names={FOLDED}>
+        {(profiles.length > 1 || place.at('profiles').value !== undefined) && (
+          <RuleProfiles place={place.at('profiles')} known={profiles} />
+        )}
+        {property('name')}
+        <More place={place} schema={RULE} names={FOLDED} routine={ROUTINE}>
           {FOLDED.map((name) => (name === 'let' ? <NamedValues key={name} place={place.at(name)} /> : property(name)))}
         </More>
       </section>

@@ -1,4 +1,5 @@
 // A list of actions or of steps: each item's `type` chooses its form.
+import { useRef } from 'preact/hooks';
 import { isJsonObject, type Json, textOf } from '../../src/json/value';
 import { type Choice, Select } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
@@ -21,6 +22,10 @@ interface Props {
   onChoose?(type: string): void;
   /** Whether a type can be chosen; all can, without it. */
   suits?(type: string): boolean;
+  /** With groups, the menu is sorted by them and can be searched. */
+  groups?: [label: string, types: string[]][];
+  /** A new item goes before the first that passes this. */
+  isLast?(item: { type: string }): boolean;
 }
 
 /** Keeps what both types have, so that "set header" becomes "add header" without retyping. */
@@ -36,8 +41,9 @@ function retyped(old: Json | undefined, schema: Schema): Json {
   return Object.fromEntries([...fresh, ...kept]);
 }
 
-export function TypedList({ place, variants, label, addLabel, isOptional, onChoose, suits }: Props) {
+export function TypedList({ place, variants, label, addLabel, isOptional, onChoose, suits, groups, isLast }: Props) {
   const { items } = place;
+  const added = useRef<number>(undefined);
   const choicesBeside = (current: string) =>
     [...variants.keys()]
       .filter((type) => type === current || (suits?.(type) ?? true))
@@ -46,8 +52,23 @@ export function TypedList({ place, variants, label, addLabel, isOptional, onChoo
     onChoose?.(type);
     return variants.get(type) ?? {};
   };
+  function add(type: string) {
+    const end = items.findIndex((item) => isLast?.({ type: textOf(item.at('type').value ?? '') }));
+    added.current = end < 0 ? items.length : end;
+    place.append(startOf(schemaFor(type)), added.current);
+  }
+  const offered = (groups ?? [[undefined, [...variants.keys()]] as const]).flatMap(([group, types]) =>
+    types
+      .filter((type) => suits?.(type) ?? true)
+      .map((type) => ({
+        group,
+        label: say(labelOf(type)),
+        hint: say(variants.get(type)?.description ?? ''),
+        run: () => add(type),
+      })),
+  );
   return (
-    <div class="items grow" ref={useListFocus(items.length)}>
+    <div class="items grow" ref={useListFocus(items.length, added)}>
       {items.map((item, index) => {
         const type = textOf(item.at('type').value ?? '');
         const schema = variants.get(type);
@@ -61,9 +82,7 @@ export function TypedList({ place, variants, label, addLabel, isOptional, onChoo
                 choices={choicesBeside(type)}
                 onChange={(next) => item.set(retyped(item.value, schemaFor(next)))}
               />
-              <span class="help grow clip" title={say(schema?.description ?? '')}>
-                {say(schema?.description ?? '')}
-              </span>
+              <span class="help grow">{say(schema?.description ?? '')}</span>
               <ItemButtons
                 place={item}
                 count={items.length}
@@ -82,11 +101,15 @@ export function TypedList({ place, variants, label, addLabel, isOptional, onChoo
           kind="link"
           icon="add"
           label={addLabel}
-          items={choicesBeside('').map(([type, title]) => ({
-            label: title,
-            hint: say(variants.get(type)?.description ?? ''),
-            run: () => place.append(startOf(schemaFor(type))),
-          }))}
+          search={
+            groups && {
+              label: say('Search actions'),
+              none: say(
+                'No action here has these words. A rule’s stage, under “More options”, decides which it can have.',
+              ),
+            }
+          }
+          items={offered}
         />
       </div>
     </div>

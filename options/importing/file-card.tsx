@@ -1,6 +1,8 @@
 // One file of an import: what it is, what it would do, and its rules.
+
 import type { ImportPreview } from '../../src/commands/results';
 import { describeRule } from '../../src/rules/describe';
+import { headlineOf } from '../../src/rules/headline';
 import type { Problem } from '../../src/rules/problem';
 import type { Rule } from '../../src/rules/ruleset';
 import { Badge, Notice } from '../../src/ui/controls';
@@ -39,7 +41,7 @@ function RuleLine({ source, problems }: { source: string; problems: Problem[] })
   const code = rule.do.flatMap((action) => ('source' in action && action.source) || []).join('\n\n');
   return (
     <li>
-      <strong>{rule.name || rule.id}</strong> {rule.enabled === false && <Badge>{say('off')}</Badge>}{' '}
+      <strong>{rule.name || headlineOf(rule, say).what}</strong> {rule.enabled === false && <Badge>{say('off')}</Badge>}{' '}
       <span class="muted">{describeRule(rule, say)}</span>
       {code && (
         <details>

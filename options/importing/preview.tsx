@@ -2,7 +2,7 @@ import { useState } from 'preact/hooks';
 import type { ImportPreview } from '../../src/commands/results';
 import type { GivenFile } from '../../src/loading/types';
 import { isError, messageOf, type Problem } from '../../src/rules/problem';
-import { Button, Checkbox, Form, Notice } from '../../src/ui/controls';
+import { Button, Checkbox, Chip, Form, Notice } from '../../src/ui/controls';
 import { readSites } from '../../src/ui/limits';
 import { useOpenSites } from '../../src/ui/open-sites';
 import { say } from '../../src/ui/say';
@@ -14,10 +14,11 @@ import { UnrecordedField } from '../rules/properties-view';
 import { DialogButtons } from '../shell/dialog';
 import { usePages } from '../shell/pages';
 import { addressOf, go } from '../shell/route';
-import { refreshStored } from '../shell/state';
+import { refreshStored, storedFiles } from '../shell/state';
 import { tell } from '../shell/toasts';
 import { EncodingField } from './encoding-field';
 import { FileCard } from './file-card';
+import { underFreeNames } from './keep-both';
 import { Strays } from './strays';
 
 const MOST_PROPOSED = 5;
@@ -37,7 +38,9 @@ interface Props {
   close(): void;
 }
 
-export function Preview({ files, isLinked, folder, close }: Props) {
+export function Preview({ files: given, isLinked, folder, close }: Props) {
+  const [renamed, setRenamed] = useState<GivenFile[]>();
+  const files = renamed ?? given;
   const [areStraysKept, setStraysKept] = useState(false);
   const [isOn, setOn] = useState(true);
   const [unrecorded, setUnrecorded] = useState<'pass' | 'fail'>('pass');
@@ -52,7 +55,7 @@ export function Preview({ files, isLinked, folder, close }: Props) {
       sluice
         .previewImport(files, { encoding })
         .catch((error): ImportPreview => ({ files: [], strays: [], problems: asProblems(error) })),
-    encoding,
+    `${encoding} ${Boolean(renamed)}`,
   );
   const [typedSites, setTypedSites] = useState<string>();
   const open = useOpenSites();
@@ -115,6 +118,23 @@ export function Preview({ files, isLinked, folder, close }: Props) {
       )}
       {strays.length > 0 && (
         <Strays names={strays} files={files} onKept={accepted > 0 ? () => setStraysKept(true) : close} />
+      )}
+      {!isLinked && (renamed || preview.files.some(({ replaces }) => replaces)) && (
+        <Notice
+          tone="warning"
+          actions={
+            <>
+              <Chip label={say('Replace')} isOn={!renamed} onClick={() => setRenamed(undefined)} />
+              <Chip
+                label={say('Keep both')}
+                isOn={Boolean(renamed)}
+                onClick={() => setRenamed(underFreeNames(given, storedFiles()))}
+              />
+            </>
+          }
+        >
+          {say('You have a file of this name already.')}
+        </Notice>
       )}
       {readings && (
         <EncodingField

@@ -37,8 +37,8 @@ export function Strays({ names, files, onKept }: Props) {
     <Notice tone={failure ? 'error' : 'accent'} actions={action}>
       {failure ??
         (isOne
-          ? say('{name} holds no rules.', { name })
-          : say('{count} files hold no rules.', { count: names.length }))}
+          ? say('{name} is not a rule file. Use it as a mock’s body?', { name })
+          : say('{count} files are not rule files. Use them as mocks’ bodies?', { count: names.length }))}
     </Notice>
   );
 }

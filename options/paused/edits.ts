@@ -1,18 +1,12 @@
 // What the user typed over a held message, and the least that must be sent for it.
+
 import type { Paused } from '../../src/commands/results';
 import { decodeBase64 } from '../../src/http/base64';
-import { changedHeaderNames, type HeaderList } from '../../src/http/headers';
+import { changedHeaderNames, groupedHeaders, type HeaderList } from '../../src/http/headers';
 import { isWebUrl, parseUrl } from '../../src/http/url';
 import type { PauseEdits } from '../../src/rules/scope';
 import { say } from '../../src/ui/say';
-import {
-  formatted,
-  groupedHeaders,
-  headerLines,
-  methodProblem,
-  readHeaderLines,
-  statusProblem,
-} from '../exchange/message-text';
+import { formatted, headerLines, methodProblem, readHeaderLines, statusProblem } from '../exchange/message-text';
 
 export interface Held {
   url: string;

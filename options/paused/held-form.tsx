@@ -1,13 +1,14 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Paused } from '../../src/commands/results';
+import { mimeTypeOf } from '../../src/http/headers';
 import { Badge, Button, Field, Form, Input, Notice, TextArea } from '../../src/ui/controls';
 import { say, sayReport } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
 import { Code } from '../code/code';
+import { languageOf } from '../code/language-of';
 import { RuleLink, STAGE_NAMES } from '../exchange/exchange-view';
 import { directionText, eventText, readHeaderLines } from '../exchange/message-text';
 import { ProblemLine } from '../form/inputs';
-import { languageOf } from '../rules/source-view';
 import { Countdown } from './countdown';
 import { BLANK_ANSWER, editsOf, type Held, heldOf, joinedHeaders, problemsOf } from './edits';
 
@@ -105,7 +106,9 @@ export function HeldForm({ held }: { held: Paused }) {
               <Code
                 key={Boolean(answer)}
                 label={say('Body')}
-                language={isBinary ? 'text' : languageOf('', answer ? '{' : original.body)}
+                language={
+                  isBinary ? 'text' : answer ? 'json' : languageOf(original.body, '', mimeTypeOf(message.headers))
+                }
                 value={typed.body}
                 onChange={change('body')}
               />

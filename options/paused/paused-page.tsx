@@ -7,10 +7,11 @@ import { startRecipe } from '../rules/new-rule';
 import { Empty } from '../shell/empty';
 import { paused } from '../shell/state';
 import { VirtualList } from '../shell/virtual-list';
+import { Breakpoints } from './breakpoints';
 import { Countdown } from './countdown';
 import { HeldForm, typedFor } from './held-form';
 
-export function PausedPage() {
+function Waiting() {
   const [chosen, choose] = useState<string>();
   const all = paused.value;
   for (const id of typedFor.keys()) if (!all.some((held) => held.id === id)) typedFor.delete(id);
@@ -70,3 +71,10 @@ export function PausedPage() {
     </div>
   );
 }
+
+export const PausedPage = () => (
+  <div class="column">
+    <Waiting />
+    <Breakpoints />
+  </div>
+);

@@ -6,19 +6,19 @@ import { say, sayReport } from '../../src/ui/say';
 const ENGINES: Record<Engine, { label: string; why: string }> = {
   dnr: {
     label: say('browser'),
-    why: say('The browser runs it by itself (declarativeNetRequest), with no debugger bar.'),
+    why: say('The browser runs it by itself, with no debugging bar.'),
   },
   debugger: { label: say('debugger'), why: say('It runs through the debugger.') },
   page: { label: say('page'), why: say('It runs through a script in the page.') },
   userScripts: {
     label: say('user script'),
-    why: say('The browser injects it as a user script, with no debugger bar.'),
+    why: say('The browser injects it as a user script, with no debugging bar.'),
   },
   off: { label: say('off'), why: say('It does not run.') },
 };
 
 export const whyEngine = ({ engine, reason }: Pick<RulePlacement, 'engine' | 'reason'>): string =>
-  `${ENGINES[engine].why} ${sayReport(reason ?? '')}`.trim();
+  reason?.endsWith('shows a bar.') ? sayReport(reason) : `${ENGINES[engine].why} ${sayReport(reason ?? '')}`.trim();
 
 export const BackEnd = ({ placement }: { placement: Pick<RulePlacement, 'engine' | 'reason'> }) => (
   <Badge tone={placement.engine === 'dnr' ? 'good' : 'plain'} title={whyEngine(placement)}>

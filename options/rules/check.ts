@@ -1,9 +1,12 @@
 // All that the views need to know about a ruleset's text. It can take seconds, so it runs in a Web Worker.
+
 import { type ParseError, parse } from 'jsonc-parser';
 import { loadRuleset } from '../../src/formats';
 import { decodeBase64 } from '../../src/http/base64';
 import type { Format, GivenFile, LoadOptions, Origin, SourceFile } from '../../src/loading/types';
 import { describeRule } from '../../src/rules/describe';
+import type { Headline } from '../../src/rules/headline';
+import { headlineOf } from '../../src/rules/headline';
 import type { Problem } from '../../src/rules/problem';
 import type { Rule } from '../../src/rules/ruleset';
 import { say } from '../../src/ui/say';
@@ -22,6 +25,7 @@ export interface Listed {
   id: string;
   name?: string;
   sentence: string;
+  headline: Headline;
   enabled: boolean;
   file?: string;
   line?: number;
@@ -35,6 +39,7 @@ export interface Check {
   /** Present if the form can edit the file's own rules: one for each, in order. */
   own?: Pick<Listed, 'id' | 'sentence'>[];
   listed: Listed[];
+  profiles: string[];
   inherited: Origin[];
   parents: string[];
   dependencies: string[];
@@ -49,7 +54,7 @@ function sentenceOf(rule: Rule): string {
   }
 }
 
-function jsonObjectOf(text: string): { rules?: unknown } | undefined {
+function jsonObjectOf(text: string): { rules?: unknown; profiles?: object } | undefined {
   const errors: ParseError[] = [];
   try {
     const value = parse(text.replace(/^\uFEFF/, ''), errors, { allowTrailingComma: true });
@@ -66,6 +71,7 @@ function listedOf(parts: Rule[]): Listed {
     id,
     name,
     sentence: shown.map(sentenceOf).join(' '),
+    headline: headlineOf(shown.find((part) => part.do.length > 0) ?? (shown[0] as Rule), say),
     enabled: parts.some(({ enabled }) => enabled !== false),
   };
 }
@@ -98,6 +104,7 @@ export function check({ name, text, format: saved, files, options }: Job): Check
     isJson: Boolean(json),
     own: own?.map((rule) => ({ id: String(rule?.id), sentence: sentenceOf(rule) })),
     listed,
+    profiles: Object.keys(ruleset?.profiles ?? json?.profiles ?? {}),
     inherited: origins.filter(({ parent }) => parent !== undefined),
     parents,
     dependencies,

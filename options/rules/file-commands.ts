@@ -1,11 +1,11 @@
 // What can be done to a stored file as a whole.
+
 import type { ChangeReport, RulesetSummary } from '../../src/commands/results';
-import { decodeBase64 } from '../../src/http/base64';
 import { EMPTY_RULESET, freeFileName, refusalOf } from '../../src/ui/add-rules';
 import { say } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
+import { convertInPlace } from '../../src/ui/stored-rules';
 import { askForName, confirm } from '../shell/dialog';
-import { download } from '../shell/files';
 import { addressOf, go } from '../shell/route';
 import { refreshStored, storedFiles } from '../shell/state';
 import { tell } from '../shell/toasts';
@@ -50,37 +50,13 @@ export async function remove(file: OpenFile): Promise<void> {
   });
 }
 
-export async function exportFile({ id, name, ruleset }: OpenFile): Promise<void> {
-  const [file] = ruleset ? [await sluice.exportRuleset(id)] : await sluice.readFiles([name]);
-  if (file) download(file.name, 'text' in file ? file.text : (decodeBase64(file.base64) ?? ''));
-}
-
-export async function exportConverted({ id }: OpenFile): Promise<void> {
-  const { name, text } = await sluice.convertRuleset(id);
-  download(name, text);
-}
-
-/** The copy takes the original's place in the order, and its switches. */
 export async function offerConversion(original: RulesetSummary, ruleId?: string): Promise<void> {
   const question = say(
     'The form edits the Sluice format. A copy of the saved {name} in that format will run in its place. The original is kept, switched off.',
     { name: original.name },
   );
   if (!(await confirm(say('Convert to edit'), question, say('Convert')))) return;
-  const { name, text } = await sluice.convertRuleset(original.id);
-  const free = freeFileName(name.replace(/\.json$/, ''), storedFiles());
-  const { ruleset: copy } = await insist(sluice.saveRuleset({ name: free, text, on: false }));
-  if (!copy) return;
-  const others = (await sluice.summaries()).map(({ id }) => id).filter((id) => id !== copy.id);
-  await sluice.reorderRulesets(others.flatMap((id) => (id === original.id ? [copy.id, id] : id)));
-  const tabs = await sluice.tabs();
-  await sluice.setRuleset(copy.id, original.on);
-  await sluice.setRuleset(original.id, false);
-  for (const { tabId, rulesets } of tabs) {
-    const { on = original.on } = rulesets.find(({ id }) => id === original.id) ?? {};
-    if (on === original.on) continue;
-    await sluice.setRuleset(copy.id, on, tabId);
-    await sluice.setRuleset(original.id, false, tabId);
-  }
+  const copy = await convertInPlace(original);
+  await refreshStored();
   go(addressOf(copy.id, 'rules', ruleId === undefined ? undefined : { rule: ruleId }));
 }

@@ -1,4 +1,5 @@
 // One stored file: its name, whether it is saved, and its views.
+
 import { isError } from '../../src/rules/problem';
 import { Badge, Button, Notice } from '../../src/ui/controls';
 import { EverywhereNotice } from '../../src/ui/everywhere-notice';
@@ -13,10 +14,12 @@ import { Menu } from '../shell/menu';
 import { addressOf, go, route } from '../shell/route';
 import { folders } from '../shell/state';
 import { FORMAT_NAMES } from './back-end';
-import { duplicate, exportConverted, exportFile, remove, rename } from './file-commands';
+import { exportFile } from './exporting';
+import { duplicate, remove, rename } from './file-commands';
 import { HistoryView } from './history-view';
 import { InheritanceView } from './inheritance-view';
 import type { OpenFile } from './open-file';
+import { ProfilesView } from './profiles-view';
 import { PropertiesView } from './properties-view';
 import { RulesView } from './rules-view';
 import { discard, save, settleConflict } from './saving';
@@ -25,12 +28,15 @@ import { SourceView } from './source-view';
 
 const VIEWS = [
   { id: 'rules', label: say('Rules'), View: RulesView },
-  { id: 'source', label: say('Source'), View: SourceView },
+  { id: 'profiles', label: say('Profiles'), View: ProfilesView },
   { id: 'sites', label: say('Sites'), View: SitesView },
+  { id: 'source', label: say('Source'), View: SourceView },
   { id: 'inheritance', label: say('Inheritance'), View: InheritanceView },
   { id: 'properties', label: say('Properties'), View: PropertiesView },
   { id: 'history', label: say('History'), View: HistoryView },
 ];
+
+const FOLDED = ['inheritance', 'properties', 'history'];
 
 function viewsOf({ ruleset, summary }: OpenFile) {
   if (ruleset?.isHuge) return VIEWS.filter(({ id }) => id === 'sites' || id === 'properties');
@@ -50,6 +56,11 @@ function Head({ file }: { file: OpenFile }) {
         {name}
       </h2>
       <Badge>{ruleset ? FORMAT_NAMES[ruleset.format] : say('data')}</Badge>
+      {(ruleset?.profiles?.length ?? 0) > 1 && (
+        <Badge tone="accent" title={say('In force')}>
+          {ruleset?.profile}
+        </Badge>
+      )}
       {ruleset?.sites && <span class="muted clip">{ruleset.sites.join(', ')}</span>}
       <span class="grow" />
       <span role="status" class={isDirty ? 'state unsaved' : 'state'}>
@@ -68,7 +79,7 @@ function Head({ file }: { file: OpenFile }) {
           ruleset && { label: say('Duplicate'), run: () => duplicate(file) },
           { label: say('Export'), run: () => exportFile(file) },
           ruleset &&
-            !ruleset.damaged && { label: say('Export in the Sluice format'), run: () => exportConverted(file) },
+            !ruleset.damaged && { label: say('Export in the Sluice format'), run: () => exportFile(file, true) },
           { label: say('Delete'), isApart: true, run: () => remove(file) },
         ]}
       />
@@ -166,15 +177,26 @@ export function FileView({ file }: { file: OpenFile }) {
   const views = viewsOf(file);
   const current = views.find(({ id }) => id === route.value.view) ?? views[0];
   const summary = file.summary.value;
+  const folded = views.length > 2 ? views.filter((view) => FOLDED.includes(view.id) && view !== current) : [];
   return (
     <div class="column">
       <Head file={file} />
       <nav class="tabs under" aria-label={say('Views of this file')}>
-        {views.map(({ id, label }) => (
-          <a key={id} href={addressOf(file.id, id)} aria-current={id === current?.id ? 'page' : undefined}>
-            {label}
-          </a>
-        ))}
+        {views
+          .filter((view) => !folded.includes(view))
+          .map(({ id, label }) => (
+            <a key={id} href={addressOf(file.id, id)} aria-current={id === current?.id ? 'page' : undefined}>
+              {label}
+            </a>
+          ))}
+        {folded.length > 0 && (
+          <Menu
+            kind="link"
+            icon="down"
+            label={say('More')}
+            items={folded.map(({ id, label }) => ({ label, run: () => go(addressOf(file.id, id)) }))}
+          />
+        )}
         <ProblemCount file={file} />
       </nav>
       <Notices file={file} />

@@ -1,4 +1,5 @@
 // The ways to a new rule: a recipe, or a blank form.
+
 import { useState } from 'preact/hooks';
 import { describeRule } from '../../src/rules/describe';
 import type { Rule } from '../../src/rules/ruleset';
@@ -9,6 +10,7 @@ import { RecipeForm } from '../../src/ui/recipe-form';
 import { type Answers, RECIPES, type Recipe } from '../../src/ui/recipes';
 import { say } from '../../src/ui/say';
 import { sluice } from '../../src/ui/sluice';
+import { Code } from '../code/code';
 import { pickSource } from '../folders/source-picker';
 import { showDialog } from '../shell/dialog';
 import type { MenuItem } from '../shell/menu';
@@ -29,8 +31,9 @@ function usualTarget(): string {
 
 /** Adds rules to the unsaved text. */
 export function draftRules(file: OpenFile, stem: string, rules: Omit<Rule, 'id'>[]): void {
-  file.edit((text) => withRules(text, stem, rules).text);
-  file.selected.value = 0;
+  const { text, at } = withRules(file.text.value, stem, rules);
+  file.edit(() => text);
+  file.selected.value = at;
   file.epoch.value++;
 }
 
@@ -59,6 +62,9 @@ function RecipeDialog({ recipe, initial, close }: { recipe: Recipe; initial?: An
       {...{ recipe, initial }}
       onCancel={close}
       pickSource={() => pickSource('either')}
+      editor={(props, { kind }) => (
+        <Code {...props} language={kind === 'style' ? 'css' : kind ? 'javascript' : 'json'} />
+      )}
       onAdd={(stem, rules) => addAndShow(stem, rules, target).then(() => close())}
     >
       {(rules) => (

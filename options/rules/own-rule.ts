@@ -2,6 +2,8 @@ import { respell } from '../../src/formats/sluice/letter-case';
 import { isJsonObject, type Json } from '../../src/json/value';
 import { checkRule } from '../../src/rules/check';
 import { describeRule } from '../../src/rules/describe';
+import type { Headline } from '../../src/rules/headline';
+import { headlineOf } from '../../src/rules/headline';
 import type { Finding } from '../../src/rules/problem';
 import { type Rule, ruleSchema } from '../../src/rules/ruleset';
 import { say } from '../../src/ui/say';
@@ -14,6 +16,7 @@ export interface OwnRule {
   id: string;
   findings: Finding[];
   sentence: string;
+  headline: Headline;
 }
 
 const recent = new Map<string, OwnRule>();
@@ -26,7 +29,8 @@ function read(source: string): OwnRule {
   if (checkRule(value).length > 0) respell(ruleSchema, value);
   const findings = checkRule(value);
   const sentence = findings.length > 0 ? say('This rule is not finished.') : describeRule(value as Rule, say);
-  return { value, rule, id: typeof rule.id === 'string' ? rule.id : '', findings, sentence };
+  const headline = findings.length > 0 ? { what: sentence, where: '' } : headlineOf(value as Rule, say);
+  return { value, rule, headline, id: typeof rule.id === 'string' ? rule.id : '', findings, sentence };
 }
 
 /** One rule from its own text, as the loader would read it. */

@@ -52,7 +52,7 @@ export const UnrecordedField = ({
 );
 
 const KEYS = Object.keys(RULESET.properties ?? {});
-const ELSEWHERE = ['sluice', 'rules', 'extends', '$schema'];
+const ELSEWHERE = ['sluice', 'rules', 'extends', 'profiles', '$schema'];
 
 export function PropertiesView({ file }: { file: OpenFile }) {
   const { ruleset } = file;

@@ -1,6 +1,8 @@
 // What can be done to one of a file's own rules from the list.
+
 import { batch } from '@preact/signals';
 import { freeId } from '../../src/ui/add-rules';
+import { switched } from '../../src/ui/own-rules';
 import { say } from '../../src/ui/say';
 import { insertAt, moveAt, removeAt, setAt } from '../../src/ui/source/edit';
 import { sourceOf } from '../../src/ui/source/spans';
@@ -28,12 +30,7 @@ function rearrange(file: OpenFile, selected: number | undefined, change: (text: 
   });
 }
 
-export const switchRule = (file: OpenFile, index: number, on: boolean) =>
-  apply(
-    file,
-    (text, from) => (on ? removeAt(text, ['enabled'], from) : setAt(text, ['enabled'], 'false', from)),
-    index,
-  );
+export const switchRule = (file: OpenFile, index: number, on: boolean) => apply(file, switched(on), index);
 
 export async function moveRule(file: OpenFile, from: number, to: number): Promise<void> {
   if (to < 0 || to >= file.spans.value.length || to === from) return;

@@ -1,4 +1,5 @@
 // The selected rule: its form, or where it comes from if the form cannot edit it.
+
 import type { ComponentChildren } from 'preact';
 import { pathOf } from '../../src/json/pointer';
 import { isError } from '../../src/rules/problem';
@@ -13,6 +14,7 @@ import { offerConversion } from './file-commands';
 import type { OpenFile } from './open-file';
 import { ruleAt } from './rule-commands';
 import { type Facts, warningsOf } from './rule-row';
+import { WhyNot } from './why-not';
 
 interface Props {
   file: OpenFile;
@@ -41,12 +43,12 @@ function Frame({
         </div>
         {placement ? (
           <p class="help">
-            <BackEnd placement={placement} /> {whyEngine(placement)}{' '}
-            {!facts.hits.get(id) && <a href="#/tester">{say('Not firing? Test a request.')}</a>}
+            <BackEnd placement={placement} /> {whyEngine(placement)}
           </p>
         ) : (
           file.isDirty.value && <p class="help">{say('It is not in force until it is saved.')}</p>
         )}
+        {placement && <WhyNot key={id} rulesetId={file.id} id={id} hasFired={Boolean(facts.hits.get(id))} />}
         {warningsOf(facts, id).map((warning) => (
           <Notice key={warning} tone="warning">
             {warning}
@@ -77,7 +79,7 @@ function OwnPane(props: Props) {
   );
   return (
     <Frame {...{ ...props, id, sentence }}>
-      <RuleForm key={`${position} ${file.epoch.value}`} place={place} />
+      <RuleForm key={`${position} ${file.epoch.value}`} place={place} profiles={file.checked.value?.profiles ?? []} />
     </Frame>
   );
 }
@@ -97,7 +99,7 @@ function ListedPane(props: Props) {
         <section class="stack">
           <p class="muted">
             {home
-              ? say('Rule {id} is written in {file}, line {line}.', { id, file: home.name, line })
+              ? say('Rule {id} is written in {file}, line {line}.', { id: listed.name ?? id, file: home.name, line })
               : say('Sluice adds this rule to carry out the ruleset’s settings.')}
           </p>
           <div class="row wrap">

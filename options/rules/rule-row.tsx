@@ -2,14 +2,13 @@ import type { RulePlacement } from '../../src/commands/results';
 import { Badge, Switch } from '../../src/ui/controls';
 import { Icon } from '../../src/ui/icon';
 import { say, sayReport } from '../../src/ui/say';
+import { sluice } from '../../src/ui/sluice';
 import { Menu } from '../shell/menu';
 import { reorderable } from '../shell/reorder';
 import { addressOf, go } from '../shell/route';
-import { storedFiles } from '../shell/state';
 import { tell } from '../shell/toasts';
 import { BackEnd } from './back-end';
 import type { Listed } from './check';
-import { offerConversion } from './file-commands';
 import { switchInherited } from './inheritance-edits';
 import type { OpenFile } from './open-file';
 import { deleteRule, duplicateRule, moveRule, ruleAt, switchRule } from './rule-commands';
@@ -34,13 +33,27 @@ interface Props {
   tabIndex: number;
 }
 
-interface LineProps extends Props, Pick<Listed, 'id' | 'name' | 'sentence' | 'enabled'> {
+interface LineProps extends Props, Pick<Listed, 'id' | 'name' | 'sentence' | 'headline' | 'enabled'> {
   marks: (string | false | undefined)[];
   error?: string;
   onSwitch(on: boolean): unknown;
 }
 
-function Line({ file, position, facts, tabIndex, id, name, sentence, enabled, marks, error, onSwitch }: LineProps) {
+function Line({
+  file,
+  position,
+  facts,
+  tabIndex,
+  id,
+  name,
+  sentence,
+  headline,
+  enabled,
+  marks,
+  error,
+  onSwitch,
+}: LineProps) {
+  const { what, where } = headline;
   const placement = facts.placements.get(id);
   const hits = facts.hits.get(id) ?? 0;
   const warnings = warningsOf(facts, id).join(' ');
@@ -58,7 +71,7 @@ function Line({ file, position, facts, tabIndex, id, name, sentence, enabled, ma
         }}
       >
         <span class="row">
-          <strong class="clip">{name || id}</strong>
+          <strong class="clip">{name || what}</strong>
           {marks.map(
             (mark) =>
               mark && (
@@ -84,35 +97,49 @@ function Line({ file, position, facts, tabIndex, id, name, sentence, enabled, ma
               {hits === 1 ? say('1 hit') : say('{count} hits', { count: hits })}
             </Badge>
           )}
-          {placement && <BackEnd placement={placement} />}
+          {placement && (file.selected.value === undefined || placement.engine === 'off') && (
+            <BackEnd placement={placement} />
+          )}
         </span>
         <span class={file.selected.value === undefined ? 'clip muted' : 'two-lines muted'} title={sentence}>
-          {sentence}
+          {[name && what, where].filter(Boolean).join(' · ')}
         </span>
       </button>
     </>
   );
 }
 
+/** The switch that is kept beside the text, if the rule has one. */
+const switchBeside = ({ ruleset }: OpenFile, id: string): boolean | undefined =>
+  Object.hasOwn(ruleset?.ruleSwitches ?? {}, id) ? ruleset?.ruleSwitches?.[id] : undefined;
+
 function OwnRow(props: Props) {
   const { file, position: index, tabIndex } = props;
-  const { id, rule, sentence, findings } = ruleAt(file, index);
+  const { id, rule, sentence, headline, findings } = ruleAt(file, index);
   const isSound = findings.length === 0;
+  const override = switchBeside(file, id);
   const last = file.spans.value.length - 1;
   const move = (to: number) => () => moveRule(file, index, to);
   return (
     <div class="rule" {...reorderable('rules', index, (from, to) => moveRule(file, from, to))}>
       <Line
-        {...{ ...props, id, sentence }}
+        {...{ ...props, id, sentence, headline }}
         name={typeof rule.name === 'string' ? rule.name : undefined}
-        enabled={rule.enabled !== false}
+        enabled={override ?? rule.enabled !== false}
         error={findings[0]?.message}
-        marks={
-          isSound
-            ? [rule.part, Boolean(rule.priority) && say('priority {priority}', { priority: rule.priority ?? 0 })]
-            : []
+        marks={[
+          id,
+          ...(isSound
+            ? [
+                rule.part,
+                rule.profiles?.join(', '),
+                Boolean(rule.priority) && say('priority {priority}', { priority: rule.priority ?? 0 }),
+              ]
+            : []),
+        ]}
+        onSwitch={(on) =>
+          override !== undefined || file.ruleset?.linked ? sluice.setRule(file.id, id, on) : switchRule(file, index, on)
         }
-        onSwitch={(on) => switchRule(file, index, on)}
       />
       <Menu
         icon="more"
@@ -140,20 +167,23 @@ function ListedRow(props: Props) {
   if (!check || !listed || !ruleset) return null;
   const { id, file: source } = listed;
   const isInherited = check.inherited.some((origin) => origin.id === id && !origin.dropped);
-  const home = storedFiles().find(({ name }) => name === source && name !== file.name);
+  const enabled = switchBeside(file, id) ?? listed.enabled;
   function onSwitch(on: boolean) {
     if (isInherited && check?.isJson && !on) {
       const run = () => go(addressOf(file.id, 'inheritance'));
       tell(say('This ruleset now leaves out {id}.', { id }), { label: say('Inheritance'), run });
       return apply(file, (text) => switchInherited(text, 'disableById', id, false));
     }
-    // Anything else is changed where it is written.
-    return home ? go(addressOf(home.id, 'rules', { rule: id })) : ruleset && offerConversion(ruleset, id);
+    return sluice.setRule(file.id, id, on);
   }
-  const marks = [source !== undefined && source !== file.name && say('from {file}', { file: source })];
+  // Another tool's ids mean nothing to its users.
+  const marks = [
+    !listed.name && id,
+    source !== undefined && source !== file.name && say('from {file}', { file: source }),
+  ];
   return (
     <div class="rule listed">
-      <Line {...{ ...listed, ...props, marks, onSwitch }} />
+      <Line {...{ ...listed, ...props, enabled, marks, onSwitch }} />
     </div>
   );
 }

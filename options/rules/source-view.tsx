@@ -1,20 +1,12 @@
 import { useMemo } from 'preact/hooks';
-import { skipTrivia } from '../../src/json/scan';
 import type { Problem } from '../../src/rules/problem';
 import { say } from '../../src/ui/say';
 import { Code } from '../code/code';
-import type { Language } from '../code/editor';
+import { languageOf } from '../code/language-of';
 import { addressOf, go, route } from '../shell/route';
 import { storedFiles } from '../shell/state';
 import type { OpenFile } from './open-file';
 import { ProblemList } from './problem-list';
-
-export function languageOf(name: string, text: string, isSluice = false): Language {
-  if (/\.[cm]?js$/i.test(name)) return 'javascript';
-  if (/\.ya?ml$/i.test(name)) return 'yaml';
-  if (!/[[{]/.test(text.charAt(skipTrivia(text, 0)))) return 'text';
-  return isSluice ? 'sluice' : 'json';
-}
 
 function showProblem({ file, line = 1, column = 1 }: Problem): void {
   const home = storedFiles().find(({ name }) => name === file);
@@ -24,10 +16,11 @@ function showProblem({ file, line = 1, column = 1 }: Problem): void {
 export function SourceView({ file }: { file: OpenFile }) {
   const { query } = route.value;
   const check = file.check.value;
-  const language = useMemo(
-    () => languageOf(file.name, file.text.peek(), file.ruleset?.format === 'sluice'),
-    [file.name, file.ruleset?.format],
-  );
+  const language = useMemo(() => {
+    // A rule file is known by its text, whatever it is called.
+    const own = languageOf(file.text.peek(), file.ruleset && !/\.([cm]?js|ya?ml)$/i.test(file.name) ? '' : file.name);
+    return own === 'json' && file.ruleset?.format === 'sluice' ? 'sluice' : own;
+  }, [file.name, file.ruleset?.format]);
   const problems = useMemo(() => check?.problems.filter((problem) => problem.file === file.name), [check]);
   const reveal = useMemo(
     () =>

@@ -1,4 +1,6 @@
+import { Fragment } from 'preact';
 import { useId, useRef, useState } from 'preact/hooks';
+import { Search } from '../../src/ui/controls';
 import { Icon, type IconName } from '../../src/ui/icon';
 
 export interface MenuItem {
@@ -6,6 +8,8 @@ export interface MenuItem {
   hint?: string;
   icon?: IconName;
   checked?: boolean;
+  /** The heading that it is under. */
+  group?: string;
   /** A line goes above it. */
   isApart?: boolean;
   run(): unknown;
@@ -18,14 +22,53 @@ interface Props {
   /** Show only the icon. */
   isCompact?: boolean;
   tabIndex?: number;
+  /** For a long menu: the name of its search box, and what it says when nothing is found. */
+  search?: { label: string; none: string };
   items: (MenuItem | false | undefined)[];
 }
 
-export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
+function Item({ item, isFirst, close }: { item: MenuItem; isFirst: boolean; close(): void }) {
+  return (
+    <button
+      autofocus={isFirst}
+      type="button"
+      class={item.isApart ? 'apart' : undefined}
+      {...(item.checked === undefined
+        ? { role: 'menuitem' }
+        : { role: 'menuitemcheckbox', 'aria-checked': item.checked })}
+      aria-label={item.label}
+      onClick={() => {
+        close();
+        item.run();
+      }}
+    >
+      {item.icon && <Icon name={item.icon} />}
+      <span class="label">{item.label}</span>
+      <span class="help grow">{item.hint}</span>
+      {item.checked && <Icon name="check" />}
+    </button>
+  );
+}
+
+/** Those with the words in their label come first, and lose their groups. */
+function found(items: MenuItem[], typed: string): MenuItem[] {
+  const words = typed.toLowerCase().match(/\S+/g);
+  if (!words) return items;
+  const having = (textOf: (item: MenuItem) => string) =>
+    items.filter((item) => words.every((word) => textOf(item).toLowerCase().includes(word)));
+  const all = new Set([
+    ...having(({ label }) => label),
+    ...having(({ label, hint, group }) => `${label} ${hint} ${group}`),
+  ]);
+  return [...all].map((item) => ({ ...item, group: undefined }));
+}
+
+export function Menu({ label, icon, kind, isCompact, tabIndex, search, items }: Props) {
   const id = useId();
   const button = useRef<HTMLButtonElement>(null);
   const [isOpen, setOpen] = useState(false);
   const menu = useRef<HTMLDivElement>(null);
+  const [typed, setTyped] = useState('');
   const anchor = `--menu-${id}`;
 
   function move(event: KeyboardEvent) {
@@ -35,8 +78,15 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
     const target = targets[event.key];
     const startsWithKey = (entry: HTMLElement) => entry.textContent?.toLowerCase().startsWith(event.key);
     const following = [...entries.slice(at + 1), ...entries];
-    const next = target === undefined ? event.key.length === 1 && following.find(startsWithKey) : entries.at(target);
+    const isInBox = event.target instanceof HTMLInputElement;
     event.stopPropagation();
+    if (isInBox && event.key === 'Enter') {
+      event.preventDefault();
+      return entries[0]?.click();
+    }
+    if (search && event.key.length === 1 && event.key !== ' ') return menu.current?.querySelector('input')?.focus();
+    const next =
+      target === undefined ? !search && event.key.length === 1 && following.find(startsWithKey) : entries.at(target);
     if (event.key === 'Tab') close();
     if (!next) return;
     event.preventDefault();
@@ -49,8 +99,21 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
   }
 
   function enter() {
-    if (!menu.current?.contains(document.activeElement)) menu.current?.querySelector('button')?.focus();
+    if (!menu.current?.contains(document.activeElement))
+      menu.current?.querySelector<HTMLElement>('input, button')?.focus();
   }
+
+  function toggle({ newState }: ToggleEvent) {
+    setOpen(newState === 'open');
+    setTyped('');
+  }
+
+  const shown = isOpen
+    ? found(
+        items.filter((item) => item !== false && item !== undefined),
+        typed,
+      )
+    : [];
 
   return (
     <>
@@ -69,44 +132,33 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, items }: Props) {
         {icon && <Icon name={icon} />}
         {!isCompact && label}
       </button>
+      {/* biome-ignore lint/a11y/noStaticElementInteractions: the keys are those of the menu and the box inside it */}
       <div
         id={id}
         ref={menu}
         popover="auto"
-        role="menu"
-        aria-label={isOpen ? label : undefined}
         class="menu"
         style={`position-anchor: ${anchor}`}
         onKeyDown={move}
-        onBeforeToggle={(event) => setOpen(event.newState === 'open')}
+        onBeforeToggle={toggle}
         onToggle={enter}
       >
-        {isOpen &&
-          items.map(
-            (item, index) =>
-              item && (
-                <button
-                  autofocus
-                  key={index}
-                  type="button"
-                  class={item.isApart ? 'apart' : undefined}
-                  {...(item.checked === undefined
-                    ? { role: 'menuitem' }
-                    : { role: 'menuitemcheckbox', 'aria-checked': item.checked })}
-                  aria-label={item.label}
-                  title={item.hint}
-                  onClick={() => {
-                    close();
-                    item.run();
-                  }}
-                >
-                  {item.icon && <Icon name={item.icon} />}
-                  <span class="label">{item.label}</span>
-                  <span class="help clip grow">{item.hint}</span>
-                  {item.checked && <Icon name="check" />}
-                </button>
-              ),
-          )}
+        {isOpen && search && <Search label={search.label} value={typed} onChange={setTyped} />}
+        {isOpen && search && shown.length === 0 && <p class="help">{search.none}</p>}
+        {shown.length > 0 && (
+          <div role="menu" aria-label={label}>
+            {shown.map((item, index) => (
+              <Fragment key={`${index} ${item.label}`}>
+                {item.group !== shown[index - 1]?.group && (
+                  <p class="group" aria-hidden="true">
+                    {item.group}
+                  </p>
+                )}
+                <Item item={item} isFirst={index === 0 && !search} close={close} />
+              </Fragment>
+            ))}
+          </div>
+        )}
       </div>
     </>
   );

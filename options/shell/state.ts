@@ -1,6 +1,8 @@
 // What the worker holds, kept up to date for every view.
+
 import { signal } from '@preact/signals';
 import type { DataFileSummary, FolderInfo, Paused, RulesetSummary, TabStatus } from '../../src/commands/results';
+import type { Question } from '../../src/engine/explain';
 import { brief } from '../../src/rules/actions/definition';
 import type { Choice } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
@@ -10,6 +12,12 @@ export const stored = signal<{ rulesets: RulesetSummary[]; dataFiles: DataFileSu
 export const tabs = signal<TabStatus[]>([]);
 export const enabled = signal(true);
 export const paused = signal<Paused[]>([]);
+
+/** In the DevTools panel: the tab that it is for, and the requests of that tab's page. */
+export const inspected = signal<{ tabId: number; seen(): Question[] } | undefined>(undefined);
+
+/** The browser cannot record a tab whose debugger it has lost. */
+export const isRecording = ({ recording, fault }: TabStatus): boolean => recording && fault?.kind !== 'cancelled';
 
 export const rulesets = (): RulesetSummary[] => stored.value?.rulesets ?? [];
 export const folders = (): FolderInfo[] => stored.value?.folders ?? [];
@@ -27,7 +35,8 @@ export function followWorker(): void {
     [enabled.value, tabs.value] = await Promise.all([sluice.enabled(), sluice.tabs()]);
   });
   watch(['paused'], async () => {
-    paused.value = await sluice.paused();
+    const own = inspected.value?.tabId;
+    paused.value = (await sluice.paused()).filter(({ tabId }) => own === undefined || tabId === own || tabId < 0);
   });
 }
 
@@ -37,7 +46,7 @@ export const tabTitle = ({ title, url }: TabStatus): string => brief(title || ur
 export function tabChoices(none: string, chosen: string): Choice[] {
   const choices = tabs.value
     .filter(({ reachable }) => reachable)
-    .map((tab): Choice => [String(tab.tabId), `${tab.recording ? '● ' : ''}${tabTitle(tab)}`]);
+    .map((tab): Choice => [String(tab.tabId), `${isRecording(tab) ? '● ' : ''}${tabTitle(tab)}`]);
   const isGone = chosen !== '' && !choices.some(([id]) => id === chosen);
   return [['', none], ...choices, ...(isGone ? [[chosen, say('A closed tab')] as const] : [])];
 }

@@ -1,11 +1,13 @@
 // The request that the tester asks about, as it is typed.
+
 import { signal } from '@preact/signals';
 import type { LogDetail, LoggedEvent } from '../../src/commands/results';
 import type { Question } from '../../src/engine/explain';
+import { groupedHeaders } from '../../src/http/headers';
 import { parseUrl } from '../../src/http/url';
 import type { ResourceType } from '../../src/rules/vocabulary';
 import { say } from '../../src/ui/say';
-import { groupedHeaders, headerLines, methodProblem, readHeaderLines, statusProblem } from '../exchange/message-text';
+import { headerLines, methodProblem, readHeaderLines, statusProblem } from '../exchange/message-text';
 import { go } from '../shell/route';
 import { tabs } from '../shell/state';
 

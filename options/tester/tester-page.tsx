@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Explanation } from '../../src/engine/explain';
 import { siteOf } from '../../src/http/site';
 import { messageOf } from '../../src/rules/problem';
@@ -8,7 +8,8 @@ import { sluice, watch } from '../../src/ui/sluice';
 import { ExchangeView, OutcomeBadge } from '../exchange/exchange-view';
 import { openFile } from '../rules/open-file';
 import { Empty } from '../shell/empty';
-import { questionOf, typed } from './question';
+import { inspected, tabs } from '../shell/state';
+import { questionOf, type, typed } from './question';
 import { QuestionForm } from './question-form';
 import { Verdicts } from './verdicts';
 
@@ -51,8 +52,18 @@ function Answer({ explanation }: { explanation: Explanation }) {
 }
 
 export function TesterPage() {
+  useLayoutEffect(() => inspected.value && type({ tab: String(inspected.value.tabId) }), []);
+  const { tab } = typed.value;
+  const status = tabs.value.find(({ tabId }) => String(tabId) === tab);
+  const lastUrl = useRef('');
+  lastUrl.current = status?.url ?? lastUrl.current;
+  // The question outlives its tab, and keeps that tab's page.
+  useEffect(() => {
+    if (tab && !status) type({ tab: '', pageUrl: typed.value.pageUrl || lastUrl.current });
+  }, [tab, status]);
   const { question, problems } = questionOf(typed.value);
   const [answer, setAnswer] = useState<Explanation | string>();
+  const faults = tabs.value.map(({ fault }) => fault?.kind).join('');
   const [round, setRound] = useState(0);
   useEffect(() => {
     if (!question) return;
@@ -70,7 +81,7 @@ export function TesterPage() {
       clearTimeout(timer);
       stop?.();
     };
-  }, [typed.value, round]);
+  }, [typed.value, round, faults]);
   const file = openFile.value;
   return (
     <div class="split tester">

@@ -1,12 +1,13 @@
 // For every rule, whether it matched, and if not, why not.
+
 import { useMemo, useState } from 'preact/hooks';
-import type { Failure, Verdict } from '../../src/engine/explain';
+import type { Verdict } from '../../src/engine/explain';
 import { comparisonsIn } from '../../src/rules/condition';
-import { describeCondition } from '../../src/rules/describe';
 import { isAboutPage } from '../../src/rules/pages';
 import { addSite } from '../../src/ui/add-site';
 import { Badge, Button, Search } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
+import { Failures, reasonOf } from '../../src/ui/verdict';
 import { RuleLink } from '../exchange/exchange-view';
 import { usePages } from '../shell/pages';
 import { enabled, nameOf, rulesets, tabs } from '../shell/state';
@@ -16,9 +17,11 @@ const RESULTS: Record<Verdict['result'], string> = {
   matched: say('matched'),
   stopped: say('cut off'),
   ended: say('cut off'),
+  unreached: say('no debugger'),
   failed: say('no match'),
   otherStage: say('other stage'),
   otherSite: say('other sites'),
+  otherProfile: say('other profile'),
   off: say('off'),
   disabled: say('off'),
 };
@@ -33,36 +36,17 @@ function whyOff(rulesetId: string): string {
     : say('Its ruleset is switched off.');
 }
 
-function reasonOf({ result, by = '', rulesetId, sites: own }: Verdict): string | undefined {
-  if (result === 'stopped') return say('The earlier rule {id} matched, and it skips later rules.', { id: by });
-  if (result === 'ended') return say('The earlier rule {id} ended the exchange.', { id: by });
-  if (result === 'otherStage') return say('It runs at a stage that this test did not reach.');
-  if (result === 'disabled') return say('This rule is switched off.');
+function whyNot(verdict: Verdict): string | undefined {
+  const { result, rulesetId } = verdict;
   if (result === 'off') return whyOff(rulesetId);
-  if (own) return say('It is only for pages of {sites}.', { sites: own.join(', ') });
   const sites = result === 'otherSite' && rulesets().find(({ id }) => id === rulesetId)?.sites;
-  return sites ? say('Its ruleset is only for pages of {sites}.', { sites: sites.join(', ') }) : undefined;
+  return sites ? say('Its ruleset is only for pages of {sites}.', { sites: sites.join(', ') }) : reasonOf(verdict);
 }
 
 /** Whether nothing but its sites is known to stand in the rule's way. */
 const isOnlyLimited = ({ result, sites, failures = [] }: Verdict) =>
   result === 'otherSite' ||
   Boolean(sites && failures.every(({ condition }) => comparisonsIn(condition).every(isAboutPage)));
-
-const Failed = ({ condition, actual }: Failure) => (
-  <dl>
-    <dt>{say('Needs')}</dt>
-    <dd>{describeCondition(condition, say)}</dd>
-    {actual && <dt>{say('Actual')}</dt>}
-    {actual && (
-      <dd class={actual.length > 0 ? 'mono' : 'muted'}>
-        {actual.map((value) => value || '""').join(', ') || say('missing')}
-      </dd>
-    )}
-  </dl>
-);
-
-const MOST_FAILURES = 6;
 
 export function Verdicts({ verdicts, site }: { verdicts: Verdict[]; site?: string }) {
   const [search, setSearch] = useState('');
@@ -71,7 +55,9 @@ export function Verdicts({ verdicts, site }: { verdicts: Verdict[]; site?: strin
     const rank = (verdict: Verdict) =>
       ORDER.indexOf(verdict.sites && isOnlyLimited(verdict) ? 'stopped' : verdict.result);
     return verdicts
-      .filter(({ id, rulesetId }) => !word || `${id} ${nameOf(rulesetId)}`.toLowerCase().includes(word))
+      .filter(
+        ({ id, name, rulesetId }) => !word || `${id} ${name ?? ''} ${nameOf(rulesetId)}`.toLowerCase().includes(word),
+      )
       .sort((a, b) => rank(a) - rank(b));
   }, [verdicts, search]);
   const [shown, more] = usePages(found, 20);
@@ -112,18 +98,13 @@ export function Verdicts({ verdicts, site }: { verdicts: Verdict[]; site?: strin
               </span>
               <div>
                 <RuleLink {...verdict} /> <span class="help">{part}</span>
-                <p>{reasonOf(verdict)}</p>
+                <p>{whyNot(verdict)}</p>
                 {isLimited && site && (
                   <Button onClick={() => addSite({ rulesetId, rule: id, limitedBy: [...limitedBy] }, site)}>
                     {say('Add {site}', { site })}
                   </Button>
                 )}
-                {failures.slice(0, MOST_FAILURES).map((failure, index) => (
-                  <Failed key={index} {...failure} />
-                ))}
-                {failures.length > MOST_FAILURES && (
-                  <p class="help">{say('…and {count} more', { count: failures.length - MOST_FAILURES })}</p>
-                )}
+                <Failures failures={failures} />
               </div>
             </li>
           );

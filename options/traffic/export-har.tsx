@@ -3,11 +3,11 @@ import browser from 'webextension-polyfill';
 import type { LogDetail, LogEntry } from '../../src/commands/results';
 import { Checkbox, Form } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
-import { sluice } from '../../src/ui/sluice';
 import { DialogButtons, showDialog } from '../shell/dialog';
 import { download } from '../shell/files';
 import { tell } from '../shell/toasts';
 import { fitsHar, harOf } from './har';
+import type { TrafficSource } from './log';
 
 /** One message from the worker holds 64 MiB at most. */
 const BATCH = 20;
@@ -28,7 +28,7 @@ function HarForm({ count, close }: { count: number; close(keepsCredentials?: boo
   );
 }
 
-export async function exportHar(shown: LogEntry[]): Promise<void> {
+export async function exportHar(shown: LogEntry[], source: TrafficSource): Promise<void> {
   const entries = shown.filter(fitsHar);
   const keepsCredentials = await showDialog<boolean>(say('Export as HAR'), (close) => (
     <HarForm count={entries.length} close={close} />
@@ -36,7 +36,7 @@ export async function exportHar(shown: LogEntry[]): Promise<void> {
   if (keepsCredentials === undefined) return;
   const details: LogDetail[] = [];
   for (let from = 0; from < entries.length; from += BATCH) {
-    details.push(...(await sluice.logDetails(entries.slice(from, from + BATCH).map(({ id }) => id))));
+    details.push(...(await source.detailsOf(entries.slice(from, from + BATCH).map(({ id }) => id))));
   }
   const har = harOf(details, browser.runtime.getManifest().version, keepsCredentials);
   download(`sluice-${new Date().toISOString().slice(0, 10)}.har`, JSON.stringify(har, null, 2));

@@ -1,10 +1,12 @@
 // The log as a HAR 1.2 file: each request as the page made it, and each response as the page got it.
+
 import type { Entry, Har } from 'har-format';
 import type { LogDetail, LogEntry } from '../../src/commands/results';
 import type { Snapshot } from '../../src/engine/snapshot';
 import { headerValue } from '../../src/http/headers';
 import { parseUrl } from '../../src/http/url';
 import { withoutCredentials } from './credentials';
+import { isSocketMessage } from './filter';
 
 const RESOURCE_TYPES: Record<string, Entry['_resourceType']> = {
   main_frame: 'document',
@@ -75,7 +77,7 @@ function entryOf(detail: LogDetail, keepsCredentials: boolean): Entry {
 }
 
 /** WebSocket messages and requests that have not ended have no place in it. */
-export const fitsHar = ({ engine, outcome }: LogEntry): boolean => engine !== 'page' && outcome !== 'pending';
+export const fitsHar = (entry: LogEntry): boolean => !isSocketMessage(entry) && entry.outcome !== 'pending';
 
 export function harOf(details: LogDetail[], version: string, keepsCredentials = false): Har {
   const entries = details.filter(fitsHar).map((detail) => entryOf(detail, keepsCredentials));

@@ -1,9 +1,19 @@
 // The page's copy of the log. Only what changed crosses from the worker.
-import { signal } from '@preact/signals';
-import type { LogEntry } from '../../src/commands/results';
+
+import { type ReadonlySignal, signal } from '@preact/signals';
+import type { LogDetail, LogEntry } from '../../src/commands/results';
 import { connection, sluice, watch } from '../../src/ui/sluice';
 
-export const entries = signal<LogEntry[] | undefined>(undefined);
+/** Where a list of requests comes from. */
+export interface TrafficSource {
+  entries: ReadonlySignal<LogEntry[] | undefined>;
+  /** Keeps them up to date, and returns the way to stop. */
+  follow(): () => void;
+  detailsOf(ids: number[]): Promise<LogDetail[]>;
+  clear(): unknown;
+}
+
+const entries = signal<LogEntry[] | undefined>(undefined);
 
 const byId = new Map<number, LogEntry>();
 let version = 0;
@@ -19,4 +29,9 @@ async function catchUp(): Promise<void> {
   entries.value = [...byId.values()].sort((a, b) => a.id - b.id);
 }
 
-export const followLog = (): (() => void) => watch(['log'], catchUp);
+export const LOG: TrafficSource = {
+  entries,
+  follow: () => watch(['log'], catchUp),
+  detailsOf: sluice.logDetails,
+  clear: sluice.clearLog,
+};

@@ -1,6 +1,9 @@
 // Rules that start from something in the log.
+
 import type { LogDetail, LoggedStream } from '../../src/commands/results';
 import type { Snapshot } from '../../src/engine/snapshot';
+import { isCredentialHeader } from '../../src/http/credentials';
+import { groupedHeaders } from '../../src/http/headers';
 import { stableFormOf } from '../../src/http/volatile';
 import { isValidJson } from '../../src/json/scan';
 import type { Action } from '../../src/rules/actions';
@@ -9,19 +12,12 @@ import type { Rule } from '../../src/rules/ruleset';
 import { escapeTemplate } from '../../src/rules/template';
 import { limitedTo } from '../../src/ui/limits';
 import { readSource } from '../../src/ui/source/read';
-import { groupedHeaders } from '../exchange/message-text';
-import { isCredentialHeader } from './credentials';
 
 /** Headers about the one transfer, and those that a mock gets by itself. */
 const NOT_MOCKED =
   /^(connection|keep-alive|transfer-encoding|content-(length|encoding)|date|age|etag|last-modified|expires|cache-control|vary|server|alt-svc|access-control-allow-.*)$/i;
 
-function operationOf(body = ''): string | undefined {
-  const name = body.includes('operationName') && isValidJson(body) ? JSON.parse(body)?.operationName : undefined;
-  return typeof name === 'string' && name ? name : undefined;
-}
-
-function ruleFor({ url, method, before }: LogDetail): Omit<Rule, 'id'> {
+function ruleFor({ url, method, before, operation }: LogDetail): Omit<Rule, 'id'> {
   const all: Condition[] = [
     { field: 'url', op: stableFormOf(url).volatile.length > 0 ? 'resembles' : 'equals', value: url },
   ];
@@ -34,8 +30,7 @@ function ruleFor({ url, method, before }: LogDetail): Omit<Rule, 'id'> {
     };
   all.push({ field: 'method', op: 'equals', value: method });
   // Every call of a GraphQL API has the same URL.
-  const operation = operationOf(before.request?.body);
-  if (operation) all.push({ field: 'graphqlOperation', op: 'equals', value: operation });
+  if (operation && !operation.includes(',')) all.push({ field: 'graphqlOperation', op: 'equals', value: operation });
   return { when: { all }, do: [] };
 }
 
@@ -43,7 +38,7 @@ function ruleFor({ url, method, before }: LogDetail): Omit<Rule, 'id'> {
 export const blankRuleFor = (detail: LogDetail): Omit<Rule, 'id'> =>
   limitedTo(detail.site ? [detail.site] : [], ruleFor(detail));
 
-/** The server's answer, or else the one that the page got, if its body was kept. */
+/** The server's answer, or else the mock that the page got, if its body was kept. */
 export const keptResponse = ({ before, after }: LogDetail): Snapshot | undefined =>
   [before.response, after.response].find((response) => response && !response.omitted);
 
@@ -71,11 +66,20 @@ function replayOf({ before, after, status = 200 }: LogDetail, { format, events, 
   };
 }
 
-export function mockFor(detail: LogDetail): Omit<Rule, 'id'> {
+export interface MockChoices {
+  status?: number;
+  /** In place of the response's own. */
+  body?: string;
+  delayMs?: number;
+}
+
+export function mockFor(detail: LogDetail, choices: MockChoices = {}): Omit<Rule, 'id'> {
   if (detail.stream) return { ...blankRuleFor(detail), do: [replayOf(detail, detail.stream)] };
-  const { status = detail.status ?? 200, headers = [], body = '', base64 } = keptResponse(detail) ?? {};
+  const kept = keptResponse(detail);
+  const { status = kept?.status ?? detail.status ?? 200, body = kept?.body ?? '', delayMs } = choices;
+  const { headers = [], base64 } = kept ?? detail.after.response ?? {};
   const json = /^\s*[[{]/.test(body) && !body.includes('{{') && isValidJson(body) ? readSource(body) : undefined;
   const content = base64 ? { base64 } : json ? { json } : { body: escapeTemplate(body) };
   const action = { type: 'respond', status: Math.max(status, 200), ...mockedHeaders(headers), ...content } as const;
-  return { ...blankRuleFor(detail), do: [action] };
+  return { ...blankRuleFor(detail), do: delayMs ? [{ type: 'delay', ms: delayMs }, action] : [action] };
 }

@@ -1,4 +1,5 @@
 // Makes the parts of the worker and wires them. No other file knows them all.
+
 import browser from 'webextension-polyfill';
 import type { ReadFolder } from '../rules/folders';
 import { openDatabase } from '../store/database';
@@ -8,14 +9,16 @@ import { Announcer } from './commands/announcer';
 import { createApi } from './commands/api';
 import { dataCommands } from './commands/data-commands';
 import { listenToPages } from './commands/endpoints';
-import { explainCommand } from './commands/explain-command';
+import { explainCommands } from './commands/explain-commands';
 import { folderCommands } from './commands/folder-commands';
 import { Icon } from './commands/icon';
+import { listCommand } from './commands/list-command';
 import { resetCommand } from './commands/reset-command';
 import { rulesetCommands } from './commands/ruleset-commands';
 import { rulesetSummaryOf, type StatusOf, tabStatusOf } from './commands/status';
 import { switchCommands } from './commands/switch-commands';
 import { trafficCommands } from './commands/traffic-commands';
+import { welcome } from './commands/welcome';
 import { acceptLanguage } from './runtime/language';
 import { holdingEventsUntil } from './runtime/startup';
 import { sleep } from './runtime/timing';
@@ -39,6 +42,7 @@ import { Pauses } from './traffic/pauses';
 import { Pipeline } from './traffic/pipeline';
 import { Remade } from './traffic/remade';
 import { Scripts } from './traffic/scripts';
+import { isDrivenByProgram } from './transports/debugger/automation';
 import { DebuggerTransport } from './transports/debugger/transport';
 import { regexRefusal } from './transports/dnr/client';
 import { Observer } from './transports/dnr/observer';
@@ -105,7 +109,7 @@ const statusOf: StatusOf = (tab) =>
 const icon = new Icon(tabs, statusOf);
 const editing = { catalog, folders, tabs, counters, enforcer, announce };
 const immediate = {
-  ...explainCommand({ catalog, tabs, world: { ...world, counters } }),
+  ...explainCommands({ catalog, tabs, versions, presence, log, world: { ...world, counters } }),
   ...trafficCommands({ log, hits, pauses, icon }),
 };
 const commands = {
@@ -115,6 +119,7 @@ const commands = {
     remade,
     summaryOf: (entry) => rulesetSummaryOf({ tabs, versions, firedSites, catalog }, entry),
   }),
+  ...listCommand({ catalog, tabs, enforcer, hits }),
   ...dataCommands(editing),
   ...folderCommands(editing),
   ...switchCommands({ ...editing, presence, statusOf }),
@@ -207,5 +212,6 @@ listenToPages({ sluice, announcer });
 browser.commands.onCommand.addListener(
   whenReady((_, tab) => tab?.id !== undefined && sluice.setTab(tab.id, Boolean(tabs.get(tab.id)?.switches.off))),
 );
-// These have nothing to do but start the worker.
-for (const event of [browser.runtime.onStartup, browser.runtime.onInstalled]) event.addListener(() => {});
+browser.runtime.onInstalled.addListener(({ reason }) => reason === 'install' && welcome(isDrivenByProgram));
+// It has nothing to do but start the worker.
+browser.runtime.onStartup.addListener(() => {});

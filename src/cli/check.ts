@@ -7,10 +7,12 @@ import { counted, print, printJson, printProblems } from './terminal';
 
 /** What a browser would make of a valid ruleset: its rules, and what they ask for that no back end can do. */
 function assess({ name, ruleset, loaded }: RuleFiles['rulesets'][number], { pathOf }: RuleFiles) {
-  const plans = plan({ rulesets: [{ program: Program.compile(name, ruleset), perTab: false }] });
-  const placements = plans.get(name)?.placements ?? [];
+  const first = Program.compile(name, ruleset);
+  const [placements = [], ...inOtherProfiles] = [first, ...first.profiles.slice(1).map((one) => first.under(one))].map(
+    (program) => plan({ rulesets: [{ program, perTab: false }] }).get(program.key)?.placements ?? [],
+  );
   const origins = new Map(loaded.origins.flatMap((origin) => (origin.dropped ? [] : [[origin.id, origin]])));
-  const warnings = placements.flatMap(({ id, warnings = [] }) => {
+  const warnings = [placements, ...inOtherProfiles].flat().flatMap(({ id, warnings = [] }) => {
     const { file = name, line, pointer } = origins.get(id) ?? {};
     return warnings.map(
       (message): Problem => ({ severity: 'warning', file: pathOf(file), message, pointer, line, rule: id }),

@@ -26,6 +26,9 @@ const REASONS: Record<Exclude<Verdict['result'], 'matched' | 'failed'>, (verdict
       message: 'It is for WebSocket messages. Describe one with --incoming or --outgoing.',
     })[stage],
   disabled: () => 'It is disabled.',
+  otherProfile: ({ profiles = [] }) =>
+    `It is for other profiles: ${profiles.join(', ')}. Choose one with --rule-profile.`,
+  unreached: () => 'It needs the debugger.',
   off: () => 'Its ruleset is off.',
   otherSite: () => 'Its ruleset is for pages of other sites. Name the page with --page.',
 };
@@ -85,9 +88,9 @@ function printExplanation(explanation: Explanation, rules: Rule[]): void {
 export async function explainRequest(
   { rulesets, folders, outlined }: RuleFiles,
   question: Question,
-  asJson = false,
+  { json: asJson, ruleProfile }: { json?: boolean; ruleProfile?: string },
 ): Promise<void> {
-  const programs = rulesets.map(({ name, ruleset }) => Program.compile(name, ruleset));
+  const programs = rulesets.map(({ name, ruleset }) => Program.compile(name, ruleset).under(ruleProfile));
   const readRecorded = async (name: string, from: number, to: number) => readPart(outlined.get(name) ?? '', from, to);
   const world = {
     readRecorded,

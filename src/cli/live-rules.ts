@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Sluice } from '../commands/table';
-import type { LoadOptions } from '../loading/types';
 import { importRuleFiles, type RuleFiles, readRuleFiles } from '../node/rule-files';
 import { messageOf } from '../rules/problem';
-import { insistOnNoError, readSoundRules } from './sound-rules';
+import type { RuleFlags } from './sound-rules';
+import { insistOnNoError, insistOnProfile, readSoundRules } from './sound-rules';
 import { counted, type Print, warn } from './terminal';
 
 // Polling also sees a save by rename, a file in a folder that does not exist yet, and a mount from another system.
@@ -18,7 +18,7 @@ export class LiveRules {
   constructor(
     private readonly paths: readonly string[],
     private readonly print: Print,
-    options: LoadOptions = {},
+    private readonly options: RuleFlags = {},
   ) {
     this.files = readSoundRules(paths, options);
   }
@@ -31,8 +31,11 @@ export class LiveRules {
     const unused = this.imported.filter((name) => !names.includes(name));
     for (const { id } of await sluice.readFiles(unused)) await sluice.removeRuleset(id, true);
     this.imported = names;
-    for (const { name, format, ruleCount, on } of rulesets) {
-      if (on) this.print(`${verb} `, ['bold', name], `: ${counted(ruleCount, 'rule')} (${format}).`);
+    for (const { id, name, format, ruleCount, on, profile: stored, profiles } of rulesets) {
+      const profile = profiles?.find((one) => one === this.options.ruleProfile) ?? stored;
+      if (profile !== undefined && profile !== stored) await sluice.setProfile(id, profile);
+      const chosen = (profiles?.length ?? 0) > 1 ? `, in the profile ${profile}` : '';
+      if (on) this.print(`${verb} `, ['bold', name], `: ${counted(ruleCount, 'rule')} (${format})${chosen}.`);
     }
   }
 
@@ -49,6 +52,7 @@ export class LiveRules {
     try {
       this.files = readRuleFiles(this.paths, this.files.options);
       insistOnNoError(this.files.problems);
+      insistOnProfile(this.files, this.options.ruleProfile);
       await this.putInForce(sluice, 'Reloaded');
     } catch (error) {
       if (!signal.aborted) warn(`${messageOf(error)} The last good rules stay in force.`);

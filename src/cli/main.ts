@@ -3,15 +3,16 @@ import { existsSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { convertRuleset } from '../loading/convert';
 import { isEncoding } from '../loading/decode';
-import type { LoadOptions } from '../loading/types';
 import { Disk } from '../node/disk';
 import { VERSION } from '../node/package-files';
 import { messageOf } from '../rules/problem';
+import { withProfileFirst } from '../rules/profiles';
 import { check } from './check';
 import { demo } from './demo';
 import { explainRequest } from './explain';
 import { type OpenOptions, open } from './open';
 import { addQuestionFlags, type QuestionFlags, questionOf } from './question';
+import type { RuleFlags } from './sound-rules';
 import { readSoundRules } from './sound-rules';
 import { webAddress } from './tabs';
 import { harmless, harmlessJson, print, warn } from './terminal';
@@ -43,6 +44,9 @@ const encoding = () =>
     },
   );
 
+const ruleProfile = () =>
+  new Option('--rule-profile <name>', 'the profile to put in force, in each ruleset that has one of this name');
+
 const addBrowserFlags = (command: Command) =>
   command
     .option('--headless', 'show no window; the default when there is no display')
@@ -64,6 +68,7 @@ function addOpenCommand(
     .option('--rules <files...>', 'rule files of any format')
     .option('--watch', 'reload the rules when a file is saved')
     .option('--api <port>', 'serve the HTTP API on this loopback port; 0 takes a free one', port)
+    .addOption(ruleProfile())
     .addOption(unrecorded())
     .addOption(encoding());
   addBrowserFlags(command).action(async (given: string | undefined, options: OpenOptions) => {
@@ -96,23 +101,26 @@ program
   .command('convert')
   .description('print a file’s effective rules in the Sluice format')
   .argument('<file>')
+  .addOption(ruleProfile())
   .addOption(unrecorded())
   .addOption(encoding())
-  .action((file: string, options: LoadOptions) => {
-    for (const { name, loaded } of readSoundRules([file], options, new Disk(true)).rulesets) {
-      process.stdout.write(harmlessJson(convertRuleset(name, loaded).text));
+  .action((file: string, options: RuleFlags) => {
+    for (const { name, loaded, ruleset } of readSoundRules([file], options, new Disk(true)).rulesets) {
+      const chosen = { ...loaded, ruleset: withProfileFirst(ruleset, options.ruleProfile) };
+      process.stdout.write(harmlessJson(convertRuleset(name, chosen).text));
     }
   });
 
 addQuestionFlags(program.command('explain'))
   .description('say what the rules would do to a request, and why, with no traffic')
   .argument('<files...>')
+  .addOption(ruleProfile())
   .addOption(unrecorded())
   .addOption(encoding())
   .option('--json', 'print the result as JSON')
-  .action((files: string[], flags: QuestionFlags & LoadOptions & { json?: boolean }, command: Command) => {
+  .action((files: string[], flags: QuestionFlags & RuleFlags & { json?: boolean }, command: Command) => {
     const question = questionOf(flags, command);
-    return explainRequest(readSoundRules(files, flags), question, flags.json);
+    return explainRequest(readSoundRules(files, flags), question, flags);
   });
 
 addOpenCommand('open', 'start a browser with Sluice and these rules, and print their hits', (url, options) =>

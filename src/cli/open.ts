@@ -14,6 +14,7 @@ export interface OpenOptions extends BrowserOptions {
   api?: number;
   unrecorded?: 'pass' | 'fail';
   encoding?: string;
+  ruleProfile?: string;
 }
 
 /** Runs a browser with the rules until it is closed or interrupted, or until `serve` is done. */

@@ -1,4 +1,6 @@
 // What the commands return. All of it is plain JSON.
+
+import type { Verdict } from '../engine/explain';
 import type { NearMiss } from '../engine/near-miss';
 import type { Snapshot } from '../engine/snapshot';
 import type { StreamEnd, StreamEvent, StreamFormat } from '../http/streams';
@@ -6,6 +8,7 @@ import type { Format, GivenFile, LoadOptions } from '../loading/types';
 import type { Engine, RulePlacement } from '../plan/types';
 import type { Alert, Context, Exchange, Hit, Output } from '../rules/exchange';
 import type { Problem } from '../rules/problem';
+import type { Profile } from '../rules/profiles';
 import type { EditingStage, NetworkError, Stage } from '../rules/vocabulary';
 
 export type { Engine, RulePlacement };
@@ -22,6 +25,13 @@ export interface RulesetSummary {
   ruleCount: number;
   /** It runs only on pages of these sites. */
   sites?: string[];
+  /** The profile in force in all tabs, and all that it has. A tab's own choice outranks this. */
+  profile?: string;
+  profiles?: string[];
+  /** By rule id: where `setRule` has replaced the switch of its text. */
+  ruleSwitches?: Record<string, boolean>;
+  /** The other stored files that it extends or names. */
+  needs?: string[];
   /** Whether `setSites` has replaced those of its text. */
   hasChosenSites: boolean;
   /** It is on, and has the debugger attached to the tabs of every site. */
@@ -60,6 +70,25 @@ export interface FolderEntry {
 
 export interface RulesetInfo extends RulesetSummary {
   rules: RulePlacement[];
+}
+
+/** One ruleset's share of a listing of rules. */
+export interface RuleList {
+  rulesetId: string;
+  /** The values of the profile in force. */
+  values: Profile;
+  /** How many rules fit. Only the first 50 are given. */
+  count: number;
+  /** `rule` is its first part as JSON text, as it is written but without bodies and code. */
+  rules: { id: string; rule: string; partCount: number; on: boolean; hits: number; warnings: string[] }[];
+}
+
+/** A request of a tab that comes close to a rule, and what that rule makes of it now. */
+export interface NearRequest {
+  url: string;
+  /** Absent if only its URL and type are known. It is then tried as a GET with no headers. */
+  method?: string;
+  verdict: Verdict;
 }
 
 export interface ImportReport {
@@ -160,6 +189,10 @@ export interface LogEntry {
   status?: number;
   error?: NetworkError;
   durationMs?: number;
+  /** Of the response's body, in bytes, if that is known. */
+  size?: number;
+  /** The GraphQL operations that it calls, if that is known. */
+  operation?: string;
   /** For a stream, how many events it has had so far. */
   eventCount?: number;
 }
@@ -256,7 +289,15 @@ export interface TabStatus {
   /** While there is one, some rules do not run in this tab. */
   fault?: Fault;
   /** `on` is the ruleset's switch as this tab sees it; `fitsSite` is false if it is limited to other sites. */
-  rulesets: { id: string; name: string; on: boolean; onEverywhere: boolean; fitsSite: boolean; hits: number }[];
+  rulesets: {
+    id: string;
+    name: string;
+    on: boolean;
+    onEverywhere: boolean;
+    fitsSite: boolean;
+    profile?: string;
+    hits: number;
+  }[];
   /** Matched requests since the page loaded. */
   hits: number;
   paused: number;

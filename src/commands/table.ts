@@ -18,6 +18,7 @@ const command =
 
 const id = ['id', z.string().describe('The id of a ruleset or stored file.')] as const;
 const pauseId = ['id', z.string().describe('The id of a held request.')] as const;
+const ruleId = ['rule', z.string().describe('The id of one of its rules.')] as const;
 const tabId = ['tabId', z.int()] as const;
 const anyTab = ['tabId', z.int().optional()] as const;
 const on = ['on', z.boolean()] as const;
@@ -87,6 +88,10 @@ export const COMMANDS = {
   rulesets: command<R.RulesetInfo[]>()('List the rulesets in running order, with each rule’s back end.'),
   summaries: command<R.RulesetSummary[]>()('List the rulesets in running order, without their rules.'),
   ruleset: command<R.RulesetInfo>()('Give one ruleset, with each rule’s back end.', id),
+  listRules: command<R.RuleList[]>()('List the rules that can run in a tab, or that have an action.', [
+    'filter',
+    z.strictObject({ tabId: z.int(), action: z.string() }).partial(),
+  ]),
   exportRuleset: command<{ name: string; text: string }>()('Give a ruleset’s source as it was given.', id),
   convertRuleset: command<{ name: string; text: string }>()('Give a ruleset’s behaviour in the Sluice format.', id),
   saveRuleset: command<R.ChangeReport>()('Create a ruleset, or replace the text of one.', ['save', saveSchema]),
@@ -140,6 +145,8 @@ export const COMMANDS = {
     'sites',
     sites,
   ]),
+  setProfile: command()('Choose a ruleset’s profile, everywhere or in one tab.', id, ['name', z.string()], anyTab),
+  setRule: command()('Switch one rule of a ruleset of any format, and leave its text alone.', id, ruleId, on),
   setTab: command()('Switch all rules in one tab.', tabId, on),
   prepareTab: command()('Put the rules in force in a tab that is about to load a URL.', tabId, ['url', z.string()]),
   catchEveryTab: command()(
@@ -158,6 +165,13 @@ export const COMMANDS = {
     'request',
     questionSchema.extend({ tabId: z.int().optional().describe('Use this tab’s switches and page.') }),
   ]),
+  nearestMisses: command<R.NearRequest[]>()(
+    'Give the requests of a tab’s page that come nearest to a rule, and say why it did not fire for each.',
+    id,
+    ruleId,
+    tabId,
+    ['seen', z.array(questionSchema).optional().describe('Requests of that page that the caller knows in full.')],
+  ),
   log: command<R.LogEntry[]>()('List the requests that a rule matched, oldest first.'),
   logChanges: command<R.LogChanges>()('List the log entries that changed after a version.', ['version', z.int()]),
   logDetails: command<R.LogDetail[]>()('Give log entries with their messages, before and after.', [

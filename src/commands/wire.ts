@@ -14,3 +14,4 @@ export const EVENTS_PORT = 'events';
 
 export const OPTIONS_PAGE = 'options/index.html';
 export const POPUP_PAGE = 'popup/index.html';
+export const PANEL_PAGE = 'options/panel/index.html';

@@ -1,4 +1,5 @@
 // The tester: runs the engine on a described exchange, and says of every rule why it did or did not fire.
+
 import { z } from 'zod';
 import { Body } from '../http/body';
 import { headerListOf, isAddedAfterRules } from '../http/headers';
@@ -10,6 +11,7 @@ import { brief } from '../rules/actions/definition';
 import { type Condition, childrenOf, isComparison } from '../rules/condition';
 import { type Alert, createExchange, type Exchange, matchedIds, type Output } from '../rules/exchange';
 import { unmetExtent } from '../rules/extent';
+import { isInProfile } from '../rules/profiles';
 import type { Rule } from '../rules/ruleset';
 import * as values from '../rules/values';
 import { type NetworkError, RESOURCE_TYPES, type Stage, stagesOf } from '../rules/vocabulary';
@@ -58,12 +60,26 @@ export interface Failure {
 export interface Verdict {
   rulesetId: string;
   id: string;
+  name?: string;
   part?: string;
   /**
    * `stopped`: an earlier rule's `stop` cut it off. `ended`: an earlier rule ended the exchange.
    * `otherStage`: its stage did not run. `off`: its ruleset is off. `otherSite`: its ruleset is for other sites.
+   * `otherProfile`: it is for other profiles. `unreached`: it needs the debugger, which is not there.
    */
-  result: 'matched' | 'failed' | 'stopped' | 'ended' | 'otherStage' | 'disabled' | 'off' | 'otherSite';
+  result:
+    | 'matched'
+    | 'failed'
+    | 'stopped'
+    | 'ended'
+    | 'otherStage'
+    | 'disabled'
+    | 'off'
+    | 'otherSite'
+    | 'otherProfile'
+    | 'unreached';
+  /** For `otherProfile`, those that it runs in. */
+  profiles?: string[];
   /** For `stopped` and `ended`, the id of the rule that did it. */
   by?: string;
   failures?: Failure[];
@@ -99,6 +115,8 @@ export interface ExplainOptions extends World {
   clientAddress?: string;
   /** The ids of those rulesets that are listed but do not run. */
   off?: ReadonlySet<string>;
+  /** Whether no transport would bring the request to this rule. */
+  isUnreached?(program: Program, position: number): boolean;
 }
 
 function exchangeFor(
@@ -174,7 +192,10 @@ export async function explain(
     return runStage(running, stage, exchange, host, {
       candidates: (program) =>
         every(program).filter(
-          (at) => program.rule(at).enabled !== false && stagesOf(program.rule(at).stage).includes(stage),
+          (at) =>
+            program.rule(at).enabled !== false &&
+            stagesOf(program.rule(at).stage).includes(stage) &&
+            !options.isUnreached?.(program, at),
         ),
       onTried(scope, _, matched) {
         const { rule, ruleset } = scope;
@@ -203,10 +224,12 @@ export async function explain(
     [exchange.ending, last] = [ending, endedBy];
   }
 
-  const verdictOf = (program: Program, rule: Rule): Omit<Verdict, 'rulesetId' | 'id'> => {
+  const verdictOf = (program: Program, rule: Rule, position: number): Omit<Verdict, 'rulesetId' | 'id'> => {
     if (!running.includes(program)) return { result: 'off' };
+    if (!isInProfile(rule, program.profile)) return { result: 'otherProfile', profiles: rule.profiles };
     if (rule.enabled === false) return { result: 'disabled' };
     if (!program.runsOn(exchange.context.pageUrl)) return { result: 'otherSite' };
+    if (options.isUnreached?.(program, position)) return { result: 'unreached' };
     const stages = stagesOf(rule.stage);
     const by = stages.flatMap((stage) =>
       [rule.phase ?? 0, ''].flatMap((phase) => stops.get(`${program.id} ${stage} ${phase}`) ?? []),
@@ -237,7 +260,8 @@ export async function explain(
     verdicts: programs.flatMap((program) =>
       every(program).map((position) => {
         const rule = program.rule(position);
-        return { rulesetId: program.id, id: rule.id, part: rule.part, ...verdictOf(program, rule) };
+        const { id, name, part } = rule;
+        return { rulesetId: program.id, id, ...(name && { name }), part, ...verdictOf(program, rule, position) };
       }),
     ),
     notes: exchange.notes,

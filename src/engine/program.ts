@@ -2,6 +2,8 @@ import { isOnSites } from '../http/site';
 import { wireHost } from '../http/url';
 import { parseJson, printJson } from '../json/value';
 import { asRun } from '../rules/as-run';
+import type { Profile, Profiles } from '../rules/profiles';
+import { underProfile } from '../rules/profiles';
 import type { Rule, Ruleset, RulesetSettings } from '../rules/ruleset';
 import { urlGlobsOf } from '../rules/url-globs';
 import { STAGES, type Stage, stagesOf } from '../rules/vocabulary';
@@ -16,6 +18,8 @@ export interface PackedProgram extends RulesetSettings {
   /** The position of each rule, in the order of the file. */
   fileOrder: Uint32Array;
   indexes: Record<Stage, UrlIndex>;
+  /** For a ruleset with profiles: all of them, the one that these rules are for, and the rules as written, as JSON. */
+  profiles?: { all: Profiles; name: string; written: string };
 }
 
 const EXACT = '!';
@@ -38,18 +42,27 @@ export const listed = <R extends { quiet?: boolean }>(rules: R[]): R[] =>
 /** One ruleset, ready to run. It never changes, so an exchange that holds it sees one whole version. */
 export class Program {
   readonly id: string;
+  /** Tells it from the programs of other rulesets, and of its own ruleset's other profiles. */
+  readonly key: string;
+  readonly profile?: string;
+  private readonly siblings = new Map<string, Program>();
   readonly sites?: string[];
   readonly policies: RulesetSettings['policies'];
   private readonly unpacked = new Map<number, Rule>();
 
   constructor(readonly packed: PackedProgram) {
     this.id = packed.id;
+    this.profile = packed.profiles?.name;
+    this.key = this.profile === undefined ? this.id : `${this.id} ${this.profile}`;
     this.sites = packed.sites;
     this.policies = packed.policies;
   }
 
-  static compile(id: string, { rules: written, sites, policies }: Omit<Ruleset, 'sluice'>): Program {
-    const given = asRun(written);
+  static compile(id: string, ruleset: Omit<Ruleset, 'sluice'>, profile?: string): Program {
+    const { rules: written, sites, policies, profiles: all = {} } = ruleset;
+    const name = profile ?? Object.keys(all)[0];
+    const profiles = name === undefined ? undefined : { all, name, written: printJson(written) };
+    const given = asRun(name === undefined ? written : underProfile(written, name, all[name] ?? {}));
     const rules = inRunningOrder(given);
     const positions = new Map(rules.map((rule, position) => [rule, position]));
     const fileOrder = Uint32Array.from(given, (rule) => positions.get(rule) ?? 0);
@@ -66,7 +79,36 @@ export class Program {
       return buildIndex(new Map(running.map(([position, { when }]) => [position, urlGlobsOf(when)])));
     };
     const indexes = Object.fromEntries(STAGES.map((stage) => [stage, indexFor(stage)])) as PackedProgram['indexes'];
-    return new Program({ id, sites: sites?.map(wireHost), policies, text: texts.join(''), ends, fileOrder, indexes });
+    const text = texts.join('');
+    return new Program({ id, sites: sites?.map(wireHost), policies, profiles, text, ends, fileOrder, indexes });
+  }
+
+  get profiles(): string[] {
+    return Object.keys(this.packed.profiles?.all ?? {});
+  }
+
+  /** Those of its profile. */
+  get values(): Profile {
+    const { profiles } = this.packed;
+    return profiles?.all[profiles.name] ?? {};
+  }
+
+  /** Its ruleset under the first of these profiles that it has, or else itself. */
+  under(...wanted: (string | undefined)[]): Program {
+    const { id, sites, policies, packed } = this;
+    const profiles = packed.profiles?.all;
+    const name = profiles && wanted.find((one) => one !== undefined && Object.hasOwn(profiles, one));
+    if (name === undefined || name === this.profile) return this;
+    const sibling =
+      this.siblings.get(name) ?? Program.compile(id, { rules: this.written(), sites, policies, profiles }, name);
+    this.siblings.set(name, sibling);
+    return sibling;
+  }
+
+  /** In the order of the file, and with no profile's values in them. */
+  written(): Rule[] {
+    const { profiles, fileOrder } = this.packed;
+    return profiles ? (parseJson(profiles.written) as Rule[]) : Array.from(fileOrder, (at) => this.peek(at));
   }
 
   get size(): number {

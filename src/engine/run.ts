@@ -83,7 +83,14 @@ async function runProgram(
     scope.view = exchange;
     const actions = allows ? rule.do.filter((action) => allows(action, rule)) : rule.do;
     const isHit = !rule.quiet && (!allows || actions.length > 0);
-    if (isHit) exchange.hits.push({ rulesetId: program.id, id: rule.id, part: rule.part, stage });
+    if (isHit)
+      exchange.hits.push({
+        rulesetId: program.id,
+        id: rule.id,
+        part: rule.part,
+        stage,
+        ...(rule.name && { name: rule.name }),
+      });
     for (const { remark } of scope.captured) if (remark && isHit) scope.note(remark);
     const { batch } = exchange;
     for (const action of actions) {

@@ -1,4 +1,5 @@
 import { isValidJson } from '../json/scan';
+import { Body } from './body';
 import { formValues } from './form';
 import { mimeTypeOf } from './headers';
 import { decodedBody, type HttpRequest, jsonBody } from './message';
@@ -22,4 +23,19 @@ export function operationsOf(request: HttpRequest): { names: (string | undefined
     ? JSON.parse(json)
     : { operationName: inQuery('operationName'), query: isRaw ? decodedBody(request).text : inQuery('query') };
   return { names: [calls].flat().map(nameOf), isBatch: Array.isArray(calls) };
+}
+
+const LARGEST_GLANCED = 256 * 1024;
+
+/** The operations' names for a list of requests. It reads no body that is not there yet, and none that is large. */
+export function operationOf(request: HttpRequest): string | undefined {
+  const { length = 0 } = request.body.loaded ?? {};
+  if (length > LARGEST_GLANCED || (length === 0 && !/[?&](query|operationName)=/.test(request.url))) return undefined;
+  try {
+    const { names } = operationsOf(length > 0 ? request : { ...request, body: Body.NONE });
+    return names.filter(Boolean).join(', ').slice(0, 200) || undefined;
+  } catch {
+    // A body that cannot be decoded.
+    return undefined;
+  }
 }

@@ -65,3 +65,13 @@ export function changedHeaderNames(before: HeaderList, after: HeaderList): strin
 /** The media type in lower case, without parameters. */
 export const mimeTypeOf = (headers: HeaderList): string | undefined =>
   headerValue(headers, 'content-type')?.split(';')[0]?.trim().toLowerCase();
+
+/** Lines of one name become one list, under the first spelling. */
+export function groupedHeaders(headers: HeaderList): [name: string, values: string[]][] {
+  const groups = new Map<string, [string, string[]]>();
+  for (const [name, value] of headers) {
+    const [spelling, values] = groups.get(name.toLowerCase()) ?? [name, []];
+    groups.set(name.toLowerCase(), [spelling, [...values, value]]);
+  }
+  return [...groups.values()];
+}

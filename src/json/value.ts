@@ -43,3 +43,12 @@ function canonicalDigits(number: string): string {
   const digits = (whole + fraction).replace(/^0+/, '');
   return digits && `${sign}${digits.replace(/0+$/, '')}e${Number(exponent) + digits.length - fraction.length}`;
 }
+
+/** A value with each of its strings changed. `key` is the member that holds the string. */
+export function mapTexts<Value>(value: Value, change: (text: string, key?: string) => string, key?: string): Value {
+  if (typeof value === 'string') return change(value, key) as Value;
+  if (Array.isArray(value)) return value.map((item) => mapTexts(item, change, key)) as Value;
+  if (!isJsonObject(value as Json)) return value;
+  const members = Object.entries(value as object).map(([name, item]) => [name, mapTexts(item, change, name)]);
+  return Object.fromEntries(members);
+}

@@ -27,7 +27,7 @@ function layOut(value: unknown, indent: string, room: number): string {
 }
 
 /** The effective ruleset in the Sluice format, under a name of its own. It must have loaded without an error. */
-export function convertRuleset(name: string, { ruleset }: Loaded): { name: string; text: string } {
+export function convertRuleset(name: string, { ruleset }: Pick<Loaded, 'ruleset'>): { name: string; text: string } {
   if (!ruleset) throw new Error(`${name} has errors, so it cannot be converted.`);
   return { name: `${name.replace(/(\.sluice)?\.[^./]*$/i, '')}.sluice.json`, text: `${layOut(ruleset, '', 0)}\n` };
 }

@@ -3,6 +3,7 @@ import { LIMITS } from '../rules/limits';
 import { isError, messageOf, type Problem } from '../rules/problem';
 import { decodeFile } from './decode';
 import { inherited, type Member, merge } from './inheritance/inherit';
+import { checkProfiles, mergeProfiles } from './inheritance/profiles';
 import { targetsOf } from './inheritance/targets';
 import type { Languages } from './languages';
 import { resolveBeside, resolveFolder, resolveName, scriptNameOf } from './names';
@@ -88,6 +89,7 @@ export class Loading {
     for (const { origin, unit } of members) if (!origins.has(unit)) origins.set(unit, origin);
     this.isScript = Boolean(layer.isScript);
     Object.assign(this.loaded, { format, parents, origins: [...origins.values()] });
+    if (!this.problems.some(isError)) checkProfiles(members, settings?.profiles);
     if (this.problems.some(isError)) return;
     const rules = members.flatMap(({ origin, rules }) => (origin.dropped ? [] : rules));
     this.loaded.ruleset = this.languages.withPolicyRules({ sluice: 1, ...compact(settings ?? {}), rules });
@@ -156,15 +158,18 @@ export class Loading {
     const parents = links.map(({ at }) => find(at));
     let longest: string[] = [];
     const reached = new Map<string, string[]>();
-    const fromParents = links.flatMap((link, position) => {
+    const legacies = links.map((link, position) => {
       const parent = this.parentOf(parents[position] ?? '', link, chain);
       if (parent && parent.lineage.length > longest.length) longest = parent.lineage;
-      return inherited(parent?.members ?? [], link, position, name, reached);
+      const members = inherited(parent?.members ?? [], link, position, name, reached);
+      return { members, profiles: parent?.settings?.profiles ?? {} };
     });
+    const { profiles, members: fromParents } = mergeProfiles(translated.settings?.profiles, legacies);
     const members = merge(fromParents, own, translated);
     const count = fromParents.length > 0 ? members.filter(({ origin }) => !origin.dropped).length : 0;
     if (count > LIMITS.rulesPerFile) source.reportAt('error', TOO_MANY_RULES);
-    const { format, settings, isScript } = translated;
+    const { format, isScript } = translated;
+    const settings = { ...translated.settings, profiles };
     return { format, settings, isScript, members, parents, lineage: [name, ...longest] };
   }
 

@@ -18,10 +18,9 @@ export interface TranslatedFile extends Translation {
   isScript?: boolean;
 }
 
-const NO_RULESET =
-  'This is no ruleset: it is not in the Sluice format, in a rule language that Sluice reads, or an export that it knows.';
+const NO_RULESET = 'This is not a rule file, or an export of a tool that Sluice knows.';
 
-const FRAGMENT = 'This is no ruleset, though it may be a part of a rule. A file holds whole rules, or a list of them.';
+const FRAGMENT = 'This looks like a part of a rule. A rule file holds whole rules, or a list of them.';
 
 /** A script as the rules that call its hooks. It begins at `start`, and its lines keep their numbers in the file. */
 export function translateScript(scripts: ScriptLanguage, source: SourceText, start = 0): TranslatedFile {
@@ -65,7 +64,8 @@ export function translateFile(
   if (!reader) {
     source.document = undefined;
     if (!scriptStart && scripts.detect(text, isScriptName(name))) return translateScript(scripts, source);
-    if (isScriptName(name)) return refuse('This is no ruleset, and as a script it defines no hook such as onRequest.');
+    if (isScriptName(name))
+      return refuse('This is not a rule file, and as a script it defines no hook such as onRequest.');
     const isJsonMember = /^\s*"\w+"\s*:/.test(text) && !/\.ya?ml$/i.test(name);
     if (isJsonMember || hasAny(value, 'type')) return refuse(FRAGMENT, 0);
     if (syntaxProblem) return refuse(syntaxProblem.message, syntaxProblem.offset);

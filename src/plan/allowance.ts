@@ -1,11 +1,12 @@
 // Writes each rule's DNR rules, for as long as the browser's quotas last.
+
 import { ruleKey } from '../rules/exchange';
 import type { Analysis } from './analysis';
 import { headerAction } from './dnr-action';
 import { type DnrRule, PRIORITY, QUOTA, type Quota } from './dnr-rule';
 import { canBeSentEmpty, isPolicy } from './header-support';
 import { cutsOff } from './order';
-import { leaveToDebugger, type Placed, warn } from './placed';
+import { leaveToDebugger, mayRunTogether, type Placed, warn } from './placed';
 import { ReachIndex } from './reach';
 import type { PlanRequest } from './types';
 
@@ -21,7 +22,7 @@ export class Allowance {
     const regexes = rules.flatMap(({ condition }) => condition.regexFilter ?? []);
     const refusal =
       (rules.length > 0 ? this.request.refusedAll : undefined) ??
-      this.request.refusedRules?.get(ruleKey(placed.rulesetId, placed.rule.id)) ??
+      this.request.refusedRules?.get(ruleKey(placed.program, placed.rule.id)) ??
       regexes.map((regex) => this.request.refusedRegexes?.get(regex)).find(Boolean);
     if (refusal) return refusal;
     // A rule that names tabs has a twin for service workers, which have no tab.
@@ -40,8 +41,8 @@ export class Allowance {
   }
 }
 
-const rulesFor = ({ rule, rulesetId }: Placed, action: DnrRule['action'], priority: number): DnrRule[] =>
-  rule.conditions?.map((condition) => ({ priority, condition, action, owner: ruleKey(rulesetId, rule.id) })) ?? [];
+const rulesFor = ({ rule, program }: Placed, action: DnrRule['action'], priority: number): DnrRule[] =>
+  rule.conditions?.map((condition) => ({ priority, condition, action, owner: ruleKey(program, rule.id) })) ?? [];
 
 /** Gives DNR the edits that only it can make well. Other edits of those headers go with them, to keep their order. */
 export function pinEdits(rulesets: Placed[][], allowance: Allowance): void {
@@ -65,7 +66,11 @@ export function pinEdits(rulesets: Placed[][], allowance: Allowance): void {
       // A pinned edit has the last word. Where it must not, the debugger's empty header is the lesser evil.
       const mayBeStopped = stopping.meets(placed.reaches, (other) => cutsOff(other, placed));
       const mustYield =
-        mayBeStopped || writers.meets(placed.reaches, (other) => other.ordinal > placed.ordinal && isUnpinned(other));
+        mayBeStopped ||
+        writers.meets(
+          placed.reaches,
+          (other) => other.ordinal > placed.ordinal && mayRunTogether(other, placed) && isUnpinned(other),
+        );
       const own = wanted.filter(
         ({ header }) => !(mustYield && canBeSentEmpty(header)) && !(mayBeStopped && isPolicy(header)),
       );

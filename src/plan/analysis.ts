@@ -1,10 +1,12 @@
 // What can be said of each rule of one ruleset, without regard to the other rulesets or to quotas.
+
 import type { Program } from '../engine/program';
 import { definitionOf } from '../rules/actions';
 import { comparisonsIn, isAboutOperation } from '../rules/condition';
 import { doubtsOf } from '../rules/doubts';
 import { responseBodyNeedOf } from '../rules/needs';
 import { type Pages, pagesOf } from '../rules/pages';
+import { isInProfile } from '../rules/profiles';
 import type { Rule } from '../rules/ruleset';
 import { readsPrevious } from '../rules/template';
 import { inLowerCase, type UrlGlob, urlGlobsOf, WILD } from '../rules/url-globs';
@@ -23,6 +25,8 @@ export interface Analysis {
   stop: NonNullable<Rule['stop']>;
   quiet: boolean;
   enabled: boolean;
+  /** Its profiles, if the one in force is none of them. */
+  onlyIn?: string[];
   /** The first stage at which it runs. */
   stage: Stage;
   seesResponse: boolean;
@@ -142,7 +146,7 @@ function fitsSocket(glob: UrlGlob): boolean {
   return ['ws://', 'wss://'].some((scheme) => start.startsWith(scheme) || scheme.startsWith(start));
 }
 
-function analyse(rule: Rule, position: number, sites: string[] | undefined): Analysis {
+function analyse(rule: Rule, position: number, { sites, profile }: Program): Analysis {
   const [stage = 'request'] = stagesOf(rule.stage);
   const globs = urlGlobsOf(rule.when);
   const [edits, targets] = [shared(headerEditsOf(rule)), shared(targetsOf(rule))];
@@ -168,6 +172,7 @@ function analyse(rule: Rule, position: number, sites: string[] | undefined): Ana
     stop: rule.stop ?? false,
     quiet: rule.quiet ?? false,
     enabled: rule.enabled ?? true,
+    onlyIn: isInProfile(rule, profile) ? undefined : rule.profiles,
     stage,
     seesResponse: stagesOf(rule.stage).includes('response'),
     rewrites: rule.do.some(({ type }) => REWRITES.includes(type)),
@@ -215,8 +220,7 @@ const analysed = new WeakMap<Program, Analysis[]>();
 /** In running order. */
 export function analysisOf(program: Program): Analysis[] {
   const analysis =
-    analysed.get(program) ??
-    Array.from({ length: program.size }, (_, at) => analyse(program.peek(at), at, program.sites));
+    analysed.get(program) ?? Array.from({ length: program.size }, (_, at) => analyse(program.peek(at), at, program));
   analysed.set(program, analysis);
   return analysis;
 }

@@ -1,5 +1,7 @@
 // Turns a rule's actions into one DNR action, if one does exactly the same.
+
 import { isWebUrl, parseUrl, withoutFragment } from '../http/url';
+import type { Action } from '../rules/actions';
 import { definitionOf } from '../rules/actions';
 import type { DnrEffect } from '../rules/actions/definition';
 import type { Rule } from '../rules/ruleset';
@@ -13,6 +15,14 @@ import { type Reach, reachOfGlob } from './reach';
 import { DNR } from './transports';
 
 /** The rule's constant header edits, by lower-case name. A later set or removal makes the earlier edits moot. */
+function whyHeld({ type }: Action): string {
+  if (/^(respond|replay|stream|serve)/.test(type)) return 'Mocks need the debugger, so the browser shows a bar.';
+  if (/^(delay|pause|throttle)$/.test(type)) return 'Delays and pauses need the debugger, so the browser shows a bar.';
+  return /Header$|^redirect$|^block$/.test(type)
+    ? `This use of "${type}" needs the debugger, so the browser shows a bar.`
+    : `"${type}" needs the debugger, so the browser shows a bar.`;
+}
+
 export function headerEditsOf(rule: Rule): DnrHeader[] {
   let edits: DnrHeader[] = [];
   for (const action of rule.do) {
@@ -48,7 +58,7 @@ export const headerAction = (stage: Stage, edits: DnrHeader[]): DnrAction => ({
 export function dnrActionOf(rule: Rule, stage: Stage, alternatives: Alternative[]): DnrAction | undefined {
   for (const action of rule.do) {
     const effect = definitionOf(action).dnr?.(action);
-    if (!effect) throw new Inexact(`The browser’s rules have no "${action.type}" like this one.`);
+    if (!effect) throw new Inexact(whyHeld(action));
     if (effect.kind === 'header') continue;
     if (stage !== 'request') throw new Inexact('The browser’s rules can block or redirect only at the request.');
     return effect.kind === 'block' ? { type: 'block' } : redirectAction(effect, alternatives);

@@ -3,7 +3,7 @@
 import type { Program } from '../engine/program';
 import { mayMatchUrl } from '../engine/url-forecast';
 import { mergeClaims } from './claims';
-import { leaveToDebugger, type Placed } from './placed';
+import { leaveToDebugger, mayRunTogether, type Placed } from './placed';
 import { ReachIndex, reachOfGlob } from './reach';
 
 /** DNR ignores a lower rule's set or removal under an append, and orders appends the other way round. */
@@ -14,6 +14,7 @@ export function settleAppends(all: Placed[]): void {
     const appended = edits.filter(({ operation }) => operation === 'append').map(({ header }) => header);
     const competes = (other: Placed) =>
       other !== placed &&
+      mayRunTogether(other, placed) &&
       other.rule.stage === stage &&
       other.rule.edits.some(({ header }) => appended.includes(header));
     if (appended.length > 0 && editors.meets(placed.reaches, competes)) {
@@ -32,16 +33,16 @@ export function settleLoops(all: Placed[], programs: Program[]): void {
   const sources = new ReachIndex(redirects);
   const targets = new ReachIndex(redirects.map(({ rule }) => ({ reaches: rule.targets })));
   const blocks = new ReachIndex(all.filter(({ engine, rule }) => engine === 'dnr' && rule.action?.type === 'block'));
-  const byId = new Map(programs.map((program) => [program.id, program]));
+  const byKey = new Map(programs.map((program) => [program.key, program]));
   const leadsOn = (placed: Placed) => {
     const { action, targets: own } = placed.rule;
     const url = action?.type === 'redirect' && 'url' in action.redirect ? action.redirect.url : undefined;
     if (url === undefined) return sources.meets(own);
-    const takesIt = ({ rule, rulesetId }: Placed) =>
-      Boolean(rule.inexact) || mayMatchUrl(byId.get(rulesetId) as Program, rule.position, url);
+    const takesIt = ({ rule, program }: Placed) =>
+      Boolean(rule.inexact) || mayMatchUrl(byKey.get(program) as Program, rule.position, url);
     // Both leave a request that is at its target already, but DNR then tries no other block or redirect.
     const isInTheWay = takesIt(placed) && blocks.meets(own, undefined, takesIt);
-    return isInTheWay || sources.meets(own, (other) => other !== placed, takesIt);
+    return isInTheWay || sources.meets(own, (other) => other !== placed && mayRunTogether(other, placed), takesIt);
   };
   for (const placed of redirects) {
     if (placed.engine === 'dnr' && targets.meets(placed.reaches) && leadsOn(placed)) {

@@ -7,6 +7,8 @@ export interface Placed {
   rule: Analysis;
   reaches: Analysis['reaches'];
   rulesetId: string;
+  /** The key of its program. */
+  program: string;
   perTab: boolean;
   ordinal: number;
   engine: Engine;
@@ -16,6 +18,9 @@ export interface Placed {
   pinned?: string[];
   dnrRules?: DnrRule[];
 }
+
+/** Rules of two profiles of one ruleset never meet the same request. */
+export const mayRunTogether = (a: Placed, b: Placed): boolean => a.rulesetId !== b.rulesetId || a.program === b.program;
 
 export function leaveToDebugger(placed: Placed, reason: string): void {
   if (placed.engine === 'dnr') Object.assign(placed, { engine: 'debugger', reason });

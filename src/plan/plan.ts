@@ -35,6 +35,7 @@ function whyNoUserScript({ forceDebugger, mayUseUserScripts, hasOffTabs }: PlanR
 }
 
 function firstPlace(rule: Analysis, request: PlanRequest, perTab: boolean): Pick<Placed, 'engine' | 'reason'> {
+  if (rule.onlyIn) return { engine: 'off', reason: `It runs only in these profiles: ${rule.onlyIn.join(', ')}.` };
   if (!rule.enabled) return { engine: 'off', reason: 'It is switched off.' };
   const holder = holderOf(rule.stage).name;
   if (USER_SCRIPTS.stages.includes(rule.stage)) {
@@ -82,6 +83,7 @@ function placementsOf(ruleset: Placed[], program: Program, request: PlanRequest)
   return [...byId.values()];
 }
 
+/** Gives the plans by the programs' keys. */
 export function plan(request: PlanRequest): Map<string, RulesetPlan> {
   let ordinal = 0;
   const rulesets = request.rulesets.map(({ program, perTab }) =>
@@ -89,6 +91,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
       (rule): Placed => ({
         rule,
         reaches: rule.reaches,
+        program: program.key,
         rulesetId: program.id,
         perTab,
         ordinal: ordinal++,
@@ -144,7 +147,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
         throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),
       };
       const dnrRules = ruleset.flatMap((placed) => placed.dnrRules ?? []);
-      return [program.id, { brief, dnrRules, placements: placementsOf(ruleset, program, request) }];
+      return [program.key, { brief, dnrRules, placements: placementsOf(ruleset, program, request) }];
     }),
   );
 }

@@ -24,9 +24,18 @@ function sitesOnlyIn(these: OpenTab[], others: OpenTab[]): string[] {
   return hostsOf(these).filter((host) => !taken.some((other) => isInDomain(other, host)));
 }
 
-/** Limits a ruleset's rules to the tabs `on`, and to every tab yet to open if `byDefault`. */
-export function limitedToTabs(rules: DnrRule[], byDefault: boolean, on: OpenTab[], off: OpenTab[]): DnrRule[] {
-  const sites = byDefault ? sitesOnlyIn(off, on) : hostsOf(on);
+/**
+ * Limits a ruleset's rules to the tabs `on`, and to every tab yet to open if `byDefault`.
+ * The service workers of the tabs `ahead` get another profile of it.
+ */
+export function limitedToTabs(
+  rules: DnrRule[],
+  byDefault: boolean,
+  on: OpenTab[],
+  off: OpenTab[],
+  ahead: OpenTab[] = [],
+): DnrRule[] {
+  const sites = byDefault ? sitesOnlyIn(off, on) : sitesOnlyIn(on, ahead);
   const scopes = ({ initiatorDomains, excludedInitiatorDomains = [] }: DnrCondition): Partial<DnrCondition>[] => {
     if (byDefault && sites.length === 0) return off.length > 0 ? [{ excludedTabIds: idsOf(off) }] : [{}];
     if (byDefault) {

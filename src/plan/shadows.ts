@@ -86,12 +86,12 @@ export function warnOfShadows(rulesets: Placed[][], programs: Program[]): void {
     if (until === to && other.ordinal > placed.ordinal && isReadBetween(placed, other)) return false;
     return !movers.some((mover) => mover > from && mover < until) && (!mayBeStopped || isStoppedAlike);
   };
-  const byId = new Map(programs.map((program) => [program.id, program]));
+  const byKey = new Map(programs.map((program) => [program.key, program]));
   const isReadBetween = (from: Placed, to: Placed) =>
     to.ordinal - from.ordinal > BUDGET.between ||
     all
       .slice(from.ordinal, to.ordinal + 1)
-      .some(({ rulesetId, rule }) => READS_HEADERS.test(JSON.stringify(byId.get(rulesetId)?.peek(rule.position))));
+      .some(({ program, rule }) => READS_HEADERS.test(JSON.stringify(byKey.get(program)?.peek(rule.position))));
   const shadowOf = (placed: Placed, own: Program) => {
     const { stage, globs, position } = placed.rule;
     const url = globs[0]?.replaceAll(WILD, '') ?? '';

@@ -30,12 +30,13 @@ export const forbidsCaching = (value: string): boolean => /no-store|no-cache|max
 /** The browser has cached a response before any rule edits it, so the request has to go past the cache. */
 function pastTheCache(rule: Rule): Rule[] {
   if (!cacheControlOf(rule).some(forbidsCaching)) return [];
-  const { id, enabled, when, part = '' } = rule;
+  const { id, enabled, profiles, when, part = '' } = rule;
   return [
     {
       id,
       part: `${part} past the cache`.trim(),
       enabled,
+      profiles,
       quiet: true,
       phase: Number.MIN_SAFE_INTEGER,
       when: when && atTarget(when),

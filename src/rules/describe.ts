@@ -46,7 +46,7 @@ export const describeOutput = ({ level, line, text }: Output): string =>
 
 const describeAction = (action: Action, say: Say = english): string => definitionOf(action).describe(action, say);
 
-function subjectOf(stage: RuleStage | undefined, say: Say): string {
+export function subjectOf(stage: RuleStage | undefined, say: Say): string {
   if (stage === 'response') return say('responses');
   if (stage === 'page') return say('pages');
   if (stage === 'event') return say('stream events');

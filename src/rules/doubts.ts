@@ -1,13 +1,14 @@
 // What is valid in one rule, and still will not do what it says.
+import { REDACTED } from '../http/credentials';
 import { isAddedAfterRules } from '../http/headers';
 import { hasNoBody } from '../http/status';
-import type { Action } from './actions';
 import { addressDoubts } from './addresses';
 import { cacheControlOf, forbidsCaching } from './as-run';
 import { comparisonsIn } from './condition';
 import type { Rule } from './ruleset';
 
-const alwaysEnds = ({ type }: Action): boolean => /^(block|respond|stream|replay|redirect|reply|endStream)$/.test(type);
+export const alwaysEnds = ({ type }: { type: string }): boolean =>
+  /^(block|respond|stream|replay|redirect|reply|endStream)$/.test(type);
 
 function deadActions({ do: actions }: Rule): string[] {
   const end = actions.findIndex(alwaysEnds);
@@ -17,7 +18,7 @@ function deadActions({ do: actions }: Rule): string[] {
     : [];
 }
 
-const RESPONSE_ONLY = /^(access-control-(allow|expose)-.*|content-security-policy|x-frame-options|set-cookie)$/i;
+export const RESPONSE_ONLY = /^(access-control-(allow|expose)-.*|content-security-policy|x-frame-options|set-cookie)$/i;
 
 function idleHeaders({ stage = 'request', do: actions }: Rule): string[] {
   const text = () => JSON.stringify(actions);
@@ -75,6 +76,13 @@ const emptyStreams = (rule: Rule): string[] =>
       : [],
   );
 
+const blankedValues = (rule: Rule): string[] =>
+  rule.do.flatMap((action) =>
+    'value' in action && 'name' in action && action.value?.includes(REDACTED)
+      ? `Its value for ${action.name} was left out of the export. Put your own in place of ${REDACTED}.`
+      : [],
+  );
+
 export const doubtsOf = (rule: Rule): string[] => [
   ...new Set([
     ...addressDoubts(rule),
@@ -85,5 +93,6 @@ export const doubtsOf = (rule: Rule): string[] => [
     ...styleImports(rule),
     ...idleEventFields(rule),
     ...emptyStreams(rule),
+    ...blankedValues(rule),
   ]),
 ];

@@ -44,6 +44,7 @@ export interface Route {
 export interface Hit {
   rulesetId: string;
   id: string;
+  name?: string;
   part?: string;
   stage: Stage;
 }

@@ -24,6 +24,7 @@ export const ruleSchema = z
     description: z.string().optional().describe('What the rule is for.'),
     enabled: withDefault(z.boolean(), true, 'False keeps the rule but never runs it.'),
     tags: z.array(z.string()).optional().describe('Labels by which a child ruleset can disable or rewrite the rule.'),
+    profiles: z.array(name).min(1).optional().describe('Run only while one of these profiles is in force.'),
     stage: withDefault(z.enum(RULE_STAGES), 'request', 'When the rule runs.'),
     phase: withDefault(z.int(), 0, 'Within a stage, lower phases run first, whatever their priority.'),
     priority: withDefault(z.number(), 0, 'Within a phase, higher priorities run first.'),
@@ -62,6 +63,14 @@ export const DUPLICATE_POLICIES = ['error', 'warn_skip', 'warn_keep_last'] as co
 
 const siteSchema = z.string().regex(/^([^\s/:*?#@]+|\[[\da-f:]+\])$/i, 'Expected a host name such as "example.com".');
 
+const valueName = z
+  .string()
+  .refine(
+    (text) => /^(?!\d+$)[\p{L}\w$]+$/u.test(text),
+    'A value’s name is made of letters, digits and "_", as in {{api_key}}.',
+  );
+const profileSchema = z.record(valueName, z.union([z.string(), z.number(), z.boolean()], 'Expected text.'));
+
 export const rulesetSchema = z.strictObject({
   $schema: z.string().optional(),
   sluice: z
@@ -78,6 +87,10 @@ export const rulesetSchema = z.strictObject({
   meta: z.record(z.string(), json).optional().describe('Anything else about the file. Passed through.'),
   policies: z.record(z.string(), json).optional().describe('Passed through; "dynamicBlock" sets up the score action.'),
   sites: z.array(siteSchema).min(1).optional().describe('Run only on pages of these sites and their subdomains.'),
+  profiles: z
+    .record(name, profileSchema)
+    .optional()
+    .describe('Named sets of values for {{…}} slots. One is in force: the first, until another is chosen.'),
   extends: z.array(parentSchema).optional().describe('Rulesets whose rules come before these.'),
   disableById: ids.optional().describe('Inherited rules to leave out.'),
   disableByTag: z.array(z.string()).optional().describe('Leave out the inherited rules that have one of these tags.'),

@@ -1,5 +1,5 @@
 // {{1}}, {{name}}, {{path}}, {{query.id | urlEncode}}. A name that means nothing stays as written.
-import { isJsonObject, type Json, textOf } from '../json/value';
+import { type Json, mapTexts, textOf } from '../json/value';
 import { FIELDS, type Field, isFieldName } from './fields';
 import type { Scope } from './scope';
 import { applySteps, STEPS, type Step } from './steps';
@@ -25,6 +25,13 @@ export function piecesOf(template: string): Piece[] {
   }
   return [...pieces, template.slice(from)];
 }
+
+/** Replaces the slots for which `fill` has a text, and leaves all else as it is written. */
+export const fillSlots = (template: string, fill: (slot: Exclude<Piece, string>) => string | undefined): string =>
+  template.replace(SLOT, (source) => {
+    const [, slot = ''] = piecesOf(source);
+    return (typeof slot === 'string' ? undefined : fill(slot)) ?? source;
+  });
 
 export const readsPrevious = (template: string): boolean => /\{\{ *previous\b/.test(template);
 
@@ -66,9 +73,4 @@ function lookUp(slot: Exclude<Piece, string>, scope: Scope, own: Record<string, 
 }
 
 /** Expands every string inside a JSON value. */
-export function expandJson(value: Json, scope: Scope): Json {
-  if (typeof value === 'string') return expand(value, scope);
-  if (Array.isArray(value)) return value.map((item) => expandJson(item, scope));
-  if (!isJsonObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, expandJson(item, scope)]));
-}
+export const expandJson = (value: Json, scope: Scope): Json => mapTexts(value, (text) => expand(text, scope));

@@ -23,6 +23,10 @@ export interface FileRecord {
   encoding?: string;
   /** Replaces the sites of its text. */
   sites?: string[];
+  /** The profile that was chosen for all tabs. */
+  profile?: string;
+  /** By rule id: the switches that replace those of its text. */
+  ruleSwitches?: Record<string, boolean>;
   /** It is the last good version of a file in a linked folder. */
   linked?: boolean;
   /** Why its rules are not those of the linked files as they are now. */

@@ -1,9 +1,12 @@
 // Puts new rules into a stored ruleset.
+
 import type { ChangeReport, RulesetSummary } from '../commands/results';
 import { skipTrivia } from '../json/scan';
 import type { Json } from '../json/value';
 import { isError } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
+import { rulesWrittenIn } from './own-rules';
+import { placeFor } from './rule-order';
 import { say, sayReport } from './say';
 import { sluice } from './sluice';
 import { insertAt } from './source/edit';
@@ -25,20 +28,28 @@ export const freeFileName = (stem: string, files: readonly { name: string }[]): 
 
 export const freeId = (stem: string, text: string): string => freeName(stem, (id) => text.includes(JSON.stringify(id)));
 
-/** The rules go first, under one id, so that no older mock answers before them. */
-export function withRules(text: string, stem: string, rules: Omit<Rule, 'id'>[]): { text: string; id: string } {
+/** The rules go together, under one id, where they can run. `at` is the position of the first. */
+export function withRules(
+  text: string,
+  stem: string,
+  rules: Omit<Rule, 'id'>[],
+): { text: string; id: string; at: number } {
   const id = freeId(stem, text);
+  const at = placeFor(
+    rules[0] ?? { do: [] },
+    rulesWrittenIn(text).map(({ rule }) => rule),
+  );
   const add = (before: string, rule: Omit<Rule, 'id'>) =>
-    insertAt(before, ['rules'], 0, printSource({ id, ...rule } as Json));
-  return { id, text: rules.reduceRight(add, text) };
+    insertAt(before, ['rules'], at, printSource({ id, ...rule } as Json));
+  return { id, at, text: rules.reduceRight(add, text) };
 }
 
 export const takesRules = ({ format, damaged, linked, name }: RulesetSummary): boolean =>
   format === 'sluice' && !damaged && !linked && !/\.ya?ml$/i.test(name);
 
 /** Where quick rules go unless the user says otherwise. */
-export const ownRuleset = (rulesets: readonly RulesetSummary[]): RulesetSummary | undefined =>
-  rulesets.find((ruleset) => ruleset.name.startsWith(OWN_RULES) && takesRules(ruleset));
+export const ownRuleset = (rulesets: readonly RulesetSummary[], stem = OWN_RULES): RulesetSummary | undefined =>
+  rulesets.find((ruleset) => ruleset.name.startsWith(stem) && takesRules(ruleset));
 
 export function refusalOf({ problems, conflict, breaks }: ChangeReport): string {
   if (conflict !== undefined) return say('The ruleset was changed elsewhere. Try again.');
@@ -51,16 +62,37 @@ export function refusalOf({ problems, conflict, breaks }: ChangeReport): string 
   );
 }
 
-/** Without a target, a ruleset is made for them. Throws if they were not saved. */
-export async function addRules(target: RulesetSummary | undefined, stem: string, rules: Omit<Rule, 'id'>[]) {
+/** Changes a JSON ruleset's text. Without a target, one is made and named after `stem`. Throws if it was not saved. */
+export async function changeText(
+  target: RulesetSummary | undefined,
+  change: (text: string) => string,
+  stem = OWN_RULES,
+): Promise<RulesetSummary> {
   const before = target ? (await sluice.exportRuleset(target.id)).text : EMPTY_RULESET;
   if (before[skipTrivia(before, 0)] !== '{') throw new Error(say('Rules can only be added to a JSON ruleset.'));
-  const { text, id } = withRules(before, stem, rules);
+  const text = change(before);
+  if (target && text === before) return target;
   const report = await sluice.saveRuleset(
     target
       ? { id: target.id, text, baseRevision: target.revision }
-      : { name: freeFileName(OWN_RULES, [...(await sluice.summaries()), ...(await sluice.dataFiles())]), text },
+      : { name: freeFileName(stem, [...(await sluice.summaries()), ...(await sluice.dataFiles())]), text },
   );
   if (!report.done || !report.ruleset) throw new Error(refusalOf(report));
-  return { ruleset: report.ruleset, id };
+  return report.ruleset;
+}
+
+/** `prepare` changes the text first, in the same save. */
+export async function addRules(
+  target: RulesetSummary | undefined,
+  stem: string,
+  rules: Omit<Rule, 'id'>[],
+  prepare = (text: string) => text,
+) {
+  let id = '';
+  const ruleset = await changeText(target, (before) => {
+    const added = withRules(prepare(before), stem, rules);
+    id = added.id;
+    return added.text;
+  });
+  return { ruleset, id };
 }

@@ -34,6 +34,8 @@ interface ButtonProps {
   submit?: boolean;
   disabled?: boolean;
   title?: string;
+  'aria-pressed'?: boolean;
+  'aria-expanded'?: boolean;
   children: ComponentChildren;
 }
 
@@ -96,7 +98,10 @@ interface InputProps extends Wiring {
   autofocus?: boolean;
 }
 
-export const Input = ({ onChange, ...rest }: InputProps & { list?: string; onBlur?(): void }) => (
+export const Input = ({
+  onChange,
+  ...rest
+}: InputProps & { list?: string; onBlur?(): void; onKeyDown?(event: KeyboardEvent): void }) => (
   <input
     type="text"
     spellcheck={false}
@@ -189,3 +194,9 @@ export function Form(props: { onSubmit(): unknown; class?: string; label?: strin
     </form>
   );
 }
+
+export const Chip = ({ label, isOn, onClick }: { label: string; isOn: boolean; onClick(): unknown }) => (
+  <button type="button" class="button choice" aria-pressed={isOn} onClick={onClick}>
+    <span class="clip">{label}</span>
+  </button>
+);

@@ -16,16 +16,16 @@ export function prefer(name: Preference, value: string): void {
   else applyTheme();
 }
 
-function applyTheme(): void {
-  document.documentElement.style.colorScheme = preference('theme');
+function applyTheme(around = ''): void {
+  document.documentElement.style.colorScheme = preference('theme') || around;
 }
 
 const messagesOf = async (language: string): Promise<Messages> =>
   (await fetch(`/_locales/${language}/messages.json`)).json();
 
-/** Must finish before any module that says something is loaded. */
-export async function applyPreferences(): Promise<void> {
-  applyTheme();
+/** Must finish before any module that says something is loaded. `theme` is that of what holds the page. */
+export async function applyPreferences(theme?: string): Promise<void> {
+  applyTheme(theme);
   const wanted = (preference('language') || browser.i18n.getUILanguage()).slice(0, 2);
   const language = Object.keys(LANGUAGES).find((known) => known.startsWith(wanted)) ?? 'en';
   document.documentElement.lang = language.replace('_', '-');

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { siteOfHost } from '../http/site';
 import { hostsNamedBy } from '../rules/pages';
 import { messageOf } from '../rules/problem';
@@ -20,12 +20,28 @@ interface Props {
   onCancel(): void;
   /** Lets the user choose a file or a folder, and gives its name. */
   pickSource?(): Promise<string | undefined>;
+  /** What had been typed when the form was last shown, and where to keep it. */
+  draft?: Answers;
+  onType?(typed: Answers): void;
+  /** Edits a long answer, in place of a plain text area. */
+  editor?(props: { label: string; value: string; onChange(text: string): void }, answers: Answers): ComponentChildren;
   /** Goes under the questions. It gets the rules once the answers are good. */
   children?(rules: Omit<Rule, 'id'>[] | undefined): ComponentChildren;
 }
 
-export function RecipeForm({ recipe, initial, onAdd, onCancel, pickSource, children }: Props) {
-  const [typed, setTyped] = useState<Answers>({});
+export function RecipeForm({
+  recipe,
+  initial,
+  onAdd,
+  onCancel,
+  pickSource,
+  draft = {},
+  onType,
+  editor,
+  children,
+}: Props) {
+  const [typed, setTyped] = useState(draft);
+  useEffect(() => onType?.(typed), [typed]);
   const [wasTried, setTried] = useState(false);
   const [isBusy, setBusy] = useState(false);
   const [failure, setFailure] = useState<string>();
@@ -52,7 +68,7 @@ export function RecipeForm({ recipe, initial, onAdd, onCancel, pickSource, child
 
   return (
     <Form class="stack" label={recipe.title} onSubmit={submit}>
-      {asks.map(({ name, label, help, value, problem, example, choices, isLong, isSource }, index) => (
+      {asks.map(({ name, label, help, value, problem, example, choices, isLong, isCode, isSource }, index) => (
         <Field key={name} label={label} help={help} problem={wasTried || name in typed ? problem : undefined}>
           {(wiring) => {
             const props = {
@@ -60,6 +76,7 @@ export function RecipeForm({ recipe, initial, onAdd, onCancel, pickSource, child
               value,
               onChange: (text: string) => setTyped((old) => ({ ...old, [name]: text })),
             };
+            if (isCode && editor) return editor({ label, value, onChange: props.onChange }, answers);
             if (choices) return <Select {...props} choices={choices} />;
             if (isSource && pickSource) {
               return (

@@ -15,6 +15,7 @@ interface Ask {
   help?: string;
   choices?: readonly Choice[];
   isLong?: boolean;
+  isCode?: boolean;
   /** It names a stored file, or a linked file or folder. A folder's name ends in a slash. */
   isSource?: boolean;
   problem?(answer: string): string | undefined;
@@ -46,7 +47,7 @@ const url: Ask = {
   problem: needed,
 };
 const stage: Ask = {
-  label: say('Stage'),
+  label: say('Applies to'),
   initial: 'request',
   choices: [
     ['request', say('Request')],
@@ -67,7 +68,13 @@ export const RECIPES: Recipe[] = [
       url,
       method: { label: say('Method'), choices: [['', say('Any')], ...METHODS.map((name) => [name, name] as const)] },
       status: { label: say('Status'), initial: '200', problem: between(200, 999) },
-      body: { label: say('Body'), initial: '{\n  "ok": true\n}', isLong: true, help: say('JSON or any other text.') },
+      body: {
+        label: say('Body'),
+        initial: '{\n  "ok": true\n}',
+        isLong: true,
+        isCode: true,
+        help: say('JSON or any other text.'),
+      },
     },
     rules: ({ url = '', method, status, body = '' }) => {
       const json = /^\s*[[{]/.test(body) ? jsonOf(body) : undefined;
@@ -208,7 +215,7 @@ export const RECIPES: Recipe[] = [
           ['style', 'CSS'],
         ],
       },
-      code: { label: say('Code'), isLong: true, problem: needed },
+      code: { label: say('Code'), isLong: true, isCode: true, problem: needed },
     },
     rules: ({ url = '', kind, code }) => [
       {

@@ -1,4 +1,4 @@
-import { Field, Input } from './controls';
+import { Chip, Field, Input } from './controls';
 import { readSites } from './limits';
 import { say } from './say';
 
@@ -11,12 +11,6 @@ interface Props {
 }
 
 const MOST_OFFERS = 8;
-
-const Choice = ({ label, isOn, onClick }: { label: string; isOn: boolean; onClick(): void }) => (
-  <button type="button" class="button choice" aria-pressed={isOn} onClick={onClick}>
-    <span class="clip">{label}</span>
-  </button>
-);
 
 /** Chooses the sites on whose pages some rules run. */
 export function SitesField({ value, onChange, offers }: Props) {
@@ -36,9 +30,9 @@ export function SitesField({ value, onChange, offers }: Props) {
           <Input {...wiring} value={value} placeholder={say('All sites')} onChange={onChange} />
           <div class="row wrap">
             {[...new Set(offers)].slice(0, MOST_OFFERS).map((site) => (
-              <Choice key={site} label={site} isOn={sites.includes(site)} onClick={() => toggle(site)} />
+              <Chip key={site} label={site} isOn={sites.includes(site)} onClick={() => toggle(site)} />
             ))}
-            <Choice label={say('All sites')} isOn={isAll} onClick={() => onChange('')} />
+            <Chip label={say('All sites')} isOn={isAll} onClick={() => onChange('')} />
           </div>
         </>
       )}

@@ -175,3 +175,13 @@ test('check warns of each file that is outside the project or hidden, and takes 
   expect((await sluice(['convert', 'gbk.json', '--encoding', 'gbk']).done).stdout).toContain('订单');
   expect((await sluice(['check', 'gbk.json', '--encoding', 'klingon']).done).code).toBe(2);
 });
+
+test('--rule-profile chooses a profile, and names those that there are', async ({ sluice, folder }) => {
+  const profiles = { admin: { who: 'a' }, guest: { who: 'g' } };
+  folder.write('rules.json', { sluice: 1, profiles, rules: [mockRule('who', '/who', '{{who}}')] });
+  const explain = (name) =>
+    sluice(['explain', 'rules.json', '--url', 'http://a.test/who', '--json', '--rule-profile', name]).done;
+  const [guest, nobody] = await Promise.all([explain('guest'), explain('nobody')]);
+  expect(JSON.parse(guest.stdout).after.response.body).toBe('g');
+  expect(nobody).toMatchObject({ code: 1, stderr: expect.stringContaining('The profiles are: admin, guest.') });
+});

@@ -13,6 +13,7 @@ import {
   rows,
   sourceOf,
   test,
+  unfold,
   view,
   visit,
 } from './ui-fixtures';
@@ -30,8 +31,10 @@ const RICH = {
   ],
 };
 
-async function expectAccessible(shown, name) {
-  const { violations } = await new AxeBuilder({ page: shown }).setLegacyMode().analyze();
+/** Only the colours differ in the dark. */
+async function expectAccessible(shown, name, colorScheme) {
+  const axe = new AxeBuilder({ page: shown }).setLegacyMode();
+  const { violations } = await (colorScheme === 'dark' ? axe.withRules('color-contrast') : axe).analyze();
   const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
   expect
     .soft(
@@ -40,7 +43,7 @@ async function expectAccessible(shown, name) {
     )
     .toEqual([]);
   const overflowing = await shown.evaluate(() =>
-    [...document.querySelectorAll('html, .pane, .sheet, .toolbar, .question, dialog')]
+    [...document.querySelectorAll('html, .pane, .sheet, .toolbar, .question, dialog, .files, :is(.form, .menu) .help')]
       .filter((box) => box.scrollWidth > box.clientWidth + 1)
       .map((box) => box.className),
   );
@@ -60,7 +63,7 @@ for (const colorScheme of ['light', 'dark']) {
     const check = async (name, sign, shown = ui) => {
       await shown.bringToFront();
       await expect(sign.first()).toBeVisible();
-      await expectAccessible(shown, name);
+      await expectAccessible(shown, name, colorScheme);
     };
     await check('welcome', rows(ui, 'Recipes'));
     await choose(ui, 'New', 'Mock an API');
@@ -86,13 +89,14 @@ for (const colorScheme of ['light', 'dark']) {
     await fetchIn(page, '/rich');
     const held = fetchIn(page, '/held', { method: 'POST', body: '{"a":1}' });
     await visit(ui, 'Rules');
-    await field(await openRule(ui, '/rich'), 'ID').fill('');
+    await field(await unfold(await openRule(ui, '/rich')), 'ID').fill('');
     await check('form', ui.getByRole('alert'));
     await button(ui, 'Add action').click();
     await check('menu', ui.getByRole('menuitem'));
     await ui.keyboard.press('Escape');
     for (const [name, sign] of Object.entries({
       Source: rows(ui, 'Problems'),
+      Profiles: button(ui, 'Add a profile'),
       Properties: field(ui, 'Meta'),
       History: ui.getByRole('insertion'),
     })) {
@@ -110,13 +114,18 @@ for (const colorScheme of ['light', 'dark']) {
     await visit(ui, 'Traffic');
     await rows(ui, 'Requests').first().click();
     await check('traffic', button(ui, 'Why?'));
+    await button(ui, 'Mock this').click();
+    await check('mock', field(ui, 'Body'));
+    await button(ui, 'Cancel').click();
     await button(ui, 'Why?').click();
     await check('tester', rows(ui, 'Verdicts'));
     await visit(ui, 'Paused');
     await check('paused', field(ui, 'Body'));
     await check('popup', button(popup, 'Show paused'), popup);
     await button(popup, 'Rule for this site').click();
-    await check('quick rule', field(popup, 'Header'), popup);
+    await check('quick rule', field(popup, 'Status'), popup);
+    await button(popup, 'Cancel').click();
+    await ui.bringToFront();
     await button(ui, 'Abort').click();
     await held;
   });
@@ -133,7 +142,7 @@ test('the pages speak Chinese, down to a rule’s sentence and its problems', as
     await expect(region(ui, '规则')).toContainText(
       '当请求满足“URL 包含 /zh，且页面的站点 属于域名 localhost”时：应答 200。',
     );
-    await expect(region(ui, '规则')).toContainText('浏览器的规则没有');
+    await expect(region(ui, '规则')).toContainText('模拟需要调试器');
     await field(ui, '状态码').fill('1');
     await expect(field(ui, '状态码')).toHaveAccessibleDescription('不能小于 200。');
     expect((await fetchIn(page, '/zh')).json).toEqual({ ok: true });

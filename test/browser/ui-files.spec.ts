@@ -166,7 +166,7 @@ test('two pages that edit one ruleset get a conflict notice, and an idle page fo
   await button(ui, 'Save mine').click();
   await saved(ui);
   expect(await answerOf(page)()).toBe('mine');
-  await expect(field(other, 'Body')).toHaveValue('mine');
+  await expect(field(other, 'Body')).toHaveText('mine');
 });
 
 test('a write that fails is not shown as saved', async ({ ui, page, load, running }) => {

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { openPanel } from '../support/panel';
 import { test as base, expect } from './fixtures';
 
 export { fetchIn } from './fixtures';
@@ -11,7 +12,17 @@ export const field = (scope, label) => scope.getByLabel(label, { exact: true });
 export const region = (scope, name) => scope.getByRole('region', { name, exact: true });
 export const rows = (scope, name) => scope.getByRole('list', { name, exact: true }).getByRole('listitem');
 
-export const view = (ui, name) => link(ui.getByRole('navigation', { name: 'Views of this file' }), name).click();
+export async function view(ui, name) {
+  const views = ui.getByRole('navigation', { name: 'Views of this file' });
+  await views.getByRole('link').first().waitFor();
+  await ((await link(views, name).count()) > 0 ? link(views, name).click() : choose(views, 'More', name));
+}
+/** Unfolds the rule's own "More options". */
+export async function unfold(pane) {
+  const more = pane.locator('.form > section > details');
+  if (!(await more.evaluate(({ open }) => open))) await more.locator('> summary').click();
+  return pane;
+}
 export const visit = (ui, name) => ui.getByRole('navigation', { name: 'Pages' }).getByRole('link', { name }).click();
 
 export async function choose(scope, menu, item) {
@@ -70,5 +81,12 @@ export const test = base.extend({
     expect(errors).toEqual([]);
   },
   ui: async ({ show }, use) => use(await show('options/index.html')),
+  panel: async ({ page, extensionUrl }, use) => {
+    const panel = await openPanel(page, extensionUrl('').slice(0, -1));
+    const errors = [];
+    panel.page().on('pageerror', ({ stack }) => stack?.includes('chrome-extension:') && errors.push(stack));
+    await use(panel);
+    expect(errors).toEqual([]);
+  },
   popup: async ({ show, page, tabId }, use) => use(await show(`popup/index.html?tab=${await tabId(page)}`)),
 });

@@ -22,6 +22,7 @@ test('the popup switches a ruleset here, this tab, and everything', async ({ pop
 
 test('a quick rule is for the current site alone', async ({ popup, page, site }) => {
   await button(popup, 'Rule for this site').click();
+  await field(popup, 'Recipe').selectOption('Set a header');
   await field(popup, 'Header').fill('X-Quick');
   await field(popup, 'Value').fill('1');
   await button(popup, 'Add rule').click();
@@ -41,8 +42,8 @@ test('the popup leads to a held request, in the workbench that is already open',
 });
 
 test('the popup records the tab, and opens its traffic', async ({ popup, page, context }) => {
-  await toggle(popup, 'Record all requests').click();
-  await expect(toggle(popup, 'Record all requests')).toBeChecked();
+  await button(popup, 'Record').click();
+  await expect(button(popup, 'Record')).toHaveAttribute('aria-pressed', 'true');
   await fetchIn(page, '/anything');
   const [ui] = await Promise.all([
     context.waitForEvent('page'),

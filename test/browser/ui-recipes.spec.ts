@@ -5,7 +5,7 @@ async function cook(ui, recipe, answers) {
   await choose(ui, 'New', recipe);
   const dialog = ui.getByRole('dialog');
   for (const [label, answer] of Object.entries(answers)) {
-    await (label === 'Stage' ? field(dialog, label).selectOption(answer) : field(dialog, label).fill(answer));
+    await (label === 'Applies to' ? field(dialog, label).selectOption(answer) : field(dialog, label).fill(answer));
   }
   await button(dialog, 'Add rule').click();
   await expect(dialog).toBeHidden();
@@ -61,7 +61,7 @@ test('slow and flaky network, and pause and edit', async ({ ui, page }) => {
   await cook(ui, 'Slow and flaky network', { URL: '/flaky', 'Delay (ms)': '20', 'Failures (%)': '100' });
   await expect(region(ui, 'Rule')).toContainText('wait 20 ms, then drop 100% at random');
   expect((await fetchIn(page, '/flaky')).status).toBe('failed');
-  await cook(ui, 'Pause and edit', { URL: '/held', Stage: 'Response' });
+  await cook(ui, 'Pause and edit', { URL: '/held', 'Applies to': 'Response' });
   const response = fetchIn(page, '/held');
   await visit(ui, 'Paused');
   await field(ui, 'Status').fill('418');

@@ -11,6 +11,7 @@ import {
   rows,
   save,
   test,
+  unfold,
   visit,
 } from './ui-fixtures';
 
@@ -50,7 +51,7 @@ test('a message rule is made in the form; its message is held, edited, and logge
   );
   await load([{ id: 'talk', enabled: false, when: { field: 'body', op: 'equals', value: 'ping' }, do: [] }]);
   const form = await openRule(ui, 'ping');
-  await field(form, 'Stage').selectOption('WebSocket message');
+  await field(await unfold(form), 'Stage').selectOption('WebSocket message');
   await choose(form, 'Add action', 'Pause');
   await button(form, 'Switch on').click();
   await save(ui);

@@ -84,7 +84,8 @@ test('“Mock this” starts from the real response; “Make a rule” and “Co
   await button(await openEntry(ui, '/user'), 'Mock this').click();
   await expect(field(ui, 'Body')).toContainText('"Ada"');
   await field(ui, 'Status').fill('202');
-  await save(ui);
+  await button(ui, 'Save the mock').click();
+  await expect(ui.getByRole('dialog')).toBeHidden();
   expect(await fetchIn(page, '/user')).toMatchObject({
     status: 202,
     headers: { 'x-real': '1' },
@@ -106,7 +107,7 @@ test('a recorded tab is exported as HAR without credentials, and replays with it
   await page.reload();
   await fetchIn(page, '/data', { headers: { Authorization: 'Bearer s3cret' } });
   await fetchIn(page, '/bytes');
-  await expect(rows(ui, 'Requests')).toHaveText([/unchanged/, /unchanged/, /unchanged/]);
+  await expect(rows(ui, 'Requests')).toHaveText([/document/, /fetch17 B/, /fetch3 B/]);
   await button(ui, 'Export HAR').click();
   const har = await downloaded(ui, () => button(ui, 'Export').click());
   expect(har).not.toContain('s3cret');

@@ -72,7 +72,7 @@ export class FakeMessage extends recorded(HeldMessage) {
 export function pipelineWith(rules) {
   const versions = new Versions();
   const enforce = (rules) => {
-    const rulesets = rules ? [{ program: programOf(rules), perTab: false, on: true }] : [];
+    const rulesets = rules ? [{ program: programOf(rules), perTab: false, runsWith: () => true }] : [];
     const active = rulesets.map((one) => ({ ...one, brief: plan({ rulesets }).get(one.program.id).brief }));
     versions.advance(new InForce(active, [{ id: TAB, url: 'https://a.test/', switches: NO_SWITCHES }]));
   };

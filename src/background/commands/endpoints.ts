@@ -1,7 +1,8 @@
 // Lets the extension's own pages call the commands.
+
 import browser, { type Runtime } from 'webextension-polyfill';
 import { isCommandName, type Sluice } from '../../commands/table';
-import { type Call, EVENTS_PORT, OPTIONS_PAGE, POPUP_PAGE, type Reply } from '../../commands/wire';
+import { type Call, EVENTS_PORT, OPTIONS_PAGE, PANEL_PAGE, POPUP_PAGE, type Reply } from '../../commands/wire';
 import { messageOf } from '../../rules/problem';
 import type { Announcer } from './announcer';
 
@@ -14,7 +15,7 @@ const pageOf = (sender: Runtime.MessageSender | undefined) => sender?.url?.repla
 
 const isTrusted = (sender: Runtime.MessageSender | undefined) =>
   sender?.id === browser.runtime.id &&
-  [OPTIONS_PAGE, POPUP_PAGE].some((page) => pageOf(sender) === browser.runtime.getURL(page));
+  [OPTIONS_PAGE, POPUP_PAGE, PANEL_PAGE].some((page) => pageOf(sender) === browser.runtime.getURL(page));
 
 const replyTo = (work: Promise<unknown>): Promise<Reply> =>
   work.then(

@@ -5,7 +5,7 @@ import { batched } from '../runtime/timing';
 import type { Tabs } from '../state/tabs';
 import type { StatusOf } from './status';
 
-const COLOURS = { on: '#0b72d0', off: '#80868b', paused: '#d9730d', fault: '#c5221f' };
+const COLOURS = { on: '#0b72d0', off: '#80868b', stopped: '#80868b', paused: '#d9730d', fault: '#c5221f' };
 
 interface Look {
   state: keyof typeof COLOURS;
@@ -31,7 +31,9 @@ function lookOf({
   if (!reachable) return { state: 'off', badge: '', title: 'iconUnreachable' };
   if (reinstallsWorkers && !fault && hits === 0) return { state: 'fault', badge: '!', title: 'iconReinstalls' };
   const runs = recording || rulesets.some((ruleset) => ruleset.on && ruleset.fitsSite);
-  if (!enabled || !on || !runs) return { state: 'off', badge: '', title: 'iconOff' };
+  const isOffHere = !on || (!runs && rulesets.some((ruleset) => ruleset.onEverywhere && ruleset.fitsSite));
+  if (!enabled || isOffHere) return { state: 'stopped', badge: '', title: enabled ? 'iconOff' : 'iconOffEverywhere' };
+  if (!runs) return { state: 'off', badge: '', title: 'iconNoRules' };
   if (fault) return { state: 'fault', badge: '!', title: FAULT_TITLES[fault.kind] };
   return { state: 'on', badge: hits > 999 ? '999+' : hits > 0 ? String(hits) : '', title: 'iconOn' };
 }

@@ -9,9 +9,10 @@ import type { FileRecord } from '../../store/database';
 import type { Folders } from '../state/folders/folders';
 import { makeBackup, prepareRestore } from '../state/rulesets/backup';
 import { type Catalog, describeProblem, type Entry } from '../state/rulesets/catalog';
-import { withChosenSites } from '../state/rulesets/chosen-sites';
+import { asChosen } from '../state/rulesets/choices';
 import { Edit } from '../state/rulesets/edit';
 import { previewImport, storeImport, warningsOf } from '../state/rulesets/importing';
+import { withProfile, withRuleset } from '../state/switches';
 import type { Tabs } from '../state/tabs';
 import type { Remade } from '../traffic/remade';
 import { refusal } from './data-commands';
@@ -68,7 +69,7 @@ export function rulesetCommands(parts: Parts) {
       const { stored, replaced, problems } = await storeImport(catalog, files, options);
       if (stored.length === 0) return { rulesets: [], problems };
       for (const id of replaced) counters.clear(id);
-      for (const { record } of stored) tabs.reset(record.id);
+      for (const { record } of stored) tabs.reset((switches) => withRuleset(switches, record.id));
       await enforcer.sync();
       announce('rulesets');
       const imported = stored.filter(({ origins }) => origins);
@@ -94,7 +95,7 @@ export function rulesetCommands(parts: Parts) {
       const original = await catalog.original(file).catch(() => undefined);
       const loaded = await catalog.load(file, new Map(original && [[file.name, original]]));
       if (!loaded.ruleset) throw new Error(loaded.problems.filter(isError).map(describeProblem).join('\n'));
-      return convertRuleset(file.name, { ...loaded, ruleset: withChosenSites(loaded.ruleset, file) });
+      return convertRuleset(file.name, { ...loaded, ruleset: asChosen(loaded.ruleset, file) });
     },
     async saveRuleset({ id, name: given = '', text, baseRevision, on = true, force }) {
       const old = id === undefined ? undefined : catalog.require(id).file;
@@ -126,10 +127,10 @@ export function rulesetCommands(parts: Parts) {
       let count = 1;
       while (catalog.named(nameFor(count))) count++;
       const edit = new Edit(catalog);
-      const { role, unrecorded, sites } = file;
+      const { role, unrecorded, sites, profile, ruleSwitches } = file;
       const copy = edit.write(
         { ...(await catalog.source(file)), name: nameFor(count) },
-        { on: false, role, unrecorded, sites },
+        { on: false, role, unrecorded, sites, profile, ruleSwitches },
       );
       const script = catalog.named(scriptNameOf(file.name) ?? '')?.file;
       const scriptName = scriptNameOf(copy.name);
@@ -142,7 +143,7 @@ export function rulesetCommands(parts: Parts) {
       const edit = new Edit(catalog);
       edit.remove(catalog.require(id).file);
       const report = await attempt(edit, undefined, force);
-      if (report.done) tabs.reset(id);
+      if (report.done) tabs.reset((switches) => withProfile(withRuleset(switches, id), id));
       return report;
     },
     async undoRemove(id) {

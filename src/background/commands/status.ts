@@ -1,10 +1,12 @@
 import type { RulesetSummary, TabStatus } from '../../commands/results';
+import type { Program } from '../../engine/program';
 import { isPageUrl } from '../../http/url';
 import { LIMITS } from '../../rules/limits';
 import { includesPage } from '../../rules/pages';
 import type { FiredSites } from '../state/fired-sites';
 import type { Versions } from '../state/in-force';
 import type { Catalog, Entry } from '../state/rulesets/catalog';
+import { programOf } from '../state/rulesets/catalog';
 import type { SiteAccess } from '../state/site-access';
 import { isOnIn } from '../state/switches';
 import type { Tab, Tabs } from '../state/tabs';
@@ -33,14 +35,14 @@ interface SummaryParts {
   tabs: Pick<Tabs, 'all'>;
   versions: Pick<Versions, 'present'>;
   firedSites: Pick<FiredSites, 'of'>;
-  catalog: Pick<Catalog, 'settings'>;
+  catalog: Pick<Catalog, 'settings' | 'named'>;
 }
 
-export function rulesetSummaryOf(
-  { tabs, versions, firedSites, catalog }: SummaryParts,
-  { file, compiled, program }: Entry,
-): RulesetSummary {
+export function rulesetSummaryOf({ tabs, versions, firedSites, catalog }: SummaryParts, entry: Entry): RulesetSummary {
+  const { file, compiled } = entry;
+  const program = programOf(entry);
   const { id, name, on, revision, updatedAt, unrecorded, linked, stale } = file;
+  const needs = compiled?.dependencies.filter((other) => catalog.named(other));
   const format = compiled?.format ?? 'sluice';
   return {
     id,
@@ -50,6 +52,10 @@ export function rulesetSummaryOf(
     onInTabs: tabs.all().flatMap((tab) => (tab.switches.rulesets[id] ? [tab.id] : [])),
     ruleCount: compiled?.ruleCount ?? 0,
     sites: program?.sites,
+    profile: program?.profile,
+    profiles: program?.profile === undefined ? undefined : program.profiles,
+    ruleSwitches: file.ruleSwitches,
+    needs: needs?.length ? needs : undefined,
     hasChosenSites: file.sites !== undefined,
     attachesEverywhere:
       catalog.settings.useDebugger && versions.present.byDefault.briefOf(id)?.pages.debugger === 'all',
@@ -68,8 +74,8 @@ export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
   const { catalog, versions, presence, siteAccess, hits, pauses, misses } = parts;
   const { id: tabId, url, title, switches } = tab;
   const lineup = versions.present.forTab(tabId);
-  const fitsSite = ({ file, program }: Entry) => {
-    const pages = versions.present.active.find((ruleset) => ruleset.program.id === file.id)?.brief.pages.any;
+  const fitsSite = (program?: Program) => {
+    const pages = versions.present.active.find((ruleset) => ruleset.program === program)?.brief.pages.any;
     const isLimited = pages !== undefined && pages !== 'all' && pages.sites.length > 0;
     return isLimited ? includesPage(pages, url) : (program?.runsOn(url) ?? true);
   };
@@ -87,14 +93,19 @@ export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
     fault:
       (lineup.needsDebugger(url) ? presence.faultIn(tabId) : undefined) ??
       siteAccess.faultOn(url, lineup.on('any', url)),
-    rulesets: catalog.rulesets().map(({ file, program }) => ({
-      id: file.id,
-      name: file.name,
-      on: isOnIn(switches, file.id, file.on),
-      onEverywhere: file.on,
-      fitsSite: fitsSite({ file, program }),
-      hits: counts.byRuleset[file.id] ?? 0,
-    })),
+    rulesets: catalog.rulesets().map((entry) => {
+      const { id, name, on } = entry.file;
+      const program = programOf(entry, switches);
+      return {
+        id,
+        name,
+        on: isOnIn(switches, id, on),
+        onEverywhere: on,
+        fitsSite: fitsSite(program),
+        profile: program?.profile,
+        hits: counts.byRuleset[id] ?? 0,
+      };
+    }),
     hits: counts.total,
     paused: pauses.countIn(tabId),
     missed: misses.on(tabId, url),

@@ -1,8 +1,11 @@
 import type { Sluice } from '../../commands/table';
+import { obstacleOf } from '../../loading/exports/carry';
+import { noSuchProfile } from '../../rules/profiles';
 import type { Catalog } from '../state/rulesets/catalog';
-import { storedSites } from '../state/rulesets/chosen-sites';
+import { programOf } from '../state/rulesets/catalog';
+import { storedSites } from '../state/rulesets/choices';
 import { Edit } from '../state/rulesets/edit';
-import { type Switches, withRuleset } from '../state/switches';
+import { type Switches, withMember, withProfile, withRuleset } from '../state/switches';
 import type { Tabs } from '../state/tabs';
 import type { Presence } from '../state/transport';
 import { type EnactParts, enact } from './enact';
@@ -40,9 +43,34 @@ export function switchCommands(parts: Parts) {
       if (tabId !== undefined)
         return inTab(tabId, (switches) => withRuleset(switches, id, on === file.on ? undefined : on));
       await catalog.commit({ put: [{ file: { ...file, on } }] });
-      tabs.reset(id);
+      tabs.reset((switches) => withRuleset(switches, id));
       await enforcer.sync();
       announce('rulesets');
+    },
+    async setProfile(id, name, tabId) {
+      const file = rulesetFile(id);
+      const { profile, profiles = [] } = programOf(catalog.require(id)) ?? {};
+      if (!profiles.includes(name)) throw new Error(`${file.name}: ${noSuchProfile(name, profiles)}`);
+      if (tabId !== undefined)
+        return inTab(tabId, (switches) => withProfile(switches, id, name === profile ? undefined : name));
+      await catalog.commit({ put: [{ file: { ...file, profile: name } }] });
+      tabs.reset((switches) => withProfile(switches, id));
+      await enforcer.sync();
+      announce('rulesets');
+    },
+    async setRule(id, ruleId, on) {
+      const old = rulesetFile(id);
+      const loaded = await catalog.load(old);
+      const rules = loaded.ruleset?.rules.filter((rule) => rule.id === ruleId) ?? [];
+      if (rules.length === 0) throw new Error(`${old.name} has no rule with the id "${ruleId}".`);
+      const obstacle = on && rules.every(({ enabled }) => enabled === false) && rules.map(obstacleOf).find(Boolean);
+      if (obstacle) throw new Error(`This rule cannot run as it was imported. ${obstacle}`);
+      const isAsWritten = on === rules.some(({ enabled }) => enabled !== false);
+      const file = { ...old, ruleSwitches: withMember(old.ruleSwitches ?? {}, ruleId, isAsWritten ? undefined : on) };
+      const edit = new Edit(catalog);
+      edit.update(file);
+      edit.keep(file, loaded);
+      await enact(parts, edit);
     },
     async setSites(id, sites) {
       await catalog.commit({ put: [{ file: { ...rulesetFile(id), sites: storedSites(sites) } }] });

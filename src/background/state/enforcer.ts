@@ -1,5 +1,6 @@
 // Brings the transports into line with what is stored and switched on. It always works from the whole desired state.
-import { listed } from '../../engine/program';
+
+import { listed, type Program } from '../../engine/program';
 import type { RulePlacement } from '../../plan/types';
 import { Emitter } from '../runtime/emitter';
 import { recall, remember } from '../runtime/session-memory';
@@ -8,7 +9,9 @@ import { InForce, type Versions } from './in-force';
 import type { Active } from './lineup';
 import type { Planner, Wanted } from './planner';
 import type { Catalog, Entry } from './rulesets/catalog';
-import { isOnIn } from './switches';
+import { programOf } from './rulesets/catalog';
+import type { Switches } from './switches';
+import { isOnIn, NO_SWITCHES } from './switches';
 import type { Tabs } from './tabs';
 import { type Change, Refusal, type Transport } from './transport';
 
@@ -52,8 +55,13 @@ export class Enforcer {
     return true;
   }
 
-  async placements({ file, program }: Entry): Promise<RulePlacement[]> {
-    const planned = (await this.parts.planner.plans(this.wanted())).get(file.id)?.placements;
+  /** Under the profile of a tab with these switches; or, if that runs nowhere, under one that does. */
+  async placements(entry: Entry, switches?: Switches): Promise<RulePlacement[]> {
+    const program = programOf(entry, switches);
+    const wanted = this.wanted();
+    const running = wanted.rulesets.map((one) => one.program).filter(({ id }) => id === entry.file.id);
+    const { key = '' } = running.find((one) => one === program) ?? running[0] ?? {};
+    const planned = (await this.parts.planner.plans(wanted)).get(key)?.placements;
     if (planned || !program) return planned ?? [];
     const ids = listed(Array.from(program.packed.fileOrder, (position) => program.peek(position))).map(({ id }) => id);
     return [...new Set(ids)].map((id) => ({ id, engine: 'off', reason: 'Its ruleset is switched off.' }));
@@ -129,9 +137,24 @@ export class Enforcer {
   private wanted(): Desired {
     const { entries, settings, enabled } = this.parts.catalog;
     const tabs = this.parts.tabs.all();
-    const rulesets = entries.flatMap(({ file: { id, on }, program, compiled }) => {
-      const perTab = tabs.some(({ switches }) => isOnIn(switches, id, on) !== on);
-      return program && (on || perTab) ? [{ program, on, perTab, stamp: `${compiled?.stamp} ${program.sites}` }] : [];
+    const all = [NO_SWITCHES, ...tabs.map(({ switches }) => switches)];
+    const rulesets = entries.flatMap((entry) => {
+      const { file, compiled } = entry;
+      const runningWith = (switches: Switches) =>
+        isOnIn(switches, file.id, file.on) ? programOf(entry, switches) : undefined;
+      const programs = new Set(all.map(runningWith));
+      // In an order that does not depend on the tabs': the one for all tabs first.
+      const rank = (program: Program) =>
+        program === programOf(entry) ? -1 : program.profiles.indexOf(`${program.profile}`);
+      return [...programs]
+        .filter((program) => program !== undefined)
+        .sort((a, b) => rank(a) - rank(b))
+        .map((program) => ({
+          program,
+          runsWith: (switches: Switches) => runningWith(switches) === program,
+          perTab: programs.size > 1,
+          stamp: `${compiled?.stamp} ${program.sites} ${program.profile}`,
+        }));
     });
     const { useDebugger } = settings;
     const forceDebugger = useDebugger && settings.forceDebugger;
@@ -151,7 +174,7 @@ export class Enforcer {
   private async describe(wanted: Desired): Promise<InForce> {
     const briefs = await this.parts.planner.briefs(wanted);
     const active = wanted.rulesets.flatMap((ruleset): Active[] => {
-      const brief = briefs.get(ruleset.program.id);
+      const brief = briefs.get(ruleset.program.key);
       return wanted.enabled && brief ? [{ ...ruleset, brief }] : [];
     });
     return new InForce(active, this.parts.tabs.all(), wanted.enabled);

@@ -1,6 +1,6 @@
 import { parseUrl } from '../../http/url';
 import { type Active, Lineup } from './lineup';
-import { isOnIn, type Switches } from './switches';
+import { NO_SWITCHES, type Switches } from './switches';
 
 /** Whose a request is. */
 export interface Place {
@@ -21,10 +21,10 @@ export class InForce {
     tabs: { id: number; url: string; switches: Switches }[] = [],
     enabled = true,
   ) {
-    this.byDefault = this.lineupOf(active.filter(({ on }) => on));
+    this.byDefault = this.lineupOf(active.filter(({ runsWith }) => runsWith(NO_SWITCHES)));
     for (const { id, url, switches } of tabs) {
       const isOn = enabled && !switches.off;
-      const rulesets = active.filter(({ program, on }) => isOn && isOnIn(switches, program.id, on));
+      const rulesets = active.filter(({ runsWith }) => isOn && runsWith(switches));
       this.byTab.set(id, {
         lineup: this.lineupOf(rulesets, isOn && switches.recording),
         origin: parseUrl(url)?.origin,
@@ -56,7 +56,10 @@ export class InForce {
       .filter(([id, tab]) => tab.origin === origin || also.includes(id))
       .map(([, { lineup }]) => lineup);
     if (lineups.length === 0) return this.byDefault;
-    const rulesets = this.active.filter((ruleset) => lineups.some((lineup) => lineup.rulesets.includes(ruleset)));
+    const rulesets = this.active
+      .filter((ruleset) => lineups.some((lineup) => lineup.rulesets.includes(ruleset)))
+      // Of a ruleset's profiles it gets one, the first.
+      .filter(({ program }, at, all) => program.id !== all[at - 1]?.program.id);
     return this.lineupOf(
       rulesets,
       lineups.some(({ recording }) => recording),
@@ -64,7 +67,7 @@ export class InForce {
   }
 
   private lineupOf(rulesets: Active[], recording = false): Lineup {
-    const key = `${recording} ${rulesets.map(({ program }) => program.id)}`;
+    const key = `${recording} ${rulesets.map(({ program }) => program.key)}`;
     const lineup = this.shared.get(key) ?? new Lineup(rulesets, recording);
     this.shared.set(key, lineup);
     return lineup;

@@ -6,14 +6,15 @@ import { HTTP } from '../../rules/actions/definition';
 import { includesPage } from '../../rules/pages';
 import type { Rule } from '../../rules/ruleset';
 import { globMatches, WILD } from '../../rules/url-globs';
+import type { Switches } from './switches';
 
-/** A ruleset that is on somewhere. */
+/** A ruleset that is on somewhere, under one of its profiles. */
 export interface Active {
   program: Program;
   brief: Brief;
-  /** Its switch for all tabs. */
-  on: boolean;
-  /** Some tab's own switch for it says otherwise. */
+  /** Whether it runs in a tab that has these switches, unless that tab is off. */
+  runsWith(switches: Switches): boolean;
+  /** It runs in some tabs and not in others. */
   perTab: boolean;
   /** Differs whenever its rules do. */
   stamp: string;

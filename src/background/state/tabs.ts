@@ -1,6 +1,6 @@
 import browser, { type Tabs as BrowserTabs } from 'webextension-polyfill';
 import { recall, remember } from '../runtime/session-memory';
-import { hasSwitches, NO_SWITCHES, type Switches, withRuleset } from './switches';
+import { hasSwitches, NO_SWITCHES, type Switches } from './switches';
 
 interface TabRecord {
   id: number;
@@ -133,11 +133,9 @@ export class Tabs {
     if (opener && hasSwitches(opener)) this.ensure(childId).switches = opener.switches;
   }
 
-  /** Drops every tab's own switch for one ruleset, or all of its switches. */
-  reset(rulesetId?: string): void {
-    for (const tab of this.byId.values()) {
-      tab.switches = rulesetId === undefined ? NO_SWITCHES : withRuleset(tab.switches, rulesetId);
-    }
+  /** Changes the switches of every tab. */
+  reset(change: (switches: Switches) => Switches = () => NO_SWITCHES): void {
+    for (const tab of this.byId.values()) tab.switches = change(tab.switches);
   }
 
   /** A new page's first requests can come before the news that it has loaded; their origin gives it away. */

@@ -29,7 +29,9 @@ const INTEGRITY =
   'The browser refused it, because the page gives an integrity hash that no longer fits. Remove that attribute from the document with a replaceText rule.';
 
 export class Exchanges {
-  private readonly open = new Set<HeldHttp>();
+  private readonly open = new Map<HeldHttp, Flight | undefined>();
+  /** The log entries of those that the browser took back while they were held. They may still go on. */
+  private readonly lost = new Recent<number>(500);
   /** Those that await their response. The browser does not say when a page gives one up. */
   private readonly flights = new Recent<Flight>(2000);
   /** The log entries of those that went on to the server, and will not be held again. */
@@ -50,9 +52,10 @@ export class Exchanges {
 
   async handle(held: HeldHttp): Promise<void> {
     let flight: Flight | undefined;
-    this.open.add(held);
+    this.open.set(held, undefined);
     try {
       flight = this.flights.take(held.id) ?? this.begin(held);
+      this.open.set(held, flight);
       await (held.isResponse ? this.atResponse(held, flight) : this.atRequest(held, flight));
     } catch (error) {
       await held.release();
@@ -63,6 +66,8 @@ export class Exchanges {
     if (!flight || flight.isOwnAnswer) return;
     const entryId = this.parts.log.write(flight, flight.lineup.recording);
     const { exchange, tabId, before } = flight;
+    if (entryId !== undefined && flight.outcome === 'cancelled')
+      this.lost.set(`${tabId} ${before.request.url}`, entryId);
     if (entryId !== undefined && flight.outcome !== 'pass') this.changed.set(`${tabId} ${before.request.url}`, entryId);
     if (entryId !== undefined && !exchange.ending && !exchange.response && !this.flights.has(held.id))
       this.sent.set(`${tabId} ${before.request.url}`, entryId);
@@ -70,6 +75,12 @@ export class Exchanges {
 
   awaits(id: string): boolean {
     return this.flights.has(id);
+  }
+
+  /** Whether a request that has come to its end was being held until then, and so has its log entry. */
+  wasHeld(tabId: number, url: string): boolean {
+    const isOpen = [...this.open.values()].some((one) => one?.tabId === tabId && one.before.request.url === url);
+    return this.lost.take(`${tabId} ${url}`) !== undefined || isOpen;
   }
 
   /** Its response will not be held after all. */
@@ -103,7 +114,7 @@ export class Exchanges {
   }
 
   async releaseAll(): Promise<void> {
-    await Promise.all([...this.open].map((held) => held.release()));
+    await Promise.all([...this.open.keys()].map((held) => held.release()));
   }
 
   private takeDiverted(tabId: number, url: string): Flight | undefined {

@@ -80,7 +80,7 @@ export class Sightings {
 
   constructor(
     private readonly parts: ExchangeParts,
-    private readonly exchanges: Pick<Exchanges, 'noteStatus' | 'noteFailure'>,
+    private readonly exchanges: Pick<Exchanges, 'noteStatus' | 'noteFailure' | 'wasHeld'>,
     private readonly carried: Carried,
   ) {}
 
@@ -100,6 +100,9 @@ export class Sightings {
       program.candidates('request', url).length + program.candidates('response', url).length > 0;
     if (!lineup.programs.some(isCandidate) || this.answered.take(id)) return;
     if (!failure && !redirectUrl) this.answered.set(id, true);
+    // When the debugger is lost, what it held goes on, and is seen as if it had never been within reach.
+    const wasHeld = Boolean(outOfReach || failure) && this.exchanges.wasHeld(place.tabId, url);
+    if (wasHeld && outOfReach) return;
     const isClaimed = !outOfReach && lineup.hasClaimOn(url);
     if (!isClaimed || failure === 'blocked') await this.retrace(sighting, lineup, isClaimed);
     else if (error) this.exchanges.noteFailure(place.tabId, url, error);

@@ -1,6 +1,7 @@
 // A profile is a list of rows behind shared filters. Each row becomes a rule, so that it keeps its own switch.
 
 import { attempt, carry, isOnAt, labelAt, type Part } from '../../loading/exports/carry';
+import { nameWithin, profileNames, profilesNamed } from '../../loading/exports/groups';
 import { headerTextAt } from '../../loading/exports/headers';
 import { isObject } from '../../loading/syntax/document';
 import { ALWAYS, allOf } from '../../loading/translation/build';
@@ -12,8 +13,6 @@ import { ROWS, settingsAt } from './rows';
 
 const POLICY_LISTS = ['cspHeaders', 'cspDirectives'];
 const LISTS = [...Object.keys(ROWS), ...POLICY_LISTS];
-const NOT_SELECTED =
-  'The export does not say which profile was selected, so only the first and those marked "alwaysOn" run.';
 
 /** ModHeader's form always shows one empty row. */
 const rowsAt = (list: Cursor) =>
@@ -25,13 +24,14 @@ function policyPart(rows: Cursor[]): Part {
   return { stage: 'response', do: [{ type: 'setHeader', name: 'Content-Security-Policy', value }] };
 }
 
-function entriesOf(profile: Cursor, position: number): Entry[] {
+/** `name` is the profile that it becomes, if there are others to choose. */
+function entriesOf(profile: Cursor, position: number, name?: string): Entry[] {
   const number = String(position + 1);
   if (!isObject(profile.value)) return [carry(profile, number, () => ({ parts: [] }))];
   const title = labelAt(profile.get('title'));
   const { value: shared, obstacles } = attempt(profile, (own) => {
-    if (!isOnAt(own.get('alwaysOn'), false) && position > 0) own.error(NOT_SELECTED);
-    return { when: filtersAt(own), settings: settingsAt(own) };
+    const profiles = isOnAt(own.get('alwaysOn'), false) || name === undefined ? undefined : [name];
+    return { profiles, when: filtersAt(own), settings: settingsAt(own) };
   });
   const entryOf = (at: Cursor, id: string, read: (row: Cursor) => Part, isRow = true) =>
     carry(
@@ -40,7 +40,11 @@ function entriesOf(profile: Cursor, position: number): Entry[] {
       (row) => {
         const part = read(row);
         return {
-          name: labelAt(row.get('comment')),
+          name: nameWithin(
+            title,
+            isRow ? (labelAt(row.get('comment')) ?? labelAt(row.get('name'))) : 'Content-Security-Policy',
+          ),
+          profiles: shared.profiles,
           tags: title ? [title] : undefined,
           enabled: !isRow || isOnAt(row.get('enabled'), true),
           parts: [{ ...part, when: allOf([shared.when, part.when ?? ALWAYS]) }],
@@ -89,5 +93,15 @@ function isProfile(value: unknown): boolean {
 export const modHeader: Reader = {
   format: 'modheader',
   detect: (root) => [root].flat().some(isProfile),
-  translate: (root) => ({ entries: root.oneOrMore().flatMap(entriesOf) }),
+  translate(root) {
+    const profiles = root.oneOrMore();
+    const names = profileNames(
+      profiles.map((one) => labelAt(one.get('title'))),
+      'Profile',
+    );
+    const entries = profiles.flatMap((one, at) => entriesOf(one, at, names.length > 1 ? names[at] : undefined));
+    if (names.length > 1)
+      root.warn(`The export does not say which profile was selected, so ${names[0]} runs until you choose another.`);
+    return { entries, settings: profilesNamed(names) };
+  },
 };

@@ -1,7 +1,9 @@
-import { attempt, type Carried, carry, labelAt, type Part, withoutIdleStops } from '../../loading/exports/carry';
+import { type Carried, carry, labelAt, type Part, withoutIdleStops } from '../../loading/exports/carry';
+import { nameWithin, profilesNamed } from '../../loading/exports/groups';
 import { ALWAYS, allOf } from '../../loading/translation/build';
 import type { Cursor } from '../../loading/translation/cursor';
 import { hasAny, type Reader } from '../../loading/translation/reader';
+import { groupsOf, isActive, isGroup } from './groups';
 import { PAIRS } from './pairs';
 import { sourceAt } from './source';
 
@@ -9,9 +11,6 @@ type RuleType = keyof typeof PAIRS;
 const RULE_TYPES = Object.keys(PAIRS) as RuleType[];
 /** The types whose oldest pairs have no source, and apply to every URL. */
 const SOURCELESS: RuleType[] = ['Replace', 'Headers'];
-
-const isGroup = (at: Cursor) => at.get('objectType').value === 'group';
-const isActive = (at: Cursor) => at.get('status').choice(['Active', 'Inactive'], 'Active') === 'Active';
 
 /** Each pair with each of its sources. The oldest rules are their own only pair, and list several values. */
 function pairsOf(rule: Cursor, type: RuleType) {
@@ -74,22 +73,21 @@ export const requestly: Reader = {
   detect: (root) => [root].flat().some((item) => hasAny(item, 'ruleType', 'objectType') && !hasAny(item, 'matchType')),
   translate(root) {
     const items = root.oneOrMore();
-    const groups = new Map(items.filter(isGroup).map((group) => [labelAt(group.get('id')) ?? null, group]));
+    const { groups, names } = groupsOf(items);
     const entries = items
       .filter((at) => !isGroup(at))
       .map((at, position) => {
-        const group = groups.get(labelAt(at.get('groupId')) ?? '');
-        const tag = group && labelAt(group.get('name'));
-        const groupSwitch = group ? attempt(group, isActive) : { value: true, obstacles: [] };
+        const { title, profiles, obstacles } = groups.get(labelAt(at.get('groupId')) ?? '') ?? {};
         const read = (rule: Cursor) => ({
-          name: labelAt(rule.get('name')),
+          name: nameWithin(title, labelAt(rule.get('name'))),
           description: labelAt(rule.get('description')),
-          tags: tag ? [tag] : undefined,
-          enabled: isActive(rule) && groupSwitch.value,
+          tags: title ? [title] : undefined,
+          profiles,
+          enabled: isActive(rule),
           ...ruleOf(rule, position),
         });
-        return carry(at, labelAt(at.get('id')) ?? `#${position + 1}`, read, groupSwitch.obstacles);
+        return carry(at, labelAt(at.get('id')) ?? `#${position + 1}`, read, obstacles);
       });
-    return { entries: withoutIdleStops(entries) };
+    return { entries: withoutIdleStops(entries), settings: profilesNamed(names) };
   },
 };

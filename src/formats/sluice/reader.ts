@@ -95,8 +95,21 @@ function headAt(document: Cursor): Omit<Translation, 'entries'> {
   const { findings } = checkValue(rulesetSchema, head);
   document.report(findings);
   if (findings.length > 0) return {};
-  const { name, description, version, meta, sites, duplicatePolicy = 'warn_skip' } = head as RulesetFile;
-  const settings = { name, description, version, meta, policies: policiesAt(document.get('policies')), sites };
+  const { name, description, version, meta, sites, profiles, duplicatePolicy = 'warn_skip' } = head as RulesetFile;
+  const [first = '', second] = Object.keys(profiles ?? {});
+  if (second !== undefined && /^\d+$/.test(first))
+    document
+      .get('profiles')
+      .warn(`The lowest name that is a whole number comes first, so ${first} is in force until another is chosen.`);
+  const settings = {
+    name,
+    description,
+    version,
+    meta,
+    policies: policiesAt(document.get('policies')),
+    sites,
+    profiles,
+  };
   return { settings, duplicatePolicy, ...inheritanceAt(document, document.get('extends')) };
 }
 

@@ -8,7 +8,7 @@ import type { Entry } from '../translation/reader';
 
 export type Part = Omit<Rule, 'id' | 'name' | 'description' | 'tags'>;
 
-export interface Carried extends Pick<Rule, 'name' | 'description' | 'tags' | 'enabled'> {
+export interface Carried extends Pick<Rule, 'name' | 'description' | 'tags' | 'enabled' | 'profiles'> {
   parts: Part[];
   /** Source code that Sluice does not run. It is kept in the description. */
   code?: string;
@@ -45,13 +45,22 @@ function standInFor(id: string, part: Part): Part {
   };
 }
 
+const SWITCHED_OFF = 'Switched off on import.';
+
+/** Why a rule could not be carried over, if it could not. It must not be switched on as it is. */
+export const obstacleOf = ({ description = '' }: Rule): string | undefined =>
+  description
+    .split('\n')
+    .find((line) => line.startsWith(SWITCHED_OFF))
+    ?.slice(SWITCHED_OFF.length + 1);
+
 /** Reports the obstacles as warnings on a rule, and gives the sentence for its description. */
 export function switchedOff(id: string, obstacles: readonly Obstacle[]): string {
   for (const { at, reason } of obstacles) {
     at.about(id);
     at.warn(`Rule ${id} is switched off. ${reason}`);
   }
-  return `Switched off on import. ${[...new Set(obstacles.map(({ reason }) => reason))].join(' ')}`;
+  return `${SWITCHED_OFF} ${[...new Set(obstacles.map(({ reason }) => reason))].join(' ')}`;
 }
 
 const NOTHING: Part = { when: NEVER, do: [] };
@@ -62,7 +71,7 @@ export function carry(at: Cursor, id: string, read: (rule: Cursor) => Carried, i
   const { value, obstacles } = attempt(at, (rule): Carried => {
     return isObject(rule.value) ? read(rule) : (rule.error('Expected a rule, as an object.') ?? { parts: [] });
   });
-  const { parts: given, code, name, tags } = value;
+  const { parts: given, code, name, tags, profiles } = value;
   const isExplained = obstacles.length + inherited.length > 0;
   const parts = (given.length > 0 ? given : [NOTHING]).map((part) => {
     const findings = checkRule(tidyRule({ id, ...part }));
@@ -79,6 +88,7 @@ export function carry(at: Cursor, id: string, read: (rule: Cursor) => Carried, i
       description: [value.description, reason, position === 0 && code].filter(Boolean).join('\n\n') || undefined,
       enabled: enabled && value.enabled !== false && !reason,
       tags,
+      profiles,
       ...rest,
     }),
   );

@@ -79,7 +79,6 @@ test('the first profile and those that are always on run, in order', async () =>
   const setting = (value, more) => profile({ headers: [row('X-A', value, { appendMode: 'comma' })], ...more });
   const source = [setting('1'), setting('2'), setting('3', { alwaysOn: true })];
   expect(await sent(source, 'x-a')).toBe('1,3');
-  expectSwitchedOff(source, '2.headers.1', /which profile was selected/);
 });
 
 test.each([

@@ -77,7 +77,7 @@ test('account ids and precompiled rules are left behind', () => {
     { id: 'g', name: 'G', objectType: 'group' },
   ];
   expect(loadValid(file).ruleset.rules).toEqual([
-    { id: 'r', name: 'n', tags: ['G'], priority: 1, do: [{ type: 'block' }] },
+    { id: 'r', name: 'G › n', tags: ['G'], priority: 1, do: [{ type: 'block' }] },
   ]);
 });
 

@@ -8,7 +8,7 @@ import { checkRule } from '../../../src/rules/check';
 const URL = 'https://me:s3cret@a.test/login?api_key=s3cret&pageToken=7';
 
 const entry = (more = {}) => ({
-  ...{ id: 1, time: 0, url: URL, method: 'POST', tabId: 1, rules: [], notes: [], alerts: [], output: [] },
+  ...{ id: 1, time: 0, url: URL, method: 'POST', tabId: 1, rules: [], hits: [], notes: [], alerts: [], output: [] },
   ...{ engine: 'debugger', resourceType: 'xmlhttprequest', outcome: 'pass', status: 200, after: {} },
   before: {
     request: {
@@ -61,7 +61,7 @@ describe('HAR export', () => {
       binary,
       entry({ outcome: 'fail', error: 'TimedOut' }),
       entry({ outcome: 'pending' }),
-      entry({ engine: 'page' }),
+      entry({ engine: 'page', resourceType: 'websocket' }),
     ];
     expect(harOf(entries, '1').log.entries.map(({ response }) => response)).toMatchObject([
       { content: { text: 'AP8=', encoding: 'base64', size: 2 } },
@@ -84,7 +84,7 @@ describe('mock this', () => {
       request: { headers: [], body: '{"operationName":"Me"}' },
       response: { status: 200, headers: [], body: '["{{url}}"]' },
     };
-    const rule = mockFor(entry({ before }));
+    const rule = mockFor(entry({ before, operation: 'Me' }));
     expect(rule.do[0].body).toBe(`["{{'{{'}}url}}"]`);
     expect(rule.when.all).toContainEqual({ field: 'graphqlOperation', op: 'equals', value: 'Me' });
   });
@@ -98,11 +98,25 @@ test.each([
   [{ kind: 'fail' }, [3]],
   [{ kind: 'LOW' }, [2, 3]],
   [{ kind: 'HIGH' }, [3]],
+  [{ type: 'script' }, [3]],
+  [{ text: '-type:fetch' }, [3]],
+  [{ text: 'op:getuser' }, [1]],
+  [{ text: 'size>1.5k' }, [1]],
+  [{ text: 'size<2k' }, [3]],
+  [{ text: 'time>1s' }, [3]],
+  [{ text: 'time<500ms' }, [1]],
 ])('the filter %o', (filter, ids) => {
   const entries = [
-    entry(),
+    entry({ operation: 'GetUser', size: 2000, durationMs: 40 }),
     entry({ id: 2, tabId: 2, url: 'https://a.test/', rules: ['slow'], alerts: [{ level: 'LOW' }] }),
-    entry({ id: 3, outcome: 'fail', alerts: [{ level: 'CRITICAL' }] }),
+    entry({
+      id: 3,
+      outcome: 'fail',
+      resourceType: 'script',
+      size: 0,
+      durationMs: 1200,
+      alerts: [{ level: 'CRITICAL' }],
+    }),
   ];
   expect(filtered(entries, { text: '', tab: '', kind: '', ...filter }).map(({ id }) => id)).toEqual(ids);
 });

@@ -10,7 +10,7 @@ import { messageOf, type Problem } from '../../../rules/problem';
 import * as values from '../../../rules/values';
 import type { Preferences } from '../../../store/database';
 import type { Catalog } from './catalog';
-import { storedSites } from './chosen-sites';
+import { storedSites } from './choices';
 import { Edit } from './edit';
 import { received, type StoredSource } from './large-files';
 
@@ -21,6 +21,8 @@ const fileSchema = z
     on: z.boolean(),
     unrecorded: z.enum(['pass', 'fail']).optional(),
     sites: sitesSchema.optional(),
+    profile: z.string().optional(),
+    ruleSwitches: z.record(z.string(), z.boolean()).optional(),
     text: z.string().optional(),
     base64: values.base64.optional(),
     history: z.array(z.object({ revision: z.int().min(1), savedAt: z.number(), text: z.string() })).default([]),
@@ -38,11 +40,11 @@ const backupSchema = z.object({
 export async function makeBackup(catalog: Catalog): Promise<{ name: string; text: string }> {
   const files: z.input<typeof fileSchema>[] = [];
   for (const { file } of catalog.entries) {
-    const { id, name, role, on, unrecorded, sites } = file;
+    const { id, name, role, on, unrecorded, sites, profile, ruleSwitches } = file;
     const { content } = await catalog.original(file).catch(() => ({ content: '' }));
     const [history, draft] = await Promise.all([catalog.store.history(id), catalog.store.draft(id)]);
     const body = typeof content === 'string' ? { text: content } : { base64: encodeBase64(content) };
-    files.push({ name, role, on, unrecorded, sites, ...body, history, draft });
+    files.push({ name, role, on, unrecorded, sites, profile, ruleSwitches, ...body, history, draft });
   }
   const backup: z.input<typeof backupSchema> = {
     sluiceBackup: 1,
@@ -76,7 +78,8 @@ export async function prepareRestore(
     const got = role === 'ruleset' && text !== undefined ? await received({ name, text }) : undefined;
     if (got?.whole && 'text' in got) outlines.set(name, { name, content: got.text, whole: got.whole });
   }
-  const records = [...byName].map(([name, { role, on, unrecorded, sites, text, base64 = '', history, draft }]) => {
+  const records = [...byName].map(([name, { sites, text, base64 = '', history, draft, ...traits }]) => {
+    const { role, on, unrecorded, profile, ruleSwitches } = traits;
     // A file that is here keeps its own history, which gains the text that the backup replaces.
     const first = (catalog.named(name)?.file.revision ?? 0) + 1;
     const past = first === 1 ? history.map((version, at) => ({ ...version, revision: first + at })) : [];
@@ -84,7 +87,7 @@ export async function prepareRestore(
     const source = outlines.get(name) ?? { name, content: text ?? decodeBase64(base64) ?? '' };
     return edit.write(
       source,
-      { role, on, unrecorded, sites: storedSites(sites), revision },
+      { role, on, unrecorded, profile, ruleSwitches, sites: storedSites(sites), revision },
       { history: past, draft: draft && { ...draft, baseRevision: revision } },
     );
   });

@@ -10,7 +10,8 @@ import { isError, messageOf, type Problem } from '../../../rules/problem';
 import type { Compiled, FileRecord, Preferences } from '../../../store/database';
 import type { Change, Store } from '../../../store/store';
 import type { Folders } from '../folders/folders';
-import { withChosenSites } from './chosen-sites';
+import type { Switches } from '../switches';
+import { withChosenSites, withRuleSwitches } from './choices';
 import { outlineOf, readPart, type StoredSource } from './large-files';
 
 /** A hash of the source, set by the build. */
@@ -20,7 +21,7 @@ export interface Entry {
   readonly file: FileRecord;
   /** Absent for a data file. */
   readonly compiled?: Compiled;
-  /** Absent for a data file or a damaged ruleset. */
+  /** Under its first profile. Absent for a data file or a damaged ruleset. */
   readonly program?: Program;
 }
 
@@ -30,14 +31,18 @@ export type Overlay = Map<string, SourceFile | null>;
 export const describeProblem = ({ file, line, message }: Problem): string =>
   `${file}${line ? `:${line}` : ''}: ${message}`;
 
-export function compile(id: string, loaded: Loaded): Compiled {
+/** The rules that a tab with these switches gets of a ruleset, if that is on. */
+export const programOf = ({ file, program }: Entry, switches?: Switches): Program | undefined =>
+  program?.under(switches?.profiles?.[file.id], file.profile);
+
+export function compile(file: FileRecord, loaded: Loaded): Compiled {
   const { format = 'sluice', ruleset, dependencies, problems } = loaded;
   const folders = loaded.folders?.map(({ name }) => name);
   const common = { build: BUILD, stamp: crypto.randomUUID(), format, dependencies, folders };
   const error = problems.find(isError);
   if (!ruleset) return { ...common, ruleCount: 0, damaged: error ? describeProblem(error) : 'It could not be read.' };
   const ruleCount = new Set(listed(ruleset.rules).map((rule) => rule.id)).size;
-  return { ...common, ruleCount, packed: Program.compile(id, ruleset).packed };
+  return { ...common, ruleCount, packed: Program.compile(file.id, withRuleSwitches(ruleset, file)).packed };
 }
 
 const entryOf = (file: FileRecord, compiled?: Compiled): Entry => ({
@@ -74,7 +79,7 @@ export class Catalog {
     this.entries = await Promise.all(files.sort((a, b) => a.order - b.order).map(restoreEntry));
     const compiled = new Map<string, Compiled>();
     for (const { file } of this.rulesets().filter((entry) => !entry.compiled)) {
-      compiled.set(file.id, compile(file.id, await this.load(file)));
+      compiled.set(file.id, compile(file, await this.load(file)));
     }
     // The rules must run even if there is no room to keep their compiled form.
     if (compiled.size > 0) await this.commit({ compiled }).catch(() => this.apply({ compiled }));

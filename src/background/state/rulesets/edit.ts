@@ -69,7 +69,7 @@ export class Edit {
   }
 
   keep(file: FileRecord, loaded: Loaded): void {
-    this.compiled.set(file.id, compile(file.id, loaded));
+    this.compiled.set(file.id, compile(file, loaded));
   }
 
   async load(file: FileRecord, options?: LoadOptions): Promise<Loaded> {

@@ -13,7 +13,7 @@ import { hostsNamedBy, pagesOf } from '../../../rules/pages';
 import { messageOf, type Problem } from '../../../rules/problem';
 import type { FileRecord } from '../../../store/database';
 import { type Catalog, describeProblem } from './catalog';
-import { storedSites } from './chosen-sites';
+import { storedSites } from './choices';
 import { Edit } from './edit';
 import { received } from './large-files';
 import { effectsOf } from './rule-effects';

@@ -1,8 +1,11 @@
 import type { LogDetail, LogEntry } from '../../../commands/results';
 import { leaving } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
+import { operationOf } from '../../../http/graphql';
+import { headerValue } from '../../../http/headers';
 import type { Message } from '../../../http/message';
 import { siteOf } from '../../../http/site';
+import { DNR } from '../../../plan/transports';
 import { type Exchange, type Messages, matchedIds } from '../../../rules/exchange';
 import type { Stage } from '../../../rules/vocabulary';
 import type { Journal } from './journal';
@@ -49,6 +52,11 @@ export function mapSides<T>({ before, after }: Sides, change: (message: Message)
   return [map(before), map(after)];
 }
 
+function sizeOf({ body, headers }: Message): number | undefined {
+  const declared = Number(headerValue(headers, 'content-length'));
+  return body.loaded?.length ?? (declared >= 0 ? declared : undefined);
+}
+
 /** `time` is when the record was written. */
 export function keptOf(
   { exchange, before: came, tabId, engine, outcome, error, journal }: LogRecord,
@@ -83,7 +91,10 @@ export function keptOf(
     outcome,
     status: (redirect || response)?.status,
     error: ending?.kind === 'fail' ? ending.error : error,
-    durationMs: outcome === 'pending' ? undefined : time - exchange.startedAt,
+    // What the browser's own rules did is heard of only at its end.
+    durationMs: outcome === 'pending' || engine === DNR.name ? undefined : time - exchange.startedAt,
+    size: response && sizeOf(response),
+    operation: operationOf(came.request),
     ...(journal && { eventCount: journal.count }),
   };
   let headBytes = 400 + entry.url.length + request.url.length + notes.join().length;

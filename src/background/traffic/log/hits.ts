@@ -1,10 +1,13 @@
 import type { Hit } from '../../../rules/exchange';
+import { ruleKey } from '../../../rules/exchange';
 import { recall, remember } from '../../runtime/session-memory';
 import { batched } from '../../runtime/timing';
 
 interface TabHits {
   total: number;
   byRuleset: Record<string, number>;
+  /** By `ruleKey`. */
+  byRule: Record<string, number>;
 }
 
 /** How often each rule has matched, and how many requests of each tab's present page have. */
@@ -30,9 +33,12 @@ export class Hits {
       if (earlier.some((hit) => hit.id === id)) continue;
       const counts = this.byRule.get(rulesetId) ?? new Map<string, number>();
       this.byRule.set(rulesetId, counts.set(id, (counts.get(id) ?? 0) + 1));
-      for (const tabId of earlier.length === 0 ? tabIds : []) {
+      const key = ruleKey(rulesetId, id);
+      for (const tabId of tabIds) {
         const tab = this.inTab(tabId);
         this.byTab.set(tabId, tab);
+        tab.byRule[key] = (tab.byRule[key] ?? 0) + 1;
+        if (earlier.length > 0) continue;
         tab.total += Number(at === 0);
         tab.byRuleset[rulesetId] = (tab.byRuleset[rulesetId] ?? 0) + 1;
       }
@@ -45,7 +51,7 @@ export class Hits {
   }
 
   inTab(tabId: number): TabHits {
-    return this.byTab.get(tabId) ?? { total: 0, byRuleset: {} };
+    return this.byTab.get(tabId) ?? { total: 0, byRuleset: {}, byRule: {} };
   }
 
   resetTab(tabId: number): void {

@@ -1,4 +1,5 @@
 // The rules that the browser runs by itself: dynamic ones for all tabs, and session ones for all that names a tab.
+
 import { hostOf } from '../../../http/url';
 import type { DnrRule } from '../../../plan/dnr-rule';
 import { limitedToTabs, tabOffRules } from '../../../plan/session-rules';
@@ -6,7 +7,7 @@ import { DNR } from '../../../plan/transports';
 import { recall, remember } from '../../runtime/session-memory';
 import type { WhenReady } from '../../runtime/startup';
 import type { InForce } from '../../state/in-force';
-import { hasSwitches, isOnIn } from '../../state/switches';
+import { hasSwitches, NO_SWITCHES } from '../../state/switches';
 import type { Tab } from '../../state/tabs';
 import type { Change, Transport } from '../../state/transport';
 import { dynamicList, sessionList } from './client';
@@ -24,11 +25,20 @@ export interface Guest {
 
 async function perTabRulesOf({ next, tabs, plans }: Change): Promise<Map<string, DnrRule[]>> {
   const rules = new Map<string, DnrRule[]>();
-  for (const { program, on } of next.active.filter(({ perTab }) => perTab)) {
-    const isOn = ({ switches }: Tab) => !switches.off && isOnIn(switches, program.id, on);
-    const dnrRules = (await plans()).get(program.id)?.dnrRules ?? [];
-    const [within, outside] = [tabs.filter(isOn), tabs.filter((tab) => !isOn(tab))];
-    rules.set(program.id, limitedToTabs(dnrRules, on, openTabs(within), openTabs(outside)));
+  const served = new Map<string, Tab[]>();
+  for (const { program, runsWith } of next.active.filter(({ perTab }) => perTab)) {
+    const isOn = ({ switches }: Tab) => !switches.off && runsWith(switches);
+    const dnrRules = (await plans()).get(program.key)?.dnrRules ?? [];
+    const [within, outside, ahead] = [
+      tabs.filter(isOn),
+      tabs.filter((tab) => !isOn(tab)),
+      served.get(program.id) ?? [],
+    ];
+    rules.set(
+      program.key,
+      limitedToTabs(dnrRules, runsWith(NO_SWITCHES), openTabs(within), openTabs(outside), openTabs(ahead)),
+    );
+    served.set(program.id, [...ahead, ...within]);
   }
   return rules;
 }
@@ -38,7 +48,7 @@ export class DnrTransport implements Transport {
   private readonly dynamic = dynamicList();
   private readonly session = sessionList();
   readonly lend = this.session.lend;
-  /** By ruleset id: those in the browser, and those of the change that is under way. */
+  /** By program: those in the browser, and those of the change that is under way. */
   private perTab = { installed: new Map<string, DnrRule[]>(), next: new Map<string, DnrRule[]>() };
   private updatesBefore = 0;
   /** Stands for the switches under which the memory caches were last cleared. */
@@ -71,7 +81,7 @@ export class DnrTransport implements Transport {
     await this.session.replace(both.length <= SESSION_QUOTA ? both : own).catch(() => this.session.replace(own));
     const plans = await change.plans();
     const everywhere = change.next.active.filter(({ perTab }) => !perTab);
-    await this.dynamic.replace(everywhere.flatMap(({ program }) => plans.get(program.id)?.dnrRules ?? []));
+    await this.dynamic.replace(everywhere.flatMap(({ program }) => plans.get(program.key)?.dnrRules ?? []));
   }
 
   async follow(change: Change): Promise<void> {
@@ -86,7 +96,7 @@ export class DnrTransport implements Transport {
    */
   async narrow({ next, tabs, isNew }: Change): Promise<void> {
     const switches = tabs.filter(hasSwitches).map(({ id, switches }) => [id, switches]);
-    const cacheKey = JSON.stringify([next.active.map(({ on }) => on), switches]);
+    const cacheKey = JSON.stringify([next.active.map(({ runsWith }) => runsWith(NO_SWITCHES)), switches]);
     if (!isNew && cacheKey === this.cacheKey) return;
     if (this.updates === this.updatesBefore) await this.clearCaches();
     this.cacheKey = cacheKey;

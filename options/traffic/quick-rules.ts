@@ -1,0 +1,38 @@
+// The rules that an entry's buttons make. Each kind is there once for a request, so a second click changes the first's rule.
+import type { LogEntry } from '../../src/commands/results';
+import { printJson } from '../../src/json/value';
+import type { Rule } from '../../src/rules/ruleset';
+import { addRules, changeText, ownRuleset } from '../../src/ui/add-rules';
+import { rulesWrittenIn, switched, withoutRule, withRuleChanged } from '../../src/ui/own-rules';
+import { idFor } from '../../src/ui/recipes';
+import { sluice } from '../../src/ui/sluice';
+import { refreshStored, tabs } from '../shell/state';
+
+export type Kind = 'mock' | 'fail' | 'slow';
+
+/** The rule of that kind for these requests, among the user's own. */
+export function quickRuleIn(text: string, kind: Kind, { when }: Omit<Rule, 'id'>): Rule | undefined {
+  const isPlain = (rule: Rule) => rule.do.every(({ type }) => type === 'respond' || type === 'delay');
+  return rulesWrittenIn(text, `"${kind}-`).find(
+    ({ rule }) => rule?.id.startsWith(`${kind}-`) && isPlain(rule) && printJson(rule.when) === printJson(when),
+  )?.rule;
+}
+
+const switchedOffIn = (text: string, rule?: Rule) => (rule ? withRuleChanged(text, rule.id, switched(false)) : text);
+
+/** Saves it in place of the last one of its kind, and puts it in force in the request's tab. */
+export async function saveQuickRule(kind: Kind, rule: Omit<Rule, 'id'>, { url, tabId }: LogEntry) {
+  const prepare = (text: string) => {
+    const old = quickRuleIn(text, kind, rule);
+    const rest = old ? withoutRule(text, old.id) : text;
+    // A failure that is on would otherwise stay on, behind the mock.
+    return kind === 'mock' ? switchedOffIn(rest, quickRuleIn(rest, 'fail', rule)) : rest;
+  };
+  const added = await addRules(ownRuleset(await sluice.summaries()), idFor(kind, url), [rule], prepare);
+  if (tabs.value.some((tab) => tab.tabId === tabId)) await sluice.setRuleset(added.ruleset.id, true, tabId);
+  await refreshStored();
+  return added;
+}
+
+export const switchOffQuickRule = async (rule: Rule): Promise<unknown> =>
+  changeText(ownRuleset(await sluice.summaries()), (text) => switchedOffIn(text, rule));
