@@ -1,6 +1,10 @@
 // The rules that an entry's buttons make. Each kind is there once for a request, so a second click changes the first's rule.
+
 import type { LogEntry } from '../../src/commands/results';
-import { printJson } from '../../src/json/value';
+import { stableFormOf } from '../../src/http/volatile';
+import { printJson, textOf } from '../../src/json/value';
+import type { Condition } from '../../src/rules/condition';
+import { comparisonsIn } from '../../src/rules/condition';
 import type { Rule } from '../../src/rules/ruleset';
 import { addRules, changeText, ownRuleset } from '../../src/ui/add-rules';
 import { rulesWrittenIn, switched, withoutRule, withRuleChanged } from '../../src/ui/own-rules';
@@ -10,11 +14,17 @@ import { refreshStored, tabs } from '../shell/state';
 
 export type Kind = 'mock' | 'fail' | 'slow';
 
+/** The same for two requests that differ only in a cache-buster. */
+const keyOf = (when?: Condition) =>
+  printJson(
+    comparisonsIn(when).map((one) => (one.op === 'resembles' ? stableFormOf(textOf(one.value ?? '')).text : one)),
+  );
+
 /** The rule of that kind for these requests, among the user's own. */
 export function quickRuleIn(text: string, kind: Kind, { when }: Omit<Rule, 'id'>): Rule | undefined {
   const isPlain = (rule: Rule) => rule.do.every(({ type }) => type === 'respond' || type === 'delay');
   return rulesWrittenIn(text, `"${kind}-`).find(
-    ({ rule }) => rule?.id.startsWith(`${kind}-`) && isPlain(rule) && printJson(rule.when) === printJson(when),
+    ({ rule }) => rule?.id.startsWith(`${kind}-`) && isPlain(rule) && keyOf(rule.when) === keyOf(when),
   )?.rule;
 }
 

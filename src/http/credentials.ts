@@ -10,25 +10,31 @@ const FIELD =
 export const isCredentialHeader = (name: string): boolean => HEADER.test(name);
 export const isCredentialField = (name: string): boolean => FIELD.test(name);
 
-const inPairs = (text: string) =>
-  text.replace(/(?<=^|[?&#])([\w.%[\]-]+)=[^&#]*/g, (pair, name) =>
-    FIELD.test(name.replace(/(%5D|\])$/i, '')) ? `${name}=${REDACTED}` : pair,
+/** What stands in a credential's place. */
+type Hide = (value: string) => string;
+
+const redact: Hide = () => REDACTED;
+
+const inPairs = (text: string, hide: Hide) =>
+  text.replace(/(?<=^|[?&#])([\w.%[\]-]+)=([^&#]*)/g, (pair, name, value) =>
+    FIELD.test(name.replace(/(%5D|\])$/i, '')) ? `${name}=${hide(value)}` : pair,
   );
 
-const inJson = (text: string) =>
-  text.replace(/"([^"\\]*(?:\\.[^"\\]*)*)"(?:(\s*:\s*)"[^"\\]*(?:\\.[^"\\]*)*")?/g, (whole, name, colon) =>
-    colon && FIELD.test(name) ? `"${name}"${colon}"${REDACTED}"` : whole,
+const inJson = (text: string, hide: Hide) =>
+  text.replace(/"([^"\\]*(?:\\.[^"\\]*)*)"(?:(\s*:\s*)"([^"\\]*(?:\\.[^"\\]*)*)")?/g, (whole, name, colon, value) =>
+    colon && FIELD.test(name) ? `"${name}"${colon}"${hide(value)}"` : whole,
   );
 
-const inMultipart = (text: string) =>
-  text.replace(/(; name="([^"]*)"\r\n\r\n)[^\r]*/g, (whole, head, name) =>
-    FIELD.test(name) ? head + REDACTED : whole,
+const inMultipart = (text: string, hide: Hide) =>
+  text.replace(/(; name="([^"]*)"\r\n\r\n)([^\r]*)/g, (whole, head, name, value) =>
+    FIELD.test(name) ? head + hide(value) : whole,
   );
 
-export const urlWithoutCredentials = (url: string): string => inPairs(url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1'));
+export const urlWithoutCredentials = (url: string, hide = redact): string =>
+  inPairs(url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1'), hide);
 
-export function bodyWithoutCredentials(body: string): string {
-  if (/^\s*[[{]/.test(body)) return inJson(body);
-  if (body.startsWith('--')) return inMultipart(body);
-  return /\s/.test(body) ? body : inPairs(body);
+export function bodyWithoutCredentials(body: string, hide = redact): string {
+  if (/^\s*(\[|\{(?!\{))/.test(body)) return inJson(body, hide);
+  if (body.startsWith('--')) return inMultipart(body, hide);
+  return /\s/.test(body) ? body : inPairs(body, hide);
 }

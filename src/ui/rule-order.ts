@@ -13,20 +13,35 @@ type New = Omit<Rule, 'id'>;
 const answers = (rule: New) => rule.do.some((action) => alwaysEnds(action) || action.type === 'serve');
 const holds = (rule: New) => !answers(rule) && rule.do.some(({ type }) => /^(delay|throttle|pause|drop)$/.test(type));
 
-function reachOf(rule: New): { text: string; isExact: boolean; others: number } {
+/** `pieces` are the plain parts of its address after the origin, between the wildcards. */
+function reachOf(rule: New): { origin?: string; pieces: string[]; isExact: boolean; others: number } {
   const comparisons = comparisonsIn(asMeant({ id: '', ...rule }).when).filter((one) => !isAboutPage(one));
   const address = comparisons.find(({ field }) => field === 'url' || field === 'path');
   const others = comparisons.filter(({ field }) => field !== 'url' && field !== 'path').length;
   const value = textOf(address?.value ?? '');
-  const text = (address?.op === 'resembles' ? stableFormOf(value).text : value).replace(/^\w+:\/\/[^/]*|[*^$\\]/g, '');
-  return { text, isExact: address?.op === 'equals' || address?.op === 'resembles', others };
+  const text = address?.op === 'resembles' ? stableFormOf(value).text : value;
+  const [, origin, rest = ''] = /^\^?(\w+:\/\/[^/]*)?(.*)/s.exec(text) ?? [];
+  return {
+    origin: origin?.includes('*') ? undefined : origin?.replaceAll('\\', ''),
+    pieces: rest
+      .replace(/[$\\]/g, '')
+      .split(address?.op === 'regex' ? /\.[*+]/ : '*')
+      .filter(Boolean),
+    isExact: address?.op === 'equals' || address?.op === 'resembles',
+    others,
+  };
 }
 
 /** A guess from their addresses. To be wrong costs nothing where the two never match one request. */
 function covers(wide: New, narrow: New): boolean {
   const [a, b] = [reachOf(wide), reachOf(narrow)];
-  if (a.text !== b.text) return !a.isExact && b.text.includes(a.text);
-  return (!a.isExact || b.isExact) && a.others <= b.others;
+  if (a.origin && b.origin && a.origin !== b.origin) return false;
+  const text = b.pieces.join('*');
+  if (a.pieces.join('*') === text) return (!a.isExact || b.isExact) && a.others <= b.others;
+  let rest: string | undefined = text;
+  for (const piece of a.pieces)
+    rest = rest?.includes(piece) ? rest.slice(rest.indexOf(piece) + piece.length) : undefined;
+  return !a.isExact && rest !== undefined;
 }
 
 /**

@@ -28,6 +28,7 @@ export async function convertInPlace(original: RulesetSummary): Promise<RulesetS
   const copy = report.done ? report.ruleset : undefined;
   if (!copy) throw new Error(refusalOf(report));
   await sluice.reorderRulesets(rulesets.flatMap(({ id }) => (id === original.id ? [copy.id, id] : id)));
+  if (original.profile !== undefined) await sluice.setProfile(copy.id, original.profile);
   await sluice.setRuleset(copy.id, original.on);
   await sluice.setRuleset(original.id, false);
   for (const tab of tabs) {

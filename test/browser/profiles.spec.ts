@@ -59,6 +59,26 @@ test('a service worker that serves both gets one profile, once', async ({ page, 
   ]);
 });
 
+test('a rule that is switched on beside its text leaves its own switched-off parts off', async ({
+  page,
+  load,
+  sluice,
+}) => {
+  const pair = (value, isActive) => ({ source: { key: 'Url', operator: 'Contains', value, isActive } });
+  const rule = {
+    id: 'c',
+    objectType: 'rule',
+    ruleType: 'Cancel',
+    status: 'Inactive',
+    pairs: [pair('/on', true), pair('/off', false)],
+  };
+  const statuses = () => Promise.all(['/on', '/off'].map(async (path) => (await fetchIn(page, path)).status));
+  await sluice.setRule((await load([rule])).id, 'c', true);
+  expect(await statuses()).toEqual(['failed', 200]);
+  await load([rule]);
+  expect(await statuses()).toEqual([200, 200]);
+});
+
 test('the profile and the rules’ switches outlast a new text and a backup, and are in a conversion', async ({
   page,
   load,

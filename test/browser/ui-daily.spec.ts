@@ -176,21 +176,21 @@ test('after the bar is cancelled, the pages say what the tab really gets, and a 
   await expect(region(ui, 'Result')).toContainText('Sluice answers 500.');
 
   await sluice.clearLog();
-  const held = fetchIn(page, '/held');
-  await expect.poll(sluice.paused).toHaveLength(1);
+  const held = [1, 2].map(() => fetchIn(page, '/held', { cache: 'no-store' }));
+  await expect.poll(sluice.paused).toHaveLength(2);
   // A headless browser has no bar, so this does what its Cancel button does.
   await (await running.worker()).evaluate(async (tabId) => {
     await chrome.debugger.detach({ tabId });
     chrome.debugger.onDetach.dispatch({ tabId }, 'canceled_by_user');
   }, tab);
-  expect((await held).status).toBe(200);
+  expect(await Promise.all(held)).toMatchObject([{ status: 200 }, { status: 200 }]);
   await expect(region(ui, 'Result')).toContainText(/It goes to.*It needs the debugger, which is not attached/);
   await expect(ui.getByText('recording')).toBeHidden();
   await fetchIn(page, '/after');
   await expect
     .poll(async () => (await sluice.log()).map(({ url }) => new URL(url).pathname))
-    .toEqual(['/held', '/after']);
-  expect(await sluice.hits(id)).toEqual({ mark: 2, hold: 1 });
+    .toEqual(['/held', '/held', '/after']);
+  expect(await sluice.hits(id)).toEqual({ mark: 3, hold: 2 });
 
   await sluice.resumeDebugger();
   await page.close();

@@ -133,6 +133,9 @@ test('beside the page, an edited mock takes three clicks, and so does failing an
   await button(panel, 'Slow').click();
   await expect(button(panel, 'Slow')).toHaveAttribute('aria-pressed', 'false');
   expect((await call()).status).toBe(500);
+  await expect(request('/api/me')).toContainText('500');
+  await request('/api/me').click();
+  await expect(button(panel, 'Fail')).toHaveAttribute('aria-pressed', 'true');
 
   await button(panel, 'Why?').click();
   await expect(region(panel, 'Result')).toContainText('Sluice answers 500.');

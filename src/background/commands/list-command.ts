@@ -41,11 +41,12 @@ function search(program: Program, pageUrl: string | undefined, action: string | 
     (action === undefined || rule.do.some(({ type }) => type === action)) &&
     (pageUrl === undefined || includesPage(pagesOf(asMeant(withValues(rule, values)).when), pageUrl));
   const byId = new Map<string, Rule[]>();
-  for (const rule of listed(program.written()).filter(fits)) byId.set(rule.id, [...(byId.get(rule.id) ?? []), rule]);
+  const all = listed(program.written());
+  for (const rule of all.filter(fits)) byId.set(rule.id, [...(byId.get(rule.id) ?? []), rule]);
   const rules = [...byId].slice(0, MOST_RULES).map(([id, parts]) => ({
     id,
     rule: outlineOf(parts.find((part) => part.do.length > 0) ?? (parts[0] as Rule)),
-    partCount: parts.length,
+    partCount: all.filter((part) => part.id === id).length,
     on: parts.some(({ enabled }) => enabled !== false),
   }));
   return { count: byId.size, rules };

@@ -30,8 +30,9 @@ const INTEGRITY =
 
 export class Exchanges {
   private readonly open = new Map<HeldHttp, Flight | undefined>();
-  /** The log entries of those that the browser took back while they were held. They may still go on. */
+  /** How many the browser took back while they were held, and has yet to report. They may still go on. */
   private readonly lost = new Recent<number>(500);
+  private readonly reported = new WeakSet<Flight>();
   /** Those that await their response. The browser does not say when a page gives one up. */
   private readonly flights = new Recent<Flight>(2000);
   /** The log entries of those that went on to the server, and will not be held again. */
@@ -66,11 +67,12 @@ export class Exchanges {
     if (!flight || flight.isOwnAnswer) return;
     const entryId = this.parts.log.write(flight, flight.lineup.recording);
     const { exchange, tabId, before } = flight;
-    if (entryId !== undefined && flight.outcome === 'cancelled')
-      this.lost.set(`${tabId} ${before.request.url}`, entryId);
-    if (entryId !== undefined && flight.outcome !== 'pass') this.changed.set(`${tabId} ${before.request.url}`, entryId);
+    const key = `${tabId} ${before.request.url}`;
+    if (entryId !== undefined && flight.outcome === 'cancelled' && !this.reported.has(flight))
+      this.lost.set(key, (this.lost.get(key) ?? 0) + 1);
+    if (entryId !== undefined && flight.outcome !== 'pass') this.changed.set(key, entryId);
     if (entryId !== undefined && !exchange.ending && !exchange.response && !this.flights.has(held.id))
-      this.sent.set(`${tabId} ${before.request.url}`, entryId);
+      this.sent.set(key, entryId);
   }
 
   awaits(id: string): boolean {
@@ -79,8 +81,15 @@ export class Exchanges {
 
   /** Whether a request that has come to its end was being held until then, and so has its log entry. */
   wasHeld(tabId: number, url: string): boolean {
-    const isOpen = [...this.open.values()].some((one) => one?.tabId === tabId && one.before.request.url === url);
-    return this.lost.take(`${tabId} ${url}`) !== undefined || isOpen;
+    const key = `${tabId} ${url}`;
+    const count = this.lost.take(key) ?? 0;
+    if (count > 1) this.lost.set(key, count - 1);
+    if (count > 0) return true;
+    const flight = [...this.open.values()].find(
+      (one) => one?.tabId === tabId && one.before.request.url === url && !this.reported.has(one),
+    );
+    if (flight) this.reported.add(flight);
+    return flight !== undefined;
   }
 
   /** Its response will not be held after all. */

@@ -63,6 +63,9 @@ export function switchedOff(id: string, obstacles: readonly Obstacle[]): string 
   return `${SWITCHED_OFF} ${[...new Set(obstacles.map(({ reason }) => reason))].join(' ')}`;
 }
 
+/** Marks a part that would be off even if its rule were on. */
+export const PART_OFF = 'x-partOff';
+
 const NOTHING: Part = { when: NEVER, do: [] };
 
 /** One rule of an export. An error that `read` reports, or one of `inherited`, becomes its reason for being off. */
@@ -87,6 +90,7 @@ export function carry(at: Cursor, id: string, read: (rule: Cursor) => Carried, i
       name,
       description: [value.description, reason, position === 0 && code].filter(Boolean).join('\n\n') || undefined,
       enabled: enabled && value.enabled !== false && !reason,
+      ...(!enabled && value.enabled === false && { [PART_OFF]: true }),
       tags,
       profiles,
       ...rest,

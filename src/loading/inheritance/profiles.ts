@@ -12,13 +12,20 @@ interface Parent {
   members: Member[];
 }
 
+const freeAmong = (names: string[], name = 'As inherited'): string =>
+  names.includes(name) ? freeAmong(names, `${name}*`) : name;
+
 /**
  * The child's profiles come first, and its values win. A parent that lacks the profile in force runs under its own
  * first one, so its rules are given back with the profiles that they now run in.
  */
 export function mergeProfiles(own: Profiles = {}, parents: Parent[]): { profiles?: Profiles; members: Member[] } {
-  const names = [...new Set([own, ...parents.map(({ profiles }) => profiles)].flatMap(Object.keys))];
   const lacks = (profiles: Profiles, name: string) => !Object.hasOwn(profiles, name);
+  const given = [...new Set([own, ...parents.map(({ profiles }) => profiles)].flatMap(Object.keys))];
+  const [first = ''] = given;
+  const isOthers = ({ profiles }: Parent) => Object.keys(profiles).indexOf(first) > 0;
+  // Until somebody chooses, each parent runs as it would alone.
+  const names = lacks(own, first) && parents.some(isOthers) ? [freeAmong(given), ...given] : given;
   const valuesIn = (name: string): Profile =>
     Object.assign(
       {},
@@ -26,11 +33,11 @@ export function mergeProfiles(own: Profiles = {}, parents: Parent[]): { profiles
       ...[...parents.map(({ profiles }) => profiles), own].map((all) => (lacks(all, name) ? undefined : all[name])),
     );
   const members = parents.flatMap(({ profiles, members }) => {
-    const [first] = Object.keys(profiles);
+    const [usual] = Object.keys(profiles);
     const others = names.filter((name) => lacks(profiles, name));
-    if (first === undefined || others.length === 0) return members;
+    if (usual === undefined || others.length === 0) return members;
     const widened = (rule: Rule) =>
-      rule.profiles?.includes(first) ? { ...rule, profiles: [...rule.profiles, ...others] } : rule;
+      rule.profiles?.includes(usual) ? { ...rule, profiles: [...rule.profiles, ...others] } : rule;
     return members.map((member) => ({ ...member, rules: member.rules.map(widened) }));
   });
   if (names.length === 0) return { members };

@@ -116,6 +116,19 @@ test('a child’s profiles come first and its values win; a parent that lacks on
   ]);
 });
 
+test('parents that disagree on their first profile each run under their own', async () => {
+  const parent = (id, profiles) => team([{ id, profiles: Object.keys(profiles).slice(0, 1), do: [] }], profiles);
+  const others = {
+    'a.json': parent('a', PROFILES),
+    'b.json': parent('b', { guest: PROFILES.guest, admin: PROFILES.admin }),
+  };
+  const program = compiled({ sluice: 1, extends: ['a.json', 'b.json'], rules: [] }, others);
+  expect([program.profiles, (await ask(program)).matched]).toEqual([
+    ['As inherited', 'admin', 'guest'],
+    ['a', 'b'],
+  ]);
+});
+
 test('a conversion keeps every profile, with the chosen one first', async () => {
   const { text } = convertRuleset('a.json', { ruleset: withProfileFirst(load(team()).ruleset, 'guest') });
   expect([await sent(compiled(text)), await sent(compiled(text).under('admin'))]).toEqual(['Bearer g', 'Bearer a']);

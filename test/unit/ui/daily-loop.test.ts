@@ -49,14 +49,12 @@ describe('where a new rule goes', () => {
     expect((await run(rules, { url: SHOP })).after.request.headers).toEqual([['X-A', 'new']]);
   });
 
-  test('a mock for one host is not kept behind the same mock for it, by a mock for another', async () => {
-    const to = (id, url) => onRequest(id, under(url), mock(id));
-    const rules = added([
-      to('narrow', `${SHOP}/users/7`),
-      to('other', 'https://other.test/users'),
-      to('wide', `${SHOP}/users`),
-    ]);
-    expect((await run(rules, { url: `${SHOP}/users/7` })).after.response.body).toBe('narrow');
+  test.each([
+    [[`${SHOP}/users/7`, 'https://other.test/', `${SHOP}/users`], '/users/7'],
+    [[`${SHOP}/users/7/posts`, `${SHOP}/users/*/posts`], '/users/7/posts'],
+  ])('of %j, the first still answers %s', async (typed, path) => {
+    const rules = added(typed.map((url) => onRequest(url, urlCondition(url), mock(url))));
+    expect((await run(rules, { url: SHOP + path })).after.response.body).toBe(typed[0]);
   });
 });
 
@@ -135,6 +133,35 @@ describe('an export without its tokens', () => {
       `${SHOP}/?token={{key}}`,
       'ada',
     ]);
+  });
+
+  test.each([
+    [{ do: [setHeader('Authorization', 'Basic s3cretAAA=')] }],
+    [{ do: [{ type: 'redirect', url: `${SHOP}/?api_key=s3cret&token={{query.t}}` }] }],
+    [{ do: [mock('{"password":"s3cret","token":"{{t}}"}')] }],
+    [{ do: [{ type: 'setVariable', name: 't', value: 's3cret' }, setHeader('Authorization', 'Bearer {{t}}')] }],
+    [{ let: { a: { template: 's3cret' }, b: { template: ':{{a}}' } }, do: [setHeader('Authorization', '{{b}}')] }],
+  ])('finds the one in %j, and keeps its slots', (rule) => {
+    const { ruleset, found } = withoutSecrets({ rules: [{ id: 'a', ...rule }] });
+    const slotsIn = (value) =>
+      JSON.stringify(value)
+        .match(/\{\{[\w.]+\}\}/g)
+        ?.sort();
+    expect([JSON.stringify(ruleset).includes('s3cret'), found.length, slotsIn(ruleset)]).toEqual([
+      false,
+      1,
+      slotsIn(rule),
+    ]);
+  });
+
+  test.each([
+    [{ when: is('url', 'regex', '/cb\\?token=([^&]+)'), do: [] }],
+    [{ when: is('url', 'glob', '*?token=*'), do: [{ type: 'replaceText', regex: 'token=(\\w+)', with: '' }] }],
+    [{ when: is('requestHeader', 'regex', '^Bearer .+', { key: 'Authorization' }), do: [] }],
+    [{ do: [setHeader('Set-Cookie', '{{previous}}; SameSite=None; Secure')] }],
+  ])('leaves %j alone', (rule) => {
+    const given = { rules: [{ id: 'a', ...rule }] };
+    expect(withoutSecrets(given)).toEqual({ ruleset: given, found: [] });
   });
 
   test('has nothing more to find, and tells whoever imports it', () => {

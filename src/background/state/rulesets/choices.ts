@@ -1,7 +1,7 @@
 // What the user has chosen for a ruleset. It is kept beside the text, so it works for every format.
 
 import { ALL_SITES, readSite } from '../../../http/site';
-import { obstacleOf } from '../../../loading/exports/carry';
+import { obstacleOf, PART_OFF } from '../../../loading/exports/carry';
 import { withProfileFirst } from '../../../rules/profiles';
 import type { Rule, Ruleset } from '../../../rules/ruleset';
 import type { FileRecord } from '../../../store/database';
@@ -26,7 +26,7 @@ export function withRuleSwitches(ruleset: Ruleset, { ruleSwitches }: FileRecord)
   const running = new Set(ruleset.rules.flatMap(({ id, enabled }) => (enabled === false ? [] : id)));
   const switched = (rule: Rule): Rule => {
     const on = Object.hasOwn(ruleSwitches, rule.id) ? ruleSwitches[rule.id] : undefined;
-    if (on === undefined || on === running.has(rule.id) || (on && obstacleOf(rule))) return rule;
+    if (on === undefined || on === running.has(rule.id) || (on && (obstacleOf(rule) || PART_OFF in rule))) return rule;
     return { ...rule, enabled: on ? undefined : false };
   };
   return { ...ruleset, rules: ruleset.rules.map(switched) };

@@ -27,7 +27,7 @@ export class Edit {
   /** Writes a file under its name, keeping the id and place of one that is there. */
   write(source: StoredSource, traits: Partial<FileRecord> = {}, extras: Omit<Put, 'file'> = {}): FileRecord {
     const { name, content, whole } = source;
-    const old = this.catalog.named(name)?.file;
+    const { file: old, compiled } = this.catalog.named(name) ?? {};
     const file: FileRecord = {
       ...(old ?? { id: crypto.randomUUID().slice(0, 13), name, role: 'ruleset', on: true, order: ++this.lastOrder }),
       revision: (old?.revision ?? 0) + 1,
@@ -36,6 +36,8 @@ export class Edit {
       isText: typeof content === 'string',
       linked: undefined,
       stale: undefined,
+      // In other formats an id can be a position, which may now be another rule's.
+      ruleSwitches: compiled?.format === 'sluice' ? old?.ruleSwitches : undefined,
       ...traits,
     };
     this.overlay.set(name, source);
