@@ -1,17 +1,30 @@
 import { useId, useState } from 'preact/hooks';
+import type { TabStatus } from '../src/commands/results';
 import { isHeaderName } from '../src/http/headers';
-import { Button, Form, Input } from '../src/ui/controls';
+import { Button, Chip, Form, Input } from '../src/ui/controls';
 import { say } from '../src/ui/say';
+import { sluice, useLive } from '../src/ui/sluice';
 import { draftOf, keepDraft } from './drafts';
 import { addHeader, HEADER_NAMES } from './headers';
 import { inTurn } from './outcome';
 
-const [NAME, VALUE] = ['header name', 'header value'];
+const [NAME, VALUE, OTHERS] = ['header name', 'header value', 'header sites'];
+const MOST_OFFERS = 4;
 
-export function AddHeader({ site, tabId, used }: { site: string; tabId: number; used: string[] }) {
+export function AddHeader({ site, status, used }: { site: string; status: TabStatus; used: string[] }) {
   const [problem, setProblem] = useState<string>();
   const list = useId();
   const [typedName, typedValue] = [draftOf(NAME) ?? '', draftOf(VALUE) ?? ''];
+
+  const others = draftOf(OTHERS)?.split(' ') ?? [];
+  // The page is asked only once the user has begun.
+  const called = useLive([], async () => (typedName ? sluice.calledSites(status.tabId) : []), Boolean(typedName)) ?? [];
+  const offers = [...new Set([...others, ...called.filter((one) => one !== site).slice(0, MOST_OFFERS)])];
+  const toggle = (one: string) =>
+    keepDraft(
+      OTHERS,
+      (others.includes(one) ? others.filter((other) => other !== one) : [...others, one]).join(' ') || undefined,
+    );
 
   function submit() {
     // A whole line may have been pasted into the first field.
@@ -25,8 +38,9 @@ export function AddHeader({ site, tabId, used }: { site: string; tabId: number; 
     return inTurn(async () => {
       // A second Enter finds it added.
       if (draftOf(NAME) === undefined) return;
-      await addHeader(site, tabId, name, value);
+      await addHeader(status, site, others, name, value);
       for (const field of [NAME, VALUE]) keepDraft(field);
+      document.getElementById(`${list}-name`)?.focus();
     });
   }
 
@@ -36,6 +50,7 @@ export function AddHeader({ site, tabId, used }: { site: string; tabId: number; 
         <Input
           aria-label={say('Header name')}
           placeholder={say('Add a header')}
+          id={`${list}-name`}
           list={list}
           value={typedName}
           onChange={(text) => keepDraft(NAME, text)}
@@ -60,6 +75,14 @@ export function AddHeader({ site, tabId, used }: { site: string; tabId: number; 
         </p>
       ) : (
         typedName && <p class="help">{say('For requests from this site to {site} and its subdomains.', { site })}</p>
+      )}
+      {typedName && offers.length > 0 && (
+        <fieldset class="row wrap" aria-label={say('Also to')}>
+          <span class="help">{say('Also to')}</span>
+          {offers.map((one) => (
+            <Chip key={one} label={one} isOn={others.includes(one)} onClick={() => toggle(one)} />
+          ))}
+        </fieldset>
       )}
     </Form>
   );

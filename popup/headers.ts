@@ -1,7 +1,8 @@
 // Header rules, which the popup makes and edits itself.
 
-import type { RulesetSummary } from '../src/commands/results';
+import type { RulesetSummary, TabStatus } from '../src/commands/results';
 import { printJson } from '../src/json/value';
+import type { Condition } from '../src/rules/condition';
 import { RESPONSE_ONLY } from '../src/rules/doubts';
 import type { Rule } from '../src/rules/ruleset';
 import { changeText, ownRuleset, takesRules, withRules } from '../src/ui/add-rules';
@@ -28,17 +29,34 @@ export function headerOf({ do: [action, ...others] }: Unnamed): { name: string; 
   return others.length === 0 && action?.type === 'setHeader' ? action : undefined;
 }
 
-const targetOf = (rule: Unnamed) =>
-  printJson([rule.stage ?? 'request', rule.when, rule.profiles, headerOf(rule)?.name.toLowerCase()]);
+export const setSameHeader = (a: Unnamed, b: Unnamed): boolean =>
+  Boolean(headerOf(a)) &&
+  headerOf(a)?.name.toLowerCase() === headerOf(b)?.name.toLowerCase() &&
+  (a.stage ?? 'request') === (b.stage ?? 'request');
 
 /** Two values for one header of the same requests. Only one can be on. */
-export const areRivals = (a: Unnamed, b: Unnamed): boolean => Boolean(headerOf(a)) && targetOf(a) === targetOf(b);
+export const areRivals = (a: Unnamed, b: Unnamed): boolean =>
+  setSameHeader(a, b) && printJson([a.when, a.profiles]) === printJson([b.when, b.profiles]);
 
-/** It goes to the site's own hosts only, so that a token never reaches a third party. */
-export async function addHeader(site: string, tabId: number, name: string, value: string): Promise<void> {
+/** The header that the user touched last wins, if it is one of their own. */
+export async function putLast({ id, name }: RulesetSummary): Promise<void> {
+  const ids = (await sluice.summaries()).map((one) => one.id);
+  if (name.startsWith(OWN_HEADERS) && ids.at(-1) !== id)
+    await sluice.reorderRulesets([...ids.filter((one) => one !== id), id]);
+}
+
+/** It goes from the site's pages to its own hosts and the `others`, so that a token reaches no third party unasked. */
+export async function addHeader(
+  tab: TabStatus,
+  site: string,
+  others: string[],
+  name: string,
+  value: string,
+): Promise<void> {
+  const hosts = [site, ...others].map((one): Condition => ({ field: 'host', op: 'domain', value: one }));
   const rule: Unnamed = limitedTo([site], {
     ...(RESPONSE_ONLY.test(name) && { stage: 'response' as const }),
-    when: { field: 'host', op: 'domain', value: site } as const,
+    when: hosts.length > 1 ? { any: hosts } : hosts[0],
     do: [{ type: 'setHeader' as const, name, value }],
   });
   const add = (before: string) => {
@@ -46,12 +64,7 @@ export async function addHeader(site: string, tabId: number, name: string, value
     const text = rivals.reduceRight((now, { start }) => switched(false)(now, start), before);
     return withRules(text, name.toLowerCase(), [rule]).text;
   };
-  const rulesets = await sluice.summaries();
-  const own = ownRuleset(rulesets, OWN_HEADERS);
-  const { id } = await changeText(own, add, OWN_HEADERS);
-  if (own && own !== rulesets.at(-1))
-    await sluice.reorderRulesets([...rulesets.flatMap((one) => (one === own ? [] : one.id)), id]);
-  await sluice.setRuleset(id, true, tabId);
+  await putLast(await changeText(ownRuleset(await sluice.summaries(), tab, OWN_HEADERS), add, OWN_HEADERS));
 }
 
 /** A ruleset of another format gives way to a copy in the Sluice format. Gives that copy, if one was made. */
@@ -69,5 +82,6 @@ export async function setHeaderValue(
       );
     return withRuleChanged(before, id, (text, from) => setAt(text, ['do', 0, 'value'], JSON.stringify(value), from));
   });
+  await putLast(original);
   return copy;
 }

@@ -28,10 +28,8 @@ export function QuickRule({ status }: { status: TabStatus }) {
   const recipe = RECIPES.find(({ id }) => id === chosen);
 
   async function add(stem: string, rules: Omit<Rule, 'id'>[]) {
-    const { ruleset } = await addRules(ownRuleset(await sluice.summaries()), stem, rules);
-    const isOff = status.rulesets.some(({ id, on }) => id === ruleset.id && !on);
-    const { name } = ruleset;
-    onDone(isOff ? say('Added to {name}, which is switched off.', { name }) : say('Added to {name}.', { name }));
+    const { ruleset } = await addRules(ownRuleset(await sluice.summaries(), status), stem, rules);
+    onDone(say('Added to {name}.', { name: ruleset.name }));
   }
 
   return (

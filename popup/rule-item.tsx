@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { RuleList, RulesetSummary } from '../src/commands/results';
+import { brief } from '../src/rules/actions/definition';
 import { headlineOf } from '../src/rules/headline';
 import type { Profile } from '../src/rules/profiles';
 import { slotsOf, withValues } from '../src/rules/profiles';
@@ -9,25 +10,26 @@ import { NearestMisses } from '../src/ui/nearest-misses';
 import { say, sayReport } from '../src/ui/say';
 import { switchStoredRule } from '../src/ui/stored-rules';
 import { keepDraft } from './drafts';
-import { headerOf, setHeaderValue } from './headers';
+import { headerOf, putLast, setHeaderValue } from './headers';
 import { inTurn, report } from './outcome';
 import { ValueInput } from './value-input';
 import { openRuleset } from './workbench';
 
-export type Shown = Omit<RuleList['rules'][number], 'rule'> & { rule: Rule };
+export type Shown = Omit<RuleList['rules'][number], 'rule'> & { rule: Rule; values: Profile };
 
 interface Props {
   shown: Shown;
   ruleset: RulesetSummary;
-  values: Profile;
+  /** A rule that runs after it, and sets the same header. */
+  winner?: Shown;
   /** The rules that must go off when this one comes on. */
   rivals: string[];
   tabId: number;
   disabled: boolean;
 }
 
-export function RuleItem({ shown, ruleset, values, rivals, tabId, disabled }: Props) {
-  const { id, rule, partCount, on, hits, warnings } = shown;
+export function RuleItem({ shown, ruleset, winner, rivals, tabId, disabled }: Props) {
+  const { id, rule, values, partCount, on, hits, warnings } = shown;
   const [asksWhy, setAsksWhy] = useState(false);
   const { what, where } = headlineOf(withValues(rule, values), say);
   const header = partCount === 1 && !ruleset.linked ? headerOf(rule) : undefined;
@@ -38,6 +40,7 @@ export function RuleItem({ shown, ruleset, values, rivals, tabId, disabled }: Pr
   async function turn(next: boolean) {
     await switchStoredRule(ruleset.id, id, next);
     for (const rival of next ? rivals : []) await switchStoredRule(ruleset.id, rival, false);
+    if (next) await putLast(ruleset);
   }
 
   async function save(value: string) {
@@ -97,6 +100,13 @@ export function RuleItem({ shown, ruleset, values, rivals, tabId, disabled }: Pr
             {sayReport(warning)}
           </p>
         ))}
+      {on && winner && warnings.length === 0 && (
+        <p class="problem warning">
+          {say('Where both match, {rule} wins.', {
+            rule: winner.rule.name ?? brief(headlineOf(withValues(winner.rule, winner.values), say).what, 40),
+          })}
+        </p>
+      )}
       {asksWhy && on && hits === 0 && <NearestMisses rulesetId={ruleset.id} id={id} tabId={tabId} />}
     </li>
   );

@@ -29,7 +29,7 @@ function Missed({ miss, site, onAdded }: { miss: Miss; site: string; onAdded(): 
       {failure ??
         say('This page called {url}. The rule {rule} did not run, because it is limited to other sites.', {
           url,
-          rule: miss.rule,
+          rule: miss.name ?? miss.rule,
         })}
     </Notice>
   );

@@ -9,7 +9,7 @@ import { Badge, Button, Switch } from '../src/ui/controls';
 import { say } from '../src/ui/say';
 import { sluice, useLive } from '../src/ui/sluice';
 import { AddHeader } from './add-header';
-import { areRivals, headerOf } from './headers';
+import { areRivals, headerOf, setSameHeader } from './headers';
 import { Profiles } from './profiles';
 import type { Shown } from './rule-item';
 import { RuleItem } from './rule-item';
@@ -19,12 +19,14 @@ interface GroupProps {
   status: TabStatus;
   ruleset: RulesetSummary;
   list?: RuleList;
+  /** The rules that are on in the rulesets after it. */
+  later: Shown[];
 }
 
 const shownIn = (list?: RuleList): Shown[] =>
-  list?.rules.map((one) => ({ ...one, rule: parseJson(one.rule) as Rule })) ?? [];
+  list?.rules.map((one) => ({ ...one, rule: parseJson(one.rule) as Rule, values: list.values })) ?? [];
 
-function Group({ status: { tabId, enabled, on: isTabOn, rulesets }, ruleset, list }: GroupProps) {
+function Group({ status: { tabId, enabled, on: isTabOn, rulesets }, ruleset, list, later }: GroupProps) {
   const { id, name } = ruleset;
   const { on = false, profile } = rulesets.find((one) => one.id === id) ?? {};
   const disabled = !enabled || !isTabOn;
@@ -33,6 +35,12 @@ function Group({ status: { tabId, enabled, on: isTabOn, rulesets }, ruleset, lis
   const hidden = on && list ? list.count - rules.length : 0;
   const rivalsOf = (shown: Shown) =>
     rules.flatMap((other) => (other !== shown && other.on && areRivals(shown.rule, other.rule) ? other.id : []));
+  const runsAfter = (shown: Shown, other: Shown) =>
+    ((shown.rule.priority ?? 0) - (other.rule.priority ?? 0) || rules.indexOf(other) - rules.indexOf(shown)) > 0;
+  const winnerOver = (shown: Shown) =>
+    [...rules.filter((other) => other.on && runsAfter(shown, other)), ...later].findLast(({ rule }) =>
+      setSameHeader(shown.rule, rule),
+    );
   return (
     <section class="group" aria-label={name}>
       <div class="row heading">
@@ -51,7 +59,12 @@ function Group({ status: { tabId, enabled, on: isTabOn, rulesets }, ruleset, lis
       {rules.length > 0 && (
         <ul aria-label={say('Rules')}>
           {rules.map((shown) => (
-            <RuleItem key={shown.id} rivals={rivalsOf(shown)} {...{ shown, ruleset, values, tabId, disabled }} />
+            <RuleItem
+              key={shown.id}
+              rivals={rivalsOf(shown)}
+              winner={winnerOver(shown)}
+              {...{ shown, ruleset, tabId, disabled }}
+            />
           ))}
         </ul>
       )}
@@ -84,18 +97,28 @@ export function TabRules({ status }: { status: TabStatus }) {
     listOf(ruleset) || ((ruleset.profiles?.length ?? 0) > 1 && (!ruleset.sites || isOnSites(ruleset.sites, url)));
   const here = summaries.filter(isHere);
   const elsewhere = summaries.filter((ruleset) => !isHere(ruleset) && ruleset.ruleCount > 0).length;
+  const runningIn = (ruleset: RulesetSummary) =>
+    status.rulesets.some(({ id, on }) => on && id === ruleset.id)
+      ? shownIn(listOf(ruleset)).filter(({ on }) => on)
+      : [];
   const site = siteOf(url);
   const used = lists.flatMap(shownIn).flatMap(({ rule }) => headerOf(rule)?.name ?? []);
   return (
     <>
       <div class="groups" ref={groups}>
-        {here.map((ruleset) => (
-          <Group key={ruleset.id} status={status} ruleset={ruleset} list={listOf(ruleset)} />
+        {here.map((ruleset, at) => (
+          <Group
+            key={ruleset.id}
+            status={status}
+            ruleset={ruleset}
+            list={listOf(ruleset)}
+            later={here.slice(at + 1).flatMap(runningIn)}
+          />
         ))}
         {here.length === 0 && <p class="muted part">{say('No rules for this site yet.')}</p>}
         {elsewhere > 0 && <p class="help part">{say('Rulesets for other sites: {count}.', { count: elsewhere })}</p>}
       </div>
-      {site && <AddHeader {...{ site, tabId, used }} />}
+      {site && <AddHeader {...{ site, status, used }} />}
     </>
   );
 }

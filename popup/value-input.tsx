@@ -19,19 +19,27 @@ export function ValueInput({ name, label, value, onSave }: Props) {
   const sent = useRef<string>(undefined);
   useEffect(() => {
     if (draft === value) keepDraft(name);
-    sent.current = undefined;
   }, [draft, value]);
   function save() {
     if (!isUnsaved || sent.current === draft) return;
     sent.current = draft;
-    void inTurn(() => onSave(draft));
+    void inTurn(() =>
+      onSave(draft).catch((error) => {
+        sent.current = undefined;
+        throw error;
+      }),
+    );
   }
   return (
     <div class="control grow">
       <Input
         aria-label={label}
         value={draft ?? value}
-        onChange={(text) => keepDraft(name, text)}
+        autofocus={isUnsaved}
+        onChange={(text) => {
+          sent.current = undefined;
+          keepDraft(name, text);
+        }}
         onKeyDown={({ key }) => key === 'Enter' && save()}
         onBlur={() => document.hasFocus() && save()}
       />

@@ -40,5 +40,8 @@ export function Code(props: Props) {
   useLayoutEffect(() => editor?.show(value), [editor, value]);
   useEffect(() => problems && editor?.mark(problems), [editor, problems]);
   useEffect(() => reveal && editor?.reveal(reveal.line, reveal.column), [editor, reveal]);
-  return <div ref={host} class={isPage ? 'code page' : 'code'} onFocusOut={props.onBlur} />;
+  // DevTools would open its own search as well.
+  const keepFind = (event: KeyboardEvent) => event.defaultPrevented && event.key === 'f' && event.stopPropagation();
+  // biome-ignore lint/a11y/noStaticElementInteractions: the keys are the editor's
+  return <div ref={host} onKeyDown={keepFind} class={isPage ? 'code page' : 'code'} onFocusOut={props.onBlur} />;
 }

@@ -91,7 +91,9 @@ export function rowsOf(logged: readonly LogEntry[], captured: readonly LogDetail
     // One that is still held has no twin, however lately the page asked for the same.
     if (!twin || own.outcome === 'pending') return { entry: own, logged: own };
     same.splice(same.indexOf(twin), 1);
-    const { time, durationMs, size = own.size, operation = own.operation, status = own.status } = twin;
+    // DevTools does not count the time for which a mock was held.
+    const durationMs = Math.max(twin.durationMs ?? 0, own.durationMs ?? 0);
+    const { time, size = own.size, operation = own.operation, status = own.status } = twin;
     return { entry: { ...own, time, durationMs, size, operation, status }, logged: own, captured: twin };
   });
   return [...rows, ...[...free.values()].flat().map((one) => ({ entry: one, captured: one }))].sort(

@@ -32,6 +32,9 @@ export function showDialog<T = undefined>(
   });
 }
 
+/** DevTools would open its console as well. */
+const keepEscape = (event: KeyboardEvent) => event.key === 'Escape' && event.stopPropagation();
+
 function Dialog({ title, isWide, content, cancel }: Omit<Shown, 'key'>) {
   const element = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
@@ -40,7 +43,13 @@ function Dialog({ title, isWide, content, cancel }: Omit<Shown, 'key'>) {
     return () => dialog?.close();
   }, []);
   return (
-    <dialog ref={element} class={isWide ? 'wide' : undefined} aria-label={title} onClose={cancel}>
+    <dialog
+      ref={element}
+      class={isWide ? 'wide' : undefined}
+      aria-label={title}
+      onClose={cancel}
+      onKeyDown={keepEscape}
+    >
       <h2 class="title">{title}</h2>
       {content}
       <IconButton icon="close" label={say('Close')} onClick={cancel} />

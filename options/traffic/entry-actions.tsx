@@ -2,7 +2,6 @@
 
 import type { LogDetail } from '../../src/commands/results';
 import type { Action } from '../../src/rules/actions';
-import { ownRuleset } from '../../src/ui/add-rules';
 import { Button } from '../../src/ui/controls';
 import { idFor } from '../../src/ui/recipes';
 import { say } from '../../src/ui/say';
@@ -18,7 +17,7 @@ import { isSocketMessage } from './filter';
 import { requestOf } from './har';
 import { mockThis } from './mock-dialog';
 import type { Kind } from './quick-rules';
-import { quickRuleIn, saveQuickRule, switchOffQuickRule } from './quick-rules';
+import { ownRulesetFor, quickRuleIn, saveQuickRule, switchOffQuickRule } from './quick-rules';
 import { blankRuleFor } from './rule-from-entry';
 
 const TROUBLES: { kind: Kind; label: string; hint: string; action: Action }[] = [
@@ -32,8 +31,8 @@ const TROUBLES: { kind: Kind; label: string; hint: string; action: Action }[] = 
 ];
 
 /** The text of the ruleset that the buttons write to. */
-function useOwnText(): string {
-  const own = ownRuleset(rulesets());
+function useOwnText(detail: LogDetail): string {
+  const own = ownRulesetFor(detail, rulesets());
   const read = async () => (own ? (await sluice.exportRuleset(own.id).catch(() => undefined))?.text : undefined);
   return useLive(['rulesets'], read, own?.id) ?? '';
 }
@@ -53,7 +52,7 @@ function Trouble({
   const old = quickRuleIn(text, kind, fresh);
   const isOn = old !== undefined && old.enabled !== false;
   const change = () =>
-    isOn ? switchOffQuickRule(old) : saveQuickRule(kind, { ...fresh, do: old?.do ?? fresh.do }, detail);
+    isOn ? switchOffQuickRule(old, detail) : saveQuickRule(kind, { ...fresh, do: old?.do ?? fresh.do }, detail);
   function toggle() {
     lastChange = lastChange.then(change).catch(tellFailure);
   }
@@ -71,7 +70,7 @@ async function copyAsCurl(detail: LogDetail): Promise<void> {
 
 export function EntryActions({ detail }: { detail: LogDetail }) {
   const isMessage = isSocketMessage(detail);
-  const text = useOwnText();
+  const text = useOwnText(detail);
   const { site } = detail;
   const blank = {
     label: say('Blank rule'),

@@ -23,11 +23,23 @@ import { saveQuickRule } from './quick-rules';
 import { recordAndReload } from './recorder';
 import { blankRuleFor, keptResponse, mockFor } from './rule-from-entry';
 
+/** What was typed into a dialog that was closed without Save or Cancel, by request. */
+const drafts = new Map<string, string>();
+
 const START = { line: 1 };
 
 function MockForm({ detail, delayMs, close }: { detail: LogDetail; delayMs: number; close(): void }) {
   const kept = keptResponse(detail);
-  const [body, setBody] = useState(() => formatted(kept?.body ?? ''));
+  const { where } = headlineOf({ id: '', ...blankRuleFor(detail) }, say);
+  const [body, setBody] = useState(() => drafts.get(where) ?? formatted(kept?.body ?? ''));
+  function type(text: string) {
+    drafts.set(where, text);
+    setBody(text);
+  }
+  function finish() {
+    drafts.delete(where);
+    close();
+  }
   const [status, setStatus] = useState(String(Math.max(kept?.status ?? detail.status ?? 200, 200)));
   const [delay, setDelay] = useState(String(delayMs));
   const [failure, setFailure] = useState<string>();
@@ -41,19 +53,19 @@ function MockForm({ detail, delayMs, close }: { detail: LogDetail; delayMs: numb
     if (statusProblem(status) || delayProblem) return;
     const rule = mockFor(detail, { body, status: Number(status), delayMs: Number(delay) });
     const { ruleset, id } = await saveQuickRule('mock', rule, detail);
-    close();
+    finish();
     const run = () => go(addressOf(ruleset.id, 'rules', { rule: id }));
     tell(say('The mock answers from the next request.'), { label: say('Open the rule'), run });
   }
 
   return (
     <Form class="mock stack" onSubmit={() => submit().catch((error) => setFailure(sayReport(messageOf(error))))}>
-      <p class="mono lead">{headlineOf({ id: '', ...blankRuleFor(detail) }, say).where}</p>
+      <p class="mono lead">{where}</p>
       <div class="sides">
         {kept?.base64 ? (
           <Empty text={say('(binary, {size})', { size: sizeText(kept.size ?? 0) })} />
         ) : (
-          <Code isPage label={say('Body')} language={language} value={body} onChange={setBody} reveal={START} />
+          <Code isPage label={say('Body')} language={language} value={body} onChange={type} reveal={START} />
         )}
         <div class="beside stack">
           <Field label={say('Status')} problem={statusProblem(status)}>
@@ -66,7 +78,7 @@ function MockForm({ detail, delayMs, close }: { detail: LogDetail; delayMs: numb
           {failure && <Notice tone="error">{failure}</Notice>}
         </div>
       </div>
-      <DialogButtons verb={say('Save the mock')} onCancel={close} />
+      <DialogButtons verb={say('Save the mock')} onCancel={finish} />
     </Form>
   );
 }

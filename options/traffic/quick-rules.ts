@@ -1,6 +1,6 @@
 // The rules that an entry's buttons make. Each kind is there once for a request, so a second click changes the first's rule.
 
-import type { LogEntry } from '../../src/commands/results';
+import type { LogEntry, RulesetSummary } from '../../src/commands/results';
 import { stableFormOf } from '../../src/http/volatile';
 import { printJson, textOf } from '../../src/json/value';
 import type { Condition } from '../../src/rules/condition';
@@ -30,19 +30,25 @@ export function quickRuleIn(text: string, kind: Kind, { when }: Omit<Rule, 'id'>
 
 const switchedOffIn = (text: string, rule?: Rule) => (rule ? withRuleChanged(text, rule.id, switched(false)) : text);
 
-/** Saves it in place of the last one of its kind, and puts it in force in the request's tab. */
-export async function saveQuickRule(kind: Kind, rule: Omit<Rule, 'id'>, { url, tabId }: LogEntry) {
+export const ownRulesetFor = ({ tabId }: LogEntry, all: readonly RulesetSummary[]): RulesetSummary | undefined =>
+  ownRuleset(
+    all,
+    tabs.value.find((tab) => tab.tabId === tabId),
+  );
+
+/** Saves it in place of the last one of its kind. */
+export async function saveQuickRule(kind: Kind, rule: Omit<Rule, 'id'>, entry: LogEntry) {
   const prepare = (text: string) => {
     const old = quickRuleIn(text, kind, rule);
     const rest = old ? withoutRule(text, old.id) : text;
     // A failure that is on would otherwise stay on, behind the mock.
     return kind === 'mock' ? switchedOffIn(rest, quickRuleIn(rest, 'fail', rule)) : rest;
   };
-  const added = await addRules(ownRuleset(await sluice.summaries()), idFor(kind, url), [rule], prepare);
-  if (tabs.value.some((tab) => tab.tabId === tabId)) await sluice.setRuleset(added.ruleset.id, true, tabId);
-  await refreshStored();
+  const added = await addRules(ownRulesetFor(entry, await sluice.summaries()), idFor(kind, entry.url), [rule], prepare);
+  // The next click must find a ruleset that has just been made.
+  [tabs.value] = await Promise.all([sluice.tabs(), refreshStored()]);
   return added;
 }
 
-export const switchOffQuickRule = async (rule: Rule): Promise<unknown> =>
-  changeText(ownRuleset(await sluice.summaries()), (text) => switchedOffIn(text, rule));
+export const switchOffQuickRule = async (rule: Rule, entry: LogEntry): Promise<unknown> =>
+  changeText(ownRulesetFor(entry, await sluice.summaries()), (text) => switchedOffIn(text, rule));

@@ -55,7 +55,7 @@ export function WelcomePage() {
           <p class="sentence">{say('“Sluice” started debugging this browser')}</p>
           <p>
             {say(
-              'The browser shows this while a mock, a body edit, a delay or a pause is on for a site that you have open. Headers, blocks and redirects need no bar. If you cancel it, those rules stop, and the icon offers to go on without it.',
+              'The browser shows this while a mock, a body edit, a delay or a pause is on for a site that you have open. If you cancel it, those rules stop, and the icon offers to go on without it. Headers, blocks and redirects need no bar.',
             )}
           </p>
         </li>

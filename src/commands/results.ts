@@ -89,6 +89,8 @@ export interface NearRequest {
   /** Absent if only its URL and type are known. It is then tried as a GET with no headers. */
   method?: string;
   verdict: Verdict;
+  /** The rule that cut it off, if one did, as JSON text without bodies and code. */
+  earlier?: string;
 }
 
 export interface ImportReport {

@@ -172,6 +172,10 @@ export const COMMANDS = {
     tabId,
     ['seen', z.array(questionSchema).optional().describe('Requests of that page that the caller knows in full.')],
   ),
+  calledSites: command<string[]>()(
+    'List the sites that a tab’s page has called with fetch or XHR, latest first.',
+    tabId,
+  ),
   log: command<R.LogEntry[]>()('List the requests that a rule matched, oldest first.'),
   logChanges: command<R.LogChanges>()('List the log entries that changed after a version.', ['version', z.int()]),
   logDetails: command<R.LogDetail[]>()('Give log entries with their messages, before and after.', [

@@ -12,6 +12,7 @@ import { RuleScope } from './rule-scope';
 export interface NearMiss {
   rulesetId: string;
   rule: string;
+  name?: string;
   /** Whose sites keep it from this page. */
   limitedBy: ('ruleset' | 'rule')[];
 }
@@ -37,7 +38,7 @@ export function* nearMisses(programs: readonly Program[], exchange: Exchange, ho
         if (limitedBy.length === 0 || rule.quiet || urlGlobsOf(rule.when).includes(WILD)) continue;
         const scope = new RuleScope(exchange, stage, host, rule, program);
         if (forecast(scope, ['target'], isAboutPage) !== false)
-          yield { rulesetId: program.id, rule: rule.id, limitedBy };
+          yield { rulesetId: program.id, rule: rule.id, ...(rule.name && { name: rule.name }), limitedBy };
       }
     }
   }

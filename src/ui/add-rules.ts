@@ -1,6 +1,7 @@
 // Puts new rules into a stored ruleset.
 
-import type { ChangeReport, RulesetSummary } from '../commands/results';
+import type { ChangeReport, RulesetSummary, TabStatus } from '../commands/results';
+import { isOnSites } from '../http/site';
 import { skipTrivia } from '../json/scan';
 import type { Json } from '../json/value';
 import { isError } from '../rules/problem';
@@ -47,9 +48,16 @@ export function withRules(
 export const takesRules = ({ format, damaged, linked, name }: RulesetSummary): boolean =>
   format === 'sluice' && !damaged && !linked && !/\.ya?ml$/i.test(name);
 
-/** Where quick rules go unless the user says otherwise. */
-export const ownRuleset = (rulesets: readonly RulesetSummary[], stem = OWN_RULES): RulesetSummary | undefined =>
-  rulesets.find((ruleset) => ruleset.name.startsWith(stem) && takesRules(ruleset));
+/** Where quick rules go unless the user says otherwise. For a tab, it is one that runs there: one that is off stays off. */
+export function ownRuleset(
+  rulesets: readonly RulesetSummary[],
+  tab?: TabStatus,
+  stem = OWN_RULES,
+): RulesetSummary | undefined {
+  const runs = ({ id, sites }: RulesetSummary) =>
+    !tab || (tab.rulesets.some((one) => one.id === id && one.on) && (!sites || isOnSites(sites, tab.url)));
+  return rulesets.find((ruleset) => ruleset.name.startsWith(stem) && takesRules(ruleset) && runs(ruleset));
+}
 
 export function refusalOf({ problems, conflict, breaks }: ChangeReport): string {
   if (conflict !== undefined) return say('The ruleset was changed elsewhere. Try again.');

@@ -26,6 +26,8 @@ const messagesOf = async (language: string): Promise<Messages> =>
 /** Must finish before any module that says something is loaded. `theme` is that of what holds the page. */
 export async function applyPreferences(theme?: string): Promise<void> {
   applyTheme(theme);
+  // Another page has changed one.
+  addEventListener('storage', ({ key }) => (key === 'language' ? location.reload() : applyTheme(theme)));
   const wanted = (preference('language') || browser.i18n.getUILanguage()).slice(0, 2);
   const language = Object.keys(LANGUAGES).find((known) => known.startsWith(wanted)) ?? 'en';
   document.documentElement.lang = language.replace('_', '-');

@@ -44,6 +44,8 @@ test('a tab’s profile passes to the tabs that it opens, needs the debugger onl
   await expect(sluice.setProfile(id, 'nobody')).rejects.toThrow(
     'There is no profile "nobody". The profiles are: admin, guest.',
   );
+  await sluice.saveRuleset({ id, text: JSON.stringify(TEAM).replaceAll('"guest"', '"visitor"') });
+  expect([await who(page), await who(guest)]).toEqual(['a', 'g']);
   await sluice.setProfile(id, 'admin');
   expect(await who(guest)).toBe('a');
 });

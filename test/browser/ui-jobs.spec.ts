@@ -56,6 +56,16 @@ test('a header takes two clicks, the newest wins, and two more switch back', asy
   await expect.poll(() => tokenIn(page)).toBe('Bearer admin');
   await expect(toggle(popup, 'Authorization: Bearer guest')).not.toBeChecked();
   expect(user.clicks()).toBe(2);
+
+  await load([onRequest('last', undefined, setHeader('Authorization', 'imported'))], 'last.json');
+  await expect(popup.getByText(/overwritten|wins/)).toBeVisible();
+  await field(popup, 'Header name').fill('Authorization: to both');
+  await button(popup, '127.0.0.1').click();
+  await button(popup, 'Add').click();
+  await expect.poll(() => tokenIn(page)).toBe('to both');
+  await sluice.setRuleset((await sluice.summaries())[1].id, false);
+  await fetchIn(page, `${site.other}/api`, { mode: 'no-cors' });
+  expect(site.received('/api')[0].headers.authorization).toBe('to both');
   expect((await sluice.tabs()).some(({ debugged }) => debugged)).toBe(false);
 });
 
@@ -81,8 +91,11 @@ test('a profile takes two clicks, and one tab can have another', async ({ user, 
 
 test('why a rule did not fire takes one click, with nothing recorded', async ({ user, popup, page, load }) => {
   for (const url of ['/app.js', '/api/cart', '/api/users?_=1']) await fetchIn(page, url);
-  await load([onRequest('typo', onPagesOf('localhost', atPath('/api/user')), { type: 'block' })]);
-  await user.click(button(popup, 'Why?'));
+  await load([
+    mock('first', '/api', ''),
+    onRequest('typo', onPagesOf('localhost', atPath('/api/user')), { type: 'block' }),
+  ]);
+  await user.click(button(popup, 'Why?').last());
   await expect(rows(popup, 'Nearest requests').first()).toContainText(
     /api\/users.*Needsthe path is \/api\/userActual\/api\/users/,
   );
@@ -109,6 +122,7 @@ test('beside the page, an edited mock takes three clicks, and so does failing an
   await expect(rows(panel, 'Requests')).toContainText([/api\/me.*fetch14 B\d+ ms/, /graphqlCart/]);
   expect(await sluice.tabStatus(await tabId(page))).toMatchObject({ debugged: false, recording: false });
 
+  await sluice.setRuleset((await load([mock('old', '/old', 'off')], 'my-rules.json')).id, false);
   await user.click(request('/api/me'));
   await user.click(button(panel, 'Mock this'));
   await expect(field(panel, 'Body')).toBeFocused();
@@ -120,6 +134,7 @@ test('beside the page, an edited mock takes three clicks, and so does failing an
   expect([(await call()).json, user.clicks()]).toEqual([{ name: 'Grace' }, 3]);
   await expect(request('/api/me')).toContainText(/16 B.*mocked/);
   await expect(rows(panel, 'Requests')).toHaveCount(3);
+  expect((await fetchIn(page, '/old')).text).not.toBe('off');
 
   await user.click(request('/api/me'));
   await user.click(button(panel, 'Fail'));

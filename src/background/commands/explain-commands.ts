@@ -2,9 +2,11 @@ import { questionAbout } from '../../commands/question';
 import type { NearRequest } from '../../commands/results';
 import type { Sluice } from '../../commands/table';
 import type { World } from '../../engine/dry-host';
-import type { ExplainOptions, Explanation, Question } from '../../engine/explain';
+import type { ExplainOptions, Explanation, Question, Verdict } from '../../engine/explain';
 import { explain } from '../../engine/explain';
 import { distanceOf, nearestTo } from '../../engine/nearest';
+import type { Program } from '../../engine/program';
+import { siteOf } from '../../http/site';
 import { isWebUrl } from '../../http/url';
 import { NO_TAB } from '../../plan/session-rules';
 import { DEBUGGER } from '../../plan/transports';
@@ -15,6 +17,7 @@ import { isOnIn } from '../state/switches';
 import type { Tab, Tabs } from '../state/tabs';
 import type { Presence } from '../state/transport';
 import type { Log } from '../traffic/log/log';
+import { outlineOfRule } from './outline';
 import { requestsOfPage } from './page-requests';
 
 interface Parts {
@@ -45,7 +48,11 @@ export function explainCommands({ catalog, tabs, versions, presence, log, world 
     };
   }
 
-  function explainIn(tab: Tab | undefined, question: Question): Promise<Explanation> {
+  function explainIn(
+    tab: Tab | undefined,
+    question: Question,
+    isUnreached = unreachedIn(tab?.id ?? NO_TAB, question),
+  ): Promise<Explanation> {
     const entries = catalog.rulesets();
     const isOn = catalog.enabled && !tab?.switches.off;
     const off = new Set(
@@ -56,7 +63,7 @@ export function explainCommands({ catalog, tabs, versions, presence, log, world 
     return explain(
       entries.flatMap((entry) => programOf(entry, tab?.switches) ?? []),
       { ...question, pageUrl },
-      { ...world, clientAddress, off, isUnreached: unreachedIn(tab?.id ?? NO_TAB, question) },
+      { ...world, clientAddress, off, isUnreached },
     );
   }
 
@@ -68,6 +75,12 @@ export function explainCommands({ catalog, tabs, versions, presence, log, world 
   return {
     explain: async ({ tabId, ...question }) =>
       explainIn(tabId === undefined ? undefined : await tabs.require(tabId), question),
+    async calledSites(tabId) {
+      const calls = (await requestsOfPage((await tabs.require(tabId)).id)).filter(
+        (one) => one.resourceType === 'xmlhttprequest',
+      );
+      return [...new Set(calls.flatMap(({ url }) => siteOf(url) ?? []))];
+    },
     async nearestMisses(id, ruleId, tabId, seen = []) {
       const [entry, tab] = [catalog.require(id), await tabs.require(tabId)];
       const parts =
@@ -77,6 +90,11 @@ export function explainCommands({ catalog, tabs, versions, presence, log, world 
       if (parts.length === 0) throw new Error(`${entry.file.name} has no rule with the id "${ruleId}".`);
       const stages = parts.flatMap(({ stage }) => stagesOf(stage));
       const requests = [...seen, ...(await loggedIn(tab)), ...(await requestsOfPage(tabId))];
+      const isOther = (program: Program, position: number) => program.id !== id || program.rule(position).id !== ruleId;
+      const nearestOf = (verdicts: Verdict[]) =>
+        verdicts
+          .filter((one) => one.rulesetId === id && one.id === ruleId)
+          .sort((a, b) => distanceOf(a) - distanceOf(b))[0];
       const found: NearRequest[] = [];
       for (const request of nearestTo(parts, requests, MOST.tried)) {
         const question = {
@@ -85,10 +103,19 @@ export function explainCommands({ catalog, tabs, versions, presence, log, world 
           ...request,
         };
         const { verdicts } = await explainIn(tab, question);
-        const [verdict] = verdicts
-          .filter((one) => one.rulesetId === id && one.id === ruleId)
-          .sort((a, b) => distanceOf(a) - distanceOf(b));
-        if (verdict) found.push({ url: request.url, method: request.method, verdict });
+        const verdict = nearestOf(verdicts);
+        // That another rule came first is the reason only if this one would have matched.
+        const alone =
+          verdict?.by === undefined ? undefined : nearestOf((await explainIn(tab, question, isOther)).verdicts);
+        const { url, method } = request;
+        const by = verdicts.findLast((one) => one.result === 'matched' && one.id === verdict?.by);
+        const earlier =
+          by &&
+          programOf(catalog.require(by.rulesetId), tab.switches)
+            ?.rules()
+            .find((one) => one.id === by.id);
+        if (alone?.result === 'failed') found.push({ url, method, verdict: alone });
+        else if (verdict) found.push({ url, method, verdict, earlier: earlier && outlineOfRule(earlier) });
       }
       return found.sort((a, b) => distanceOf(a.verdict) - distanceOf(b.verdict)).slice(0, MOST.shown);
     },

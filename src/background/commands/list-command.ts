@@ -1,7 +1,6 @@
 import type { RuleList } from '../../commands/results';
 import type { Sluice } from '../../commands/table';
 import { listed, type Program } from '../../engine/program';
-import { mapTexts, printJson } from '../../json/value';
 import { asMeant } from '../../rules/as-run';
 import { ruleKey } from '../../rules/exchange';
 import { includesPage, pagesOf } from '../../rules/pages';
@@ -13,6 +12,7 @@ import type { Entry } from '../state/rulesets/catalog';
 import { type Catalog, programOf } from '../state/rulesets/catalog';
 import type { Tab, Tabs } from '../state/tabs';
 import type { Hits } from '../traffic/log/hits';
+import { outlineOfRule } from './outline';
 
 interface Parts {
   catalog: Pick<Catalog, 'rulesets'>;
@@ -22,15 +22,6 @@ interface Parts {
 }
 
 const MOST_RULES = 50;
-const BULKY = ['body', 'base64', 'source', 'data'];
-
-const outlineOf = (rule: Rule): string =>
-  printJson({
-    ...rule,
-    do: mapTexts(rule.do, (text, key = '') => (BULKY.includes(key) ? '' : text)).map((action) =>
-      'json' in action ? { ...action, json: null } : action,
-    ),
-  });
 
 type Found = Pick<RuleList, 'count'> & { rules: Omit<RuleList['rules'][number], 'hits' | 'warnings'>[] };
 
@@ -45,7 +36,7 @@ function search(program: Program, pageUrl: string | undefined, action: string | 
   for (const rule of all.filter(fits)) byId.set(rule.id, [...(byId.get(rule.id) ?? []), rule]);
   const rules = [...byId].slice(0, MOST_RULES).map(([id, parts]) => ({
     id,
-    rule: outlineOf(parts.find((part) => part.do.length > 0) ?? (parts[0] as Rule)),
+    rule: outlineOfRule(parts.find((part) => part.do.length > 0) ?? (parts[0] as Rule)),
     partCount: all.filter((part) => part.id === id).length,
     on: parts.some(({ enabled }) => enabled !== false),
   }));

@@ -49,6 +49,18 @@ export function rulesetCommands(parts: Parts) {
   const nameProblem = (name: string) =>
     !name ? 'The name is empty.' : catalog.named(name) ? `A file named ${name} exists already.` : undefined;
 
+  /** A new name in the place of one that has gone is the same profile, and stays chosen where it was. */
+  function followRenaming(edit: Edit, file: FileRecord, names: string[]): void {
+    const before = catalog.entries.find((entry) => entry.file.id === file.id)?.program?.profiles ?? [];
+    const now = (old: string | undefined) => {
+      const heir = old === undefined || names.includes(old) ? undefined : names[before.indexOf(old)];
+      return heir === undefined || before.includes(heir) ? old : heir;
+    };
+    if (before.every((name) => now(name) === name)) return;
+    edit.amend(file, { profile: now(file.profile) });
+    tabs.reset((switches) => withProfile(switches, file.id, now(switches.profiles?.[file.id])));
+  }
+
   /** Makes the edit unless `file` has an error, or it breaks another ruleset and is not forced. */
   async function attempt(
     edit: Edit,
@@ -56,10 +68,11 @@ export function rulesetCommands(parts: Parts) {
     force = false,
     mayBeDamaged = false,
   ): Promise<ChangeReport> {
-    const problems = file?.role === 'ruleset' ? (await edit.load(file)).problems : [];
+    const { ruleset, problems = [] } = file?.role === 'ruleset' ? await edit.load(file) : {};
     if (problems.some(isError) && !mayBeDamaged) return { done: false, problems, breaks: [] };
     const breaks = (await edit.breaks()).map(({ name, problems }) => ({ name, problems }));
     if (breaks.length > 0 && !force) return { done: false, problems, breaks };
+    if (file) followRenaming(edit, file, Object.keys(ruleset?.profiles ?? {}));
     await enact(parts, edit);
     return { done: true, problems, breaks, ruleset: file && summaryOf(catalog.require(file.id)) };
   }
