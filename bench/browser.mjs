@@ -12,6 +12,8 @@ const { loadingPlan } = await fromSource('src/node/load-extensions.ts');
 
 export const executable = await requireBrowser();
 
+export const LOOPBACK_ONLY = '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost';
+
 async function until(what, probe) {
   for (let attempt = 0; attempt < 1500; attempt++) {
     const found = await probe().catch(() => undefined);
@@ -34,7 +36,7 @@ export async function launch(extension) {
       '--remote-debugging-pipe',
     ],
     ...['--disable-background-networking', '--disable-component-update', `--user-data-dir=${profile}`],
-    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+    LOOPBACK_ONLY,
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
   ];
   const child = spawn(executable.path, [...flags, ...args, 'about:blank'], {

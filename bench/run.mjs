@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fromSource, pathOf } from '../scripts/source.mjs';
 import { executable, launch } from './browser.mjs';
 import { bystanders } from './bystanders.mjs';
+import { fixture } from './fixture.mjs';
 import { diamonds, recording } from './large-files.mjs';
 import { HEADER } from './measure.mjs';
 import { calls, events, sockets } from './page-transport.mjs';
@@ -31,6 +32,7 @@ const CASES = {
   calls,
   sockets,
   events,
+  fixture,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 if (!names.every((name) => name in CASES)) {

@@ -13,7 +13,6 @@ const { withSession } = await fromSource('src/cli/session.ts');
 const { firstTab, navigate } = await fromSource('src/cli/tabs.ts');
 const { print } = await fromSource('src/cli/terminal.ts');
 const { OPTIONS_PAGE } = await fromSource('src/commands/wire.ts');
-const { requireBrowser } = await fromSource('src/node/find-browser.ts');
 
 const SOURCES = ['src', 'options', 'popup', 'public', 'demo/site'];
 const QUIET_MS = 150;
@@ -63,7 +62,7 @@ async function reload({ inWorker, pipe, sluice }, playground) {
 
 const rules = new LiveRules([join(root, 'demo/rules.json')], print);
 const browserArg = ['--enable-unsafe-extension-debugging', ...process.argv.slice(2)];
-await withSession(await requireBrowser(), { browserArg }, async (session) => {
+await withSession({ browserArg }, async (session) => {
   const { sluice, signal, inWorker, over } = session;
   const playground = await servePlayground(signal);
   await rules.putInForce(sluice);

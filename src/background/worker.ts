@@ -7,6 +7,7 @@ import { FolderStore } from '../store/folders';
 import { Store } from '../store/store';
 import { Announcer } from './commands/announcer';
 import { createApi } from './commands/api';
+import { awaitCommand } from './commands/await-command';
 import { dataCommands } from './commands/data-commands';
 import { listenToPages } from './commands/endpoints';
 import { explainCommands } from './commands/explain-commands';
@@ -110,6 +111,7 @@ const icon = new Icon(tabs, statusOf);
 const editing = { catalog, folders, tabs, counters, enforcer, announce };
 const immediate = {
   ...explainCommands({ catalog, tabs, versions, presence, log, world: { ...world, counters } }),
+  ...awaitCommand({ tabs, presence, sync }),
   ...trafficCommands({ log, hits, pauses, icon }),
 };
 const commands = {

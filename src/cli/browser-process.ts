@@ -5,8 +5,10 @@ import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser } from '../node/find-browser';
+import { Hopeless } from '../node/first-that-starts';
 import { loadingPlan } from '../node/load-extensions';
 import { extensionPath } from '../node/package-files';
 import { DevToolsPipe } from './devtools-pipe';
@@ -65,6 +67,13 @@ function temporaryProfile(): string {
   return folder;
 }
 
+/** A Flatpak sees only the folders that it is given. The working directory is where rules serve files from. */
+function commandOf({ path, flatpak }: Browser, profile: string): [program: string, args: string[]] {
+  if (!flatpak) return [path, []];
+  const folders = [`${process.cwd()}:ro`, `${extensionPath}:ro`, `${profile}:create`].filter((one) => one !== '/:ro');
+  return [flatpak.program, ['run', ...folders.map((folder) => `--filesystem=${folder}`), flatpak.id]];
+}
+
 export async function startBrowser(browser: Browser, options: BrowserOptions): Promise<BrowserProcess> {
   const { args, toLoad } = loadingPlan(browser, [extensionPath]);
   const profile = options.profile ? resolve(options.profile) : temporaryProfile();
@@ -78,14 +87,15 @@ export async function startBrowser(browser: Browser, options: BrowserOptions): P
     `--user-data-dir=${profile}`,
     '--remote-debugging-pipe',
   ];
-  const child = spawn(browser.path, [...flags, 'about:blank'], {
+  const [program, before] = commandOf(browser, profile);
+  const child = spawn(program, [...before, ...flags, 'about:blank'], {
     stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe'],
     // In a group of its own, Ctrl-C reaches only this process, which then closes the browser in good order.
     detached: process.platform !== 'win32',
   });
   let lastWords = '';
   child.stderr?.setEncoding('utf8').on('data', (text) => {
-    lastWords = (lastWords + text).slice(-2000);
+    lastWords = (lastWords + text).slice(-20_000);
   });
   const pipe = new DevToolsPipe(child.stdio[3] as Writable, child.stdio[4] as Readable);
 
@@ -122,9 +132,15 @@ export async function startBrowser(browser: Browser, options: BrowserOptions): P
     for (const path of toLoad) await pipe.send('Extensions.loadUnpacked', { path });
   } catch (error) {
     await close();
-    const Failure = /Missing X server|platform failed to initialize/i.test(lastWords) ? NoDisplay : Error;
-    const hint = options.profile ? `Is another browser using the profile ${profile}? ` : '';
-    throw new Failure(`${browser.path} did not start with Sluice. ${hint}${(error as Error).message}\n${lastWords}`);
+    // Its last words can come after the news of its end.
+    if (child.stderr) await Promise.race([finished(child.stderr).catch(() => {}), sleep(500)]);
+    const cause = `${(error as Error).message}\n${lastWords}`;
+    const isInUse = (await ended) || /Singleton|profile appears to be in use/i.test(lastWords);
+    if (options.profile && isInUse)
+      throw new Hopeless(
+        `${browser.path} did not start with Sluice. Is another browser using the profile ${profile}? ${cause.slice(0, 2000)}`,
+      );
+    throw new (/Missing X server|platform failed to initialize/i.test(lastWords) ? NoDisplay : Error)(cause);
   }
   return { pipe, ended, close };
 }

@@ -44,10 +44,10 @@ async function compare(session: Session, url: string): Promise<void> {
 
 export async function demo(options: BrowserOptions): Promise<void> {
   const rules = new LiveRules([packagePath('demo', 'rules.json')], print);
-  const browser = await obtainBrowser();
-  await withSession(browser, options, async (session) => {
+  await obtainBrowser();
+  await withSession(options, async (session) => {
     const url = await servePlayground(session.signal);
-    print(`Started ${browser.name}${session.headless ? ', with no window' : ''}.`);
+    print(`Started ${session.browser.name}${session.headless ? ', with no window' : ''}.`);
     await rules.putInForce(session.sluice);
     if (session.headless) return compare(session, url);
     rules.watch(session.sluice, session.signal);

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { requireBrowser } from '../node/find-browser';
 import { serveApi } from './api-server';
 import type { BrowserOptions } from './browser-process';
 import { followHits } from './hits';
@@ -25,9 +24,8 @@ export async function open(
   serve: (session: Session) => Promise<unknown> = ({ over }) => over,
 ): Promise<void> {
   const rules = new LiveRules(options.rules ?? [], print, options);
-  const browser = await requireBrowser();
-  await withSession(browser, options, async (session) => {
-    const { sluice, signal } = session;
+  await withSession(options, async (session) => {
+    const { browser, sluice, signal } = session;
     print(`Started ${browser.name}${session.headless ? ', with no window' : ''}.`);
     await rules.putInForce(sluice);
     if (options.watch) rules.watch(sluice, signal);

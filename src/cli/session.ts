@@ -1,12 +1,16 @@
 import type { Sluice } from '../commands/table';
 import type { Browser } from '../node/find-browser';
+import { findBrowsers } from '../node/find-browser';
+import { firstThatStarts } from '../node/first-that-starts';
 import { allowLocalNetwork } from '../node/local-network';
 import { type InWorker, isSluiceWorker, NO_WORKER, poll, remoteSluice, WORKER_WAIT_MS } from '../node/remote';
 import { type BrowserOptions, type BrowserProcess, hasDisplay, NoDisplay, startBrowser } from './browser-process';
 import type { DevToolsPipe } from './devtools-pipe';
+import { warn } from './terminal';
 
 /** A running browser with Sluice in it. */
 export interface Session {
+  browser: Browser;
   sluice: Sluice;
   inWorker: InWorker;
   pipe: DevToolsPipe;
@@ -37,19 +41,21 @@ function connectToWorker(pipe: DevToolsPipe): InWorker {
   return async (run, argument) => pipe.evaluate(await poll(find, WORKER_WAIT_MS, NO_WORKER), run, argument);
 }
 
-async function start(browser: Browser, options: BrowserOptions): Promise<BrowserProcess & { headless: boolean }> {
+async function start(
+  browser: Browser,
+  options: BrowserOptions,
+): Promise<BrowserProcess & { browser: Browser; headless: boolean }> {
   const headless = options.headless || !hasDisplay();
   try {
-    return { ...(await startBrowser(browser, { ...options, headless })), headless };
+    return { ...(await startBrowser(browser, { ...options, headless })), browser, headless };
   } catch (error) {
     if (headless || !(error instanceof NoDisplay)) throw error;
     return start(browser, { ...options, headless: true });
   }
 }
 
-/** Starts a browser for `work`, and leaves nothing of it behind, however that ends. */
+/** Starts the first browser that will, for `work`, and leaves nothing of it behind, however that ends. */
 export async function withSession(
-  browser: Browser,
   options: BrowserOptions,
   work: (session: Session) => Promise<unknown>,
 ): Promise<void> {
@@ -58,13 +64,17 @@ export async function withSession(
   const over = new Promise((resolve) => ending.signal.addEventListener('abort', resolve));
   for (const signal of SIGNALS) process.on(signal, end);
   process.stdout.on('error', end);
-  const { pipe, headless, ended, close } = await start(browser, options);
+  const { browser, pipe, headless, ended, close } = await firstThatStarts(
+    findBrowsers(),
+    (one) => start(one, options),
+    { onFailure: (text) => text.split('\n').map((line) => warn(line)) },
+  );
   const inWorker = connectToWorker(pipe);
   const gone = ended.then((isClean) => {
     if (!isClean) throw new Error('The browser crashed or was killed.');
   });
   try {
-    const session = { sluice: remoteSluice(inWorker), inWorker, pipe, headless, signal: ending.signal, over };
+    const session = { browser, sluice: remoteSluice(inWorker), inWorker, pipe, headless, signal: ending.signal, over };
     // A call that fails because the browser is closing is no error of its own.
     const owning = Promise.all([
       session.sluice.catchEveryTab(true),

@@ -152,7 +152,12 @@ export const COMMANDS = {
   catchEveryTab: command()(
     'Hold new tabs of every site until their rules are in force, for as long as the browser runs.',
     on,
+    [
+      'staysAttached',
+      z.boolean().optional().describe('Keep the debugger in every tab, so that only new ones are held.'),
+    ],
   ),
+  awaitTab: command<string>()('Wait until a new tab has its rules and is past the blank page; give its URL.', tabId),
   setRecording: command()('Log all of a tab’s requests, with their bodies.', tabId, on),
   tabs: command<R.TabStatus[]>()('List the open tabs with their switches.'),
   tabStatus: command<R.TabStatus>()('Give one tab’s switches, hits and faults.', tabId),

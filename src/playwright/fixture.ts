@@ -1,13 +1,15 @@
-import { test as base, type Page } from '@playwright/test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type BrowserType, test as base, type Page, type TestInfo } from '@playwright/test';
 import type { Paused, RulesetInfo } from '../commands/results';
 import type { Sluice } from '../commands/table';
-import { parseUrl } from '../http/url';
 import { allowLocalNetwork } from '../node/local-network';
 import { describeProblem } from '../node/problem-line';
 import { poll } from '../node/remote';
 import { importRuleFiles, readRuleFiles } from '../node/rule-files';
 import { isError, type Problem } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
+import { KeptBrowser } from './kept-browser';
+import type { LaunchOptions } from './launch';
 import { type Launched, launchWithSluice } from './launch';
 
 /** The automation API, and a few shortcuts for tests. */
@@ -24,7 +26,11 @@ export interface SluiceFixture extends Sluice {
 export interface SluiceOptions {
   /** Rule files that are in force before each test starts. */
   sluiceRules: string[];
+  /** True gives a test a browser that no other test has used, or will. */
+  sluiceOwnBrowser: boolean;
 }
+
+const LOG_WAIT_MS = 3000;
 
 function insistOnNoError(problems: Problem[]): void {
   const errors = problems.filter(isError);
@@ -58,33 +64,129 @@ function fixtureFor({ sluice, tabId }: Launched): SluiceFixture {
   };
 }
 
-/** A tab that is not ready passes through a page of the extension, and `goto` would return that page. */
-function hideGate({ context, sluice, tabId }: Launched, baseURL?: string): void {
-  context.on('page', (page) => {
-    const goto = page.goto.bind(page);
-    page.goto = async (url, options) => {
-      await sluice.prepareTab(await tabId(page), parseUrl(url, baseURL)?.href ?? url);
-      return goto(url, options);
-    };
-  });
+async function launchToKeep(chromium: BrowserType, options: LaunchOptions, key = ''): Promise<KeptBrowser> {
+  const launched = await launchWithSluice(chromium, '', options);
+  const session = await launched.context.browser()?.newBrowserCDPSession();
+  if (session) await allowLocalNetwork((parameters) => session.send('Browser.setPermission', parameters));
+  return new KeptBrowser(launched, key);
 }
 
-/** Playwright's `test`, where each test has a browser of its own with Sluice in it. */
-export const test = base.extend<SluiceOptions & { sluice: SluiceFixture; sluiceBrowser: Launched }>({
+async function attachLog(sluice: Sluice, testInfo: TestInfo): Promise<void> {
+  // A browser that is gone has no log, and the test has its own error to report.
+  const log = await Promise.race([sluice.log().catch(() => undefined), sleep(LOG_WAIT_MS, undefined, { ref: false })]);
+  if (log) await testInfo.attach('sluice-log', { body: JSON.stringify(log, null, 2), contentType: 'application/json' });
+}
+
+interface Fixtures extends SluiceOptions {
+  sluice: SluiceFixture;
+  sluiceBrowser: Launched;
+  /** Differs whenever a context's options do. Absent if the context records something, which ends only with it. */
+  sluiceContextKey: string | undefined;
+}
+
+/** Playwright's `test`, with Sluice in its browser. A worker keeps that from one test to the next where it can. */
+export const test = base.extend<Fixtures, { sluiceKept: { browser?: KeptBrowser } }>({
   sluiceRules: [[], { option: true }],
-  sluiceBrowser: async ({ playwright, browserName, headless, launchOptions, storageState, baseURL }, use) => {
+  sluiceOwnBrowser: [false, { option: true }],
+  sluiceKept: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads what a fixture needs from this pattern
+    async ({}, use) => {
+      const kept: { browser?: KeptBrowser } = {};
+      await use(kept);
+      await kept.browser?.launched.context.close();
+    },
+    { scope: 'worker' },
+  ],
+  sluiceContextKey: (
+    {
+      acceptDownloads,
+      actionTimeout,
+      baseURL,
+      bypassCSP,
+      clientCertificates,
+      colorScheme,
+      contextOptions,
+      deviceScaleFactor,
+      extraHTTPHeaders,
+      geolocation,
+      hasTouch,
+      httpCredentials,
+      ignoreHTTPSErrors,
+      isMobile,
+      javaScriptEnabled,
+      locale,
+      navigationTimeout,
+      offline,
+      permissions,
+      proxy,
+      serviceWorkers,
+      timezoneId,
+      userAgent,
+      viewport,
+    },
+    use,
+  ) => {
+    const page = [
+      bypassCSP,
+      colorScheme,
+      deviceScaleFactor,
+      geolocation,
+      hasTouch,
+      isMobile,
+      javaScriptEnabled,
+      locale,
+      permissions,
+      timezoneId,
+      userAgent,
+      viewport,
+    ];
+    const network = [
+      acceptDownloads,
+      baseURL,
+      clientCertificates,
+      extraHTTPHeaders,
+      httpCredentials,
+      ignoreHTTPSErrors,
+      offline,
+      proxy,
+      serviceWorkers,
+    ];
+    const key = JSON.stringify([page, network, actionTimeout, navigationTimeout, contextOptions]);
+    return use(contextOptions.recordHar || contextOptions.recordVideo ? undefined : key);
+  },
+  sluiceBrowser: async (
+    {
+      playwright,
+      browserName,
+      headless,
+      channel,
+      launchOptions,
+      storageState,
+      baseURL,
+      sluiceKept: kept,
+      sluiceContextKey,
+      sluiceOwnBrowser,
+    },
+    use,
+    testInfo,
+  ) => {
     if (browserName !== 'chromium')
       throw new Error(`Sluice runs only in Chromium, and this project uses ${browserName}.`);
-    const launched = await launchWithSluice(playwright.chromium, '', { ...launchOptions, headless });
-    const { context } = launched;
-    hideGate(launched, baseURL);
+    const key = sluiceOwnBrowser ? undefined : sluiceContextKey;
+    const retire = async () => {
+      const { browser } = kept;
+      kept.browser = undefined;
+      await browser?.launched.context.close();
+    };
+    if (kept.browser?.key !== key) await retire();
+    kept.browser ??= await launchToKeep(playwright.chromium, { channel, ...launchOptions, headless, baseURL }, key);
+    const { browser } = kept;
     try {
-      const session = await context.browser()?.newBrowserCDPSession();
-      if (session) await allowLocalNetwork((parameters) => session.send('Browser.setPermission', parameters));
-      if (storageState) await context.setStorageState(storageState);
-      await use(launched);
+      if (storageState) await browser.launched.context.setStorageState(storageState);
+      await use(browser.launched);
     } finally {
-      await context.close();
+      if (testInfo.status !== testInfo.expectedStatus) await attachLog(browser.launched.sluice, testInfo);
+      if (key === undefined || !(await browser.reset().catch(() => false))) await retire();
     }
   },
   sluice: async ({ sluiceBrowser, sluiceRules }, use) => {

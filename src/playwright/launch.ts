@@ -1,6 +1,8 @@
 import type { BrowserContext, BrowserType, Page, Worker } from '@playwright/test';
 import type { Sluice } from '../commands/table';
-import { browserAt, requireBrowser } from '../node/find-browser';
+import type { Browser } from '../node/find-browser';
+import { browserAt, findBrowsers } from '../node/find-browser';
+import { firstThatStarts } from '../node/first-that-starts';
 import { loadingPlan } from '../node/load-extensions';
 import { extensionPath } from '../node/package-files';
 import {
@@ -12,6 +14,7 @@ import {
   tabTargets,
   WORKER_WAIT_MS,
 } from '../node/remote';
+import { hideGate } from './hide-gate';
 
 export type LaunchOptions = Parameters<BrowserType['launchPersistentContext']>[1] & {
   /** The folders of the unpacked extensions to load; Sluice's own if left out. */
@@ -28,18 +31,28 @@ export interface Launched {
   tabId(page: Page): Promise<number>;
 }
 
-/** Starts a browser with Sluice. An empty `profile` is a temporary one. */
-export async function launchWithSluice(
+type ContextOptions = Parameters<BrowserType['launchPersistentContext']>[1] & {};
+
+/** The program or channel that the options name; or else the Chromium of this Playwright, and then any other. */
+async function* browsersFor(chromium: BrowserType, { executablePath: path, channel }: ContextOptions) {
+  if (path) yield (await browserAt(path)) ?? { path, name: '' };
+  else if (channel && !channel.startsWith('chromium') && !process.env.SLUICE_BROWSER) yield { path: '', name: '' };
+  // Playwright cannot hand a Flatpak the folders that it would need.
+  else for await (const browser of findBrowsers(chromium.executablePath())) if (!browser.flatpak) yield browser;
+}
+
+async function start(
   chromium: BrowserType,
-  profile = '',
-  { extensions = [extensionPath], catchEveryTab = true, ...options }: LaunchOptions = {},
-): Promise<Launched> {
-  const { executablePath: path, ignoreDefaultArgs: ignored } = options;
-  const browser = path ? ((await browserAt(path)) ?? { path, name: '' }) : await requireBrowser();
+  browser: Browser,
+  profile: string,
+  extensions: string[],
+  options: ContextOptions,
+) {
+  const { ignoreDefaultArgs: ignored } = options;
   const { args, toLoad } = loadingPlan(browser, extensions);
   const context = await chromium.launchPersistentContext(profile, {
     ...options,
-    executablePath: browser.path,
+    executablePath: browser.path || undefined,
     ignoreDefaultArgs: ignored === true || ['--disable-extensions', ...(ignored || [])],
     args: [...args, ...(options.args ?? [])],
   });
@@ -52,6 +65,20 @@ export async function launchWithSluice(
     await context.close();
     throw error;
   }
+  return context;
+}
+
+/** Starts a browser with Sluice. An empty `profile` is a temporary one. */
+export async function launchWithSluice(
+  chromium: BrowserType,
+  profile = '',
+  { extensions = [extensionPath], catchEveryTab = true, ...options }: LaunchOptions = {},
+): Promise<Launched> {
+  const context = await firstThatStarts(
+    browsersFor(chromium, options),
+    (browser) => start(chromium, browser, profile, extensions, options),
+    { install: 'npx playwright install chromium' },
+  );
 
   async function runningWorker() {
     for (const candidate of context.serviceWorkers()) {
@@ -63,16 +90,22 @@ export async function launchWithSluice(
   const worker = () => poll(runningWorker, WORKER_WAIT_MS, NO_WORKER);
   const inWorker: InWorker = async (run, argument) => (await worker()).evaluate(run as never, argument);
 
+  const tabIds = new WeakMap<Page, number>();
   async function tabId(page: Page) {
+    const known = tabIds.get(page);
+    if (known !== undefined) return known;
     const session = await context.newCDPSession(page);
     const { targetInfo } = await session.send('Target.getTargetInfo');
     await session.detach();
     const tab = (await tabTargets(inWorker)).find(({ id }) => id === targetInfo.targetId)?.tabId;
     if (tab === undefined) throw new Error(`The page ${page.url()} is not in a tab.`);
+    tabIds.set(page, tab);
     return tab;
   }
   const sluice = remoteSluice(inWorker);
-  if (catchEveryTab)
-    await sluice.catchEveryTab(true).catch((error) => context.close().then(() => Promise.reject(error)));
+  if (catchEveryTab) {
+    await sluice.catchEveryTab(true, true).catch((error) => context.close().then(() => Promise.reject(error)));
+    hideGate({ context, sluice, tabId }, options.baseURL);
+  }
   return { context, sluice, worker, tabId };
 }

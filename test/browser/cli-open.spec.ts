@@ -97,6 +97,40 @@ if (process.platform !== 'win32') {
     return { path: folder.path('browser'), pid: () => Number(readFileSync(folder.path('pid'), 'utf8')) };
   }
 
+  test('a browser that does not start gives way to the next, here a Flatpak; if none starts, each cause is told', async ({
+    sluice,
+    folder,
+  }) => {
+    const program = (path, body) => chmodSync(folder.write(path, `#!/bin/sh\n${body}`), 0o755);
+    const version = '[ "$1" = --version ] && echo "Chromium 150.0.1.2" && exit';
+    program(
+      'bin/chromium',
+      `${version}\necho "[1:1:FATAL:zygote.cc:1] No usable sandbox! If you are on Ubuntu" >&2; exit 133`,
+    );
+    const env = { PATH: folder.path('bin'), SLUICE_BROWSER: '', PLAYWRIGHT_BROWSERS_PATH: folder.path('none') };
+    Object.assign(env, { FLATPAK_USER_DIR: folder.path('flatpak'), FLATPAK_SYSTEM_DIR: folder.path('none') });
+    // A Mac's browsers are not on PATH.
+    test.skip(process.platform !== 'linux');
+    const alone = await sluice(['open', ...HEADLESS], { env }).done;
+    expect(alone).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/bin\/chromium did not start with Sluice: No usable sandbox!.*AppArmor/s),
+    });
+
+    program('flatpak/exports/bin/org.chromium.Chromium', version);
+    const real = `PATH="${process.env.PATH}" exec "${(await requireBrowser()).path}" "$@"`;
+    program(
+      'bin/flatpak',
+      `echo "$@" > "${folder.path('asked')}"\nuntil [ "$1" = org.chromium.Chromium ]; do shift; done; shift\n${real}`,
+    );
+    await sluice(['open', ...HEADLESS], { env }).prints(
+      /Ready\..*No usable sandbox.*Trying .*org\.chromium\.Chromium/s,
+    );
+    expect(readFileSync(folder.path('asked'), 'utf8')).toMatch(
+      /^run .*--filesystem=\S+dist:ro --filesystem=\S+sluice-profile-\w+:create org/,
+    );
+  });
+
   const endings = [
     ['Ctrl-C', 0, (run) => run.child.kill('SIGINT')],
     ['a browser that quits', 0, (_, pid) => process.kill(pid, 'SIGTERM')],

@@ -1,6 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
+import { relative } from 'node:path';
 import { expect, test } from '@playwright/test';
 import { unzipSync } from 'fflate';
+import { requireBrowser } from '../../src/node/find-browser';
 import { LOOPBACK_ONLY, launch } from '../support/browser';
 import { HEADLESS, start } from '../support/command';
 import { makeFolder, mockRule } from '../support/folder';
@@ -62,22 +64,59 @@ test('the installed demo prints what the page received with the rules off and on
   ]);
 });
 
-test('another project’s test runs with the installed fixture, and its types catch mistakes', async () => {
-  await install(...['@playwright/test', 'typescript', '@types/node'].map(pinned));
-  folder.write(
-    'shop.spec.ts',
-    `import { expect, test } from 'sluice-extension/playwright';
-    test.use({ baseURL: 'http://shop.test', launchOptions: { args: ['${LOOPBACK_ONLY}'] } });
-    test('mocks', async ({ page, sluice }) => {
-      await sluice.loadRules([{ id: 'home', do: [{ type: 'respond', body: 'mocked' }] }]);
+const SHOP_SPEC = `import { expect, test } from 'sluice-extension/playwright';
+  test.use({ baseURL: 'http://shop.test', launchOptions: { args: ['${LOOPBACK_ONLY}'] } });
+  test.describe.configure({ mode: 'parallel' });
+  test.beforeEach(({ sluice }) => sluice.loadRules([{ id: 'home', do: [{ type: 'respond', body: '<a href=/next target=_blank>mocked</a>' }] }]));
+  for (const round of [1, 2]) {
+    test('mocks ' + round, async ({ page, sluice }) => {
       await page.goto('/');
-      await expect(page.getByText('mocked')).toBeVisible();
+      expect(await page.evaluate('document.cookie')).toBe('');
+      await page.evaluate('document.cookie = "left=1"');
+      const [popup] = await Promise.all([page.waitForEvent('popup'), page.getByText('mocked').click()]);
+      await popup.waitForLoadState();
+      expect(popup.url()).toBe('http://shop.test/next');
       // @ts-expect-error
       await expect(sluice.loadRules([{ id: 'typo', do: [{ type: 'respnod' }] }])).rejects.toThrow('respnod');
       // @ts-expect-error
       await expect(sluice.setEnabled('no')).rejects.toThrow();
-    });`,
-  );
-  await run('npx --no -- tsc --noEmit --strict --module nodenext --types node shop.spec.ts');
-  expect(await run('npx --no -- playwright test --reporter=line')).toContain('1 passed');
-});
+    });
+  }
+  test('fails', async ({ page }) => {
+    await page.goto('/');
+    throw new Error('on purpose');
+  });`;
+
+const { peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const OLDEST = `@playwright/test@${peerDependencies['@playwright/test'].replace('>=', '')}.0`;
+
+for (const [playwright, workers] of [
+  [OLDEST, 1],
+  [pinned('@playwright/test'), 2],
+]) {
+  test(`another project’s tests run under ${playwright} in its own browser, and a failed one has the log`, async () => {
+    test.skip(process.platform === 'win32', 'The stand-in for Playwright’s browser is a shell script.');
+    await install(playwright, ...['typescript', '@types/node'].map(pinned));
+    const browsers = `PLAYWRIGHT_BROWSERS_PATH="${folder.path(`browsers-${workers}`)}" SLUICE_BROWSER=`;
+    const place = await run(`${browsers} node -p "require('@playwright/test').chromium.executablePath()"`);
+    const started = folder.path(`started-${workers}`);
+    const script = `#!/bin/sh\n[ "$1" = --version ] || echo >> "${started}"\nexec "${(await requireBrowser()).path}" "$@"`;
+    chmodSync(folder.write(relative(folder.root, place.trim()), script), 0o755);
+    folder.write('shop.spec.ts', SHOP_SPEC);
+    await run('npx --no -- tsc --noEmit --strict --module nodenext --types node shop.spec.ts');
+    const report = JSON.parse(
+      await run(`${browsers} npx --no -- playwright test --reporter=json --workers=${workers} || true`),
+    );
+    const results = report.suites[0].specs.map(({ tests }) => tests[0].results[0]);
+    expect(results.map(({ status, error }) => error?.message ?? status)).toEqual([
+      'passed',
+      'passed',
+      'Error: on purpose',
+    ]);
+    const log = results[2].attachments.find(({ name }) => name === 'sluice-log');
+    expect(JSON.parse(Buffer.from(log.body, 'base64').toString())).toContainEqual(
+      expect.objectContaining({ rules: ['home'] }),
+    );
+    expect(readFileSync(started, 'utf8')).toHaveLength(workers);
+  });
+}

@@ -1,8 +1,10 @@
 import { expect, test } from '../../src/playwright';
 import { LOOPBACK_ONLY } from '../support/browser';
 import { makeFolder, mockRule, onPath } from '../support/folder';
+import { PASS_ON, script } from '../support/reach';
 import { onRequest, proxy, serve } from '../support/rules';
-import { document, startSite } from '../support/server';
+import { document, send, startSite } from '../support/server';
+import { fetchIn } from './fixtures';
 
 let site;
 test.beforeEach(async () => {
@@ -11,7 +13,8 @@ test.beforeEach(async () => {
 test.afterEach(() => site.close());
 
 test.use({
-  launchOptions: { args: [LOOPBACK_ONLY] },
+  // Playwright's own list switches off the partitioned storage of frames, which is the harder kind to clear.
+  launchOptions: { args: [LOOPBACK_ONLY, '--disable-features=HttpsUpgrades,MediaRouter,OptimizationHints'] },
   viewport: { width: 640, height: 480 },
   storageState: { cookies: [{ name: 'user', value: 'ada', domain: 'localhost', path: '/' }], origins: [] },
   sluiceRules: async ({ playwright: _ }, use) => {
@@ -70,9 +73,112 @@ test('goto gives the real page when a ruleset is limited to its site', async ({ 
   await sluice.removeAll();
   const text = JSON.stringify({ sluice: 1, sites: ['localhost'], rules: [mockRule('here', '/here', 'mocked')] });
   await sluice.importFiles([{ name: 'site.json', text }]);
+  const shown = [];
+  page.on('framenavigated', (frame) => shown.push(frame.url()));
   for (let round = 0; round < 2; round++) {
     const response = await page.goto(`${site.origin}/here`);
     expect([page.url(), await response.text()]).toEqual([`${site.origin}/here`, 'mocked']);
     await page.goto(site.other);
+    await page.evaluate((url) => location.assign(url), `${site.origin}/here`);
+    await page.waitForURL('**/here');
+    await page.goto(site.other);
   }
+  expect(shown).not.toContain('about:blank');
+});
+
+test('a pop-up is handed over at its real page, and a blank one as it is', async ({ page, context }) => {
+  const url = `${site.origin}/welcome`;
+  site.route(
+    '/',
+    document(`<a href=${url} target=_blank>link</a><button onclick="window.open('${url}')">script</button>`),
+  );
+  await page.goto(site.origin);
+  const answered = [];
+  context.on(
+    'response',
+    (response) => response.request().isNavigationRequest() && answered.push(`${response.status()} ${response.url()}`),
+  );
+  for (const text of ['link', 'script', 'link', 'script']) {
+    const [popup, tab] = await Promise.all([
+      page.waitForEvent('popup'),
+      context.waitForEvent('page'),
+      page.getByText(text).click(),
+    ]);
+    await popup.waitForLoadState();
+    expect([tab === popup, popup.url(), await popup.textContent('body')]).toEqual([true, url, 'mocked']);
+    await popup.close();
+  }
+  expect(answered).toEqual(Array(4).fill(`200 ${url}`));
+  const [blank] = await Promise.all([page.waitForEvent('popup'), page.evaluate(() => void window.open())]);
+  expect(blank.url()).toBe('about:blank');
+});
+
+test.describe('a worker’s browser', () => {
+  test.describe.configure({ mode: 'serial' });
+  let own;
+  let last;
+  let heard = 0;
+  test.beforeAll(async () => {
+    own = await startSite();
+    own.route('/sw.js', script(PASS_ON));
+    own.route('/', document(`<iframe src=${own.other}/frame></iframe>`));
+    own.route('/frame', document());
+    own.route('/cached', send('x', 'text/plain', { 'cache-control': 'max-age=600' }));
+  });
+  test.afterAll(() => own.close());
+
+  const leftIn = (frame) =>
+    frame.evaluate(async () => [
+      localStorage.length,
+      (await indexedDB.databases()).length,
+      (await caches.keys()).length,
+      (await navigator.serviceWorker.getRegistrations()).length,
+    ]);
+
+  test('is left in a mess by one test', async ({ page, context, sluice }) => {
+    await page.goto(own.origin);
+    await fetchIn(page, '/cached');
+    for (const frame of page.frames()) {
+      await frame.evaluate(async () => {
+        localStorage.left = 1;
+        await new Promise((opened) => indexedDB.open('left').addEventListener('success', opened));
+        await Promise.all([caches.open('left'), navigator.serviceWorker.register('/sw.js')]);
+      });
+      expect(await leftIn(frame)).toEqual([1, 1, 1, 1]);
+    }
+    await context.addCookies([{ name: 'left', value: '1', url: own.origin }]);
+    await context.route('**/routed', (route) => route.abort());
+    context.on('request', () => heard++);
+    await sluice.loadRules([onPath('left', '/routed', { type: 'block' })]);
+    await sluice.setSettings({ clientAddress: '10.0.0.1' });
+    await context.newPage();
+    last = context;
+  });
+
+  test('and is clean for the next', async ({ page, context, sluice }) => {
+    heard = 0;
+    expect([context === last, context.pages().length]).toEqual([true, 2]);
+    await page.goto(own.origin);
+    expect(await Promise.all(page.frames().map(leftIn))).toEqual([
+      [0, 0, 0, 0],
+      [0, 0, 0, 0],
+    ]);
+    await fetchIn(page, '/cached');
+    expect([(await fetchIn(page, '/routed')).json.headers.cookie, own.received('/cached').length, heard]).toEqual([
+      'user=ada',
+      2,
+      0,
+    ]);
+    expect([
+      (await sluice.rulesets()).flatMap(({ on, rules }) => (on ? rules : [])).map(({ id }) => id),
+      await sluice.log(),
+    ]).toEqual([['welcome'], []]);
+    expect((await sluice.settings()).clientAddress).toBe('127.0.0.1');
+    await context.addInitScript('window.left = 1');
+  });
+
+  test('but is not kept after what cannot be undone', async ({ page, context }) => {
+    await page.goto(own.origin);
+    expect([context === last, await page.evaluate('window.left')]).toEqual([false, undefined]);
+  });
 });

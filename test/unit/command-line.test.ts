@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { webAddress } from '../../src/cli/tabs';
-import { browserPlaces } from '../../src/node/find-browser';
+import { browserPlaces, downloadsBeside } from '../../src/node/find-browser';
 import { loadingPlan } from '../../src/node/load-extensions';
+import { makeFolder } from '../support/folder';
 
 test('a browser is looked for on PATH, then in the usual places of the system', () => {
   expect(browserPlaces('linux', { PATH: '/opt/bin::/usr/bin' }, '/home/ada').slice(0, 3)).toEqual([
@@ -44,4 +45,18 @@ test.each([
   ['javascript:alert(1)', undefined],
 ])('the address %s is %s', (text, url) => {
   expect(webAddress(text)).toBe(url);
+});
+
+test('Flatpaks come after the browsers on PATH, and any Playwright’s download will do', () => {
+  const places = browserPlaces('linux', { PATH: '/usr/bin' }, '/home/ada');
+  expect(places.indexOf('/var/lib/flatpak/exports/bin/com.google.Chrome')).toBeGreaterThan(
+    places.indexOf('/usr/bin/brave'),
+  );
+  expect(places).toContain('/home/ada/.local/share/flatpak/exports/bin/org.chromium.Chromium');
+  const folder = makeFolder();
+  const found = ['chromium-1217', 'chromium-999', 'chromium_headless_shell-1217'].map((name) =>
+    folder.write(`${name}/linux/chrome`, ''),
+  );
+  expect(downloadsBeside(folder.path('chromium-1300/linux/chrome'))).toEqual(found.slice(0, 2));
+  folder.remove();
 });

@@ -83,7 +83,7 @@ export function switchCommands(parts: Parts) {
       tabs.expect(tabId, url);
       await enforcer.sync();
     },
-    catchEveryTab: (on) => presence.catchEveryTab(on),
+    catchEveryTab: (on, staysAttached) => presence.catchEveryTab(on, staysAttached),
     dismissReinstalls: async () => presence.dismissReinstalls(),
     setRecording: (tabId, recording) => inTab(tabId, (switches) => ({ ...switches, recording })),
     tabs: async () => tabs.all().map((tab) => statusOf(tab)),

@@ -92,6 +92,10 @@ export class Lineup {
     return this.recording || this.on('debugger', ...pageUrls).length > 0;
   }
 
+  get needsDebuggerSomewhere(): boolean {
+    return this.rulesets.some(({ brief: { pages } }) => pages.debugger === 'all' || pages.debugger.sites.length > 0);
+  }
+
   injectedBy(engine: Engine): Active[] {
     return this.rulesets.filter(({ brief }) => brief.injectsBy === engine);
   }

@@ -65,7 +65,9 @@ export interface Presence {
   readonly reinstallsWorkers: boolean;
   dismissReinstalls(): void;
   /** For a browser that a program owns: holds the new tabs of every site until it is present. */
-  catchEveryTab(isOn: boolean): Promise<void>;
+  catchEveryTab(isOn: boolean, staysAttached?: boolean): Promise<void>;
+  /** Whether a tab has been held on a blank page, and has yet to arrive at its own. */
+  isHolding(tabId: number): boolean;
 }
 
 /** The end of a sentence that says why a rule did not run. Undefined if the transport is in this tab. */

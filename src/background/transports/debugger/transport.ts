@@ -66,7 +66,8 @@ export class DebuggerTransport implements Transport, Presence {
   private readonly interceptor: Interceptor;
   /** The tabs that need it, as of the start of the last change. */
   private needing: Tab[] = [];
-  private catchesEveryTab = false;
+  /** How far a program that owns the browser wants it to go. */
+  private owner = { catchesEveryTab: false, staysAttached: false };
   private documents?: RequestListener;
 
   constructor(private readonly parts: Parts) {
@@ -134,8 +135,8 @@ export class DebuggerTransport implements Transport, Presence {
     const restored = [this.faults, this.attachments, this.gate, this.isolation, this.workers].map((part) =>
       part.restore(),
     );
-    const [catchesEveryTab = false] = await Promise.all([recall<boolean>('catches every tab'), ...restored]);
-    this.catchesEveryTab = catchesEveryTab;
+    const [owner] = await Promise.all([recall<typeof this.owner>('owner'), ...restored]);
+    this.owner = owner ?? this.owner;
     void this.watchdog.recover(this.attachments.tabIds());
   }
 
@@ -148,9 +149,11 @@ export class DebuggerTransport implements Transport, Presence {
     const { attachments, gate, isolation } = this;
     // Switching it off and on is the user's word that it may try again.
     if (!this.isOn && this.faults.hasAny) this.faults.clear();
-    this.needing = tabs.filter(
-      ({ id, url, nextUrl }) => this.isOn && (next.forTab(id).needsDebugger(url, nextUrl) || gate.needsDebugger(id)),
-    );
+    const isWanted = ({ id, url, nextUrl }: Tab) =>
+      next.forTab(id).needsDebugger(url, nextUrl) ||
+      gate.needsDebugger(id) ||
+      (this.owner.staysAttached && next.forTab(id).needsDebuggerSomewhere);
+    this.needing = this.isOn ? tabs.filter(isWanted) : [];
     await attachments.cover(this.needing, [last, next], isNew);
     const unknown = this.needing.filter(({ id, url }) => isWebUrl(url) && !isolation.knows(id) && attachments.has(id));
     await Promise.all(unknown.map(({ id }) => isolation.inspect(id)));
@@ -178,7 +181,8 @@ export class DebuggerTransport implements Transport, Presence {
   }
 
   dnrRules(change: Change): DnrRule[] {
-    const { attachments, gate, faults, catchesEveryTab } = this;
+    const { attachments, gate, faults } = this;
+    const { catchesEveryTab } = this.owner;
     const { catalog, firedSites } = this.parts;
     // A discarded tab would lose its scroll position and form values on the way.
     const isReady = ({ id, discarded }: Tab) => attachments.has(id) || discarded || gate.hasPassed(id);
@@ -232,10 +236,14 @@ export class DebuggerTransport implements Transport, Presence {
     this.noticed.emit();
   }
 
-  async catchEveryTab(isOn: boolean): Promise<void> {
-    this.catchesEveryTab = isOn;
-    await remember('catches every tab', isOn);
+  async catchEveryTab(isOn: boolean, staysAttached = false): Promise<void> {
+    this.owner = { catchesEveryTab: isOn, staysAttached: isOn && staysAttached };
+    await remember('owner', this.owner);
     await this.parts.sync();
+  }
+
+  isHolding(tabId: number): boolean {
+    return this.gate.hasPassed(tabId);
   }
 
   /** A request to this URL has failed. Fetch does not say so when it is one that waits. */
