@@ -10,6 +10,7 @@ import { withProfileFirst } from '../rules/profiles';
 import { check } from './check';
 import { demo } from './demo';
 import { explainRequest } from './explain';
+import type { McpOptions } from './mcp/server';
 import { type OpenOptions, open } from './open';
 import { addQuestionFlags, type QuestionFlags, questionOf } from './question';
 import type { RuleFlags } from './sound-rules';
@@ -21,6 +22,12 @@ const EXIT = { error: 1, misuse: 2 };
 
 function port(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError('Expected a port from 0 to 65535.');
+  return Number(text);
+}
+
+function tokens(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) < 2000 || Number(text) > 1_000_000)
+    throw new InvalidArgumentError('Expected a number from 2000 to 1000000.');
   return Number(text);
 }
 
@@ -56,10 +63,10 @@ const addBrowserFlags = (command: Command) =>
       flag,
     ]);
 
-function addOpenCommand(
+function addOpenCommand<Options extends OpenOptions>(
   name: string,
   summary: string,
-  run: (url: string | undefined, options: OpenOptions) => unknown,
+  run: (url: string | undefined, options: Options) => unknown,
 ) {
   const command = program
     .command(name)
@@ -71,7 +78,7 @@ function addOpenCommand(
     .addOption(ruleProfile())
     .addOption(unrecorded())
     .addOption(encoding());
-  addBrowserFlags(command).action(async (given: string | undefined, options: OpenOptions) => {
+  return addBrowserFlags(command).action(async (given: string | undefined, options: Options) => {
     // --rules takes all that follows it, a URL too.
     const isLast = given === undefined && /^https?:\/\//i.test(options.rules?.at(-1) ?? '');
     const url = isLast ? options.rules?.pop() : given;
@@ -87,15 +94,18 @@ const program = new Command('sluice')
   .configureOutput({ outputError: (text, write) => write(text.split('\n').map(harmless).join('\n')) })
   .exitOverride();
 
-program
-  .command('check')
-  .description('validate rule files of any format, with all that they extend')
-  .argument('<files...>')
-  .option('--json', 'print the result as JSON')
-  .addOption(encoding())
-  .action((files: string[], flags: { json?: boolean; encoding?: string }) => {
-    if (!check(files, flags)) process.exitCode = EXIT.error;
-  });
+const addCheck = (command: Command) =>
+  command
+    .description('validate rule files of any format, with all that they extend')
+    .argument('<files...>')
+    .option('--json', 'print the result as JSON')
+    .addOption(encoding())
+    .action((files: string[], flags: { json?: boolean; encoding?: string }) => {
+      if (!check(files, flags)) process.exitCode = EXIT.error;
+    });
+
+addCheck(program.command('check'));
+addCheck(program.command('rules').description('"rules validate" is RelayCore’s name for "check"').command('validate'));
 
 program
   .command('convert')
@@ -129,10 +139,9 @@ addOpenCommand('open', 'start a browser with Sluice and these rules, and print t
 
 addBrowserFlags(program.command('demo')).description('show a demo ruleset at work on a playground site').action(demo);
 
-addOpenCommand('mcp', 'serve "open" to an agent, as MCP tools over stdio', async (url, options) =>
-  // Standard output belongs to the protocol.
-  open(url, options, warn, (await import('./mcp')).serveMcp),
-);
+addOpenCommand<McpOptions>('mcp', 'serve "open" to an agent, as MCP tools over stdio', async (url, options) =>
+  (await import('./mcp/server')).serveMcp(url, options),
+).option('--max-result-tokens <count>', 'cut each result to about this many tokens', tokens, 20_000);
 
 // Whoever reads the output may leave early, as `head` does.
 for (const stream of [process.stdout, process.stderr]) {

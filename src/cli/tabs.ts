@@ -12,7 +12,7 @@ export interface PageState {
 }
 
 const LOAD_WAIT_MS = 10_000;
-const TEXT_LIMIT = 100_000;
+const TEXT_LIMIT = 2_000_000;
 
 /** Completes an address as an address bar does. Undefined if it is no web address. */
 export function webAddress(text: string): string | undefined {

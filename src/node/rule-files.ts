@@ -143,6 +143,7 @@ export function readRuleFiles(typed: readonly string[], options: LoadOptions = {
 export async function importRuleFiles(
   sluice: Sluice,
   { given, outlined, folders, options }: RuleFiles,
+  more?: Parameters<Sluice['importFiles']>[1],
 ): Promise<ImportReport> {
   for (const [name, path] of folders) await sluice.linkFolder({ name, path, force: true });
   const whole = async (file: GivenFile) => {
@@ -152,5 +153,6 @@ export async function importRuleFiles(
   return sluice.importFiles(await Promise.all(given.map(whole)), {
     unrecorded: options.unrecorded,
     encoding: options.encoding,
+    ...more,
   });
 }

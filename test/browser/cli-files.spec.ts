@@ -185,3 +185,11 @@ test('--rule-profile chooses a profile, and names those that there are', async (
   expect(JSON.parse(guest.stdout).after.response.body).toBe('g');
   expect(nobody).toMatchObject({ code: 1, stderr: expect.stringContaining('The profiles are: admin, guest.') });
 });
+
+test('"rules validate" is "check"', async ({ sluice, folder }) => {
+  folder.write('rules.json', [{ id: 'a', do: [{ type: 'explode' }] }]);
+  const [own, other] = await Promise.all(
+    [['check'], ['rules', 'validate']].map((name) => sluice([...name, 'rules.json', '--json']).done),
+  );
+  expect([other, own.code]).toEqual([own, 1]);
+});
