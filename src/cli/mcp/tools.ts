@@ -45,7 +45,7 @@ const READ_ONLY: readonly (CommandName | 'readTab' | 'readResult' | 'rulesetSche
   ...(['previewImport', 'rulesets', 'summaries', 'ruleset', 'listRules', 'exportRuleset', 'convertRuleset'] as const),
   ...(['dataFiles', 'readFiles', 'history', 'readVersion', 'draft', 'backup', 'folders', 'listFolder'] as const),
   ...(['enabled', 'tabs', 'tabStatus', 'awaitTab', 'settings', 'explain', 'nearestMisses', 'paused'] as const),
-  ...(['log', 'logChanges', 'logDetails', 'hits', 'readTab', 'readResult', 'rulesetSchema'] as const),
+  ...(['log', 'logChanges', 'logDetails', 'hits', 'calledSites', 'readTab', 'readResult', 'rulesetSchema'] as const),
 ];
 /** These send a request to wherever it is addressed. */
 const OPEN_WORLD = ['openTab', 'navigateTab', 'resume', 'releaseAll'];
