@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Sluice } from '../commands/table';
 import type { Browser } from '../node/find-browser';
 import { findBrowsers } from '../node/find-browser';
@@ -21,10 +22,16 @@ export interface Session {
   over: Promise<unknown>;
 }
 
+const ANSWER_MS = 2000;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 function connectToWorker(pipe: DevToolsPipe): InWorker {
-  const isSluice = (sessionId: string) => pipe.evaluate(sessionId, isSluiceWorker, null).catch(() => false);
+  // What is asked of a worker as it stops waits for its next start, which may never come.
+  const isSluice = (sessionId: string) =>
+    Promise.race([
+      pipe.evaluate(sessionId, isSluiceWorker, null).catch(() => false),
+      sleep(ANSWER_MS, false, { ref: false }),
+    ]);
   const sessions = new Map<string, string>();
   async function find() {
     const { targetInfos } = await pipe.send('Target.getTargets', { filter: [{ type: 'service_worker' }] });

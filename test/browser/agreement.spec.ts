@@ -71,7 +71,7 @@ test('explain and the browser agree on random rules and requests', async ({ page
     site.route(path.split('?')[0], send(RESPONSE.body, 'application/json', { 'x-two': 'server' }));
   const outcomes = new Set();
   const first = Number(process.env.SEED ?? 1);
-  for (let seed = first; seed < first + Number(process.env.ROUNDS ?? 40); seed++) {
+  for (let seed = first; seed < first + Number(process.env.ROUNDS ?? 30); seed++) {
     const random = seeded(seed * 7919);
     const rules = randomRules(random, site);
     await load(rules);

@@ -1,7 +1,7 @@
 import { appendFileSync, cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { chromium, expect } from '@playwright/test';
-import { LOOPBACK_ONLY } from '../support/browser';
+import { LEAN, LOOPBACK_ONLY } from '../support/browser';
 import { start, test } from '../support/command';
 
 test('the development browser follows a save in its worker and its pages, and outlives a broken one', async ({
@@ -11,7 +11,7 @@ test('the development browser follows a save in its worker and its pages, and ou
   const own = readdirSync('.').filter((name) => !/^(\.|node_modules$|test|docs$|examples$)/.test(name));
   for (const name of own) cpSync(name, folder.path(name), { recursive: true });
   symlinkSync(resolve('node_modules'), folder.path('node_modules'), 'junction');
-  const flags = ['--headless', LOOPBACK_ONLY, '--remote-debugging-port=0'];
+  const flags = ['--headless', LOOPBACK_ONLY, LEAN, '--remote-debugging-port=0'];
   const dev = start(process.execPath, ['scripts/dev.mjs', ...flags], { cwd: folder.root, env: temporary.env });
   try {
     await dev.prints(/Watching/);

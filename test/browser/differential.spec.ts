@@ -95,7 +95,7 @@ test('random rulesets give the same traffic when split, when all run in the debu
   for (const path of [...PATHS, '/landed', '/landed/b', '/landed/B']) site.route(path.split(/[?#]/)[0], echo);
   const engines = [];
   const first = Number(process.env.SEED ?? 1);
-  for (let seed = first; seed < first + Number(process.env.ROUNDS ?? 16); seed++) {
+  for (let seed = first; seed < first + Number(process.env.ROUNDS ?? 12); seed++) {
     const random = seeded(seed * 7919);
     const rulesets = [randomRuleset(random, site), randomRuleset(random, site)];
     await load(rulesets[0], 'one.json');

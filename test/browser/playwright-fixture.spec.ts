@@ -1,5 +1,5 @@
 import { expect, test } from '../../src/playwright';
-import { LOOPBACK_ONLY } from '../support/browser';
+import { LEAN, LOOPBACK_ONLY } from '../support/browser';
 import { makeFolder, mockRule, onPath } from '../support/folder';
 import { PASS_ON, script } from '../support/reach';
 import { onRequest, proxy, serve } from '../support/rules';
@@ -13,8 +13,7 @@ test.beforeEach(async () => {
 test.afterEach(() => site.close());
 
 test.use({
-  // Playwright's own list switches off the partitioned storage of frames, which is the harder kind to clear.
-  launchOptions: { args: [LOOPBACK_ONLY, '--disable-features=HttpsUpgrades,MediaRouter,OptimizationHints'] },
+  launchOptions: { args: [LOOPBACK_ONLY, LEAN] },
   viewport: { width: 640, height: 480 },
   storageState: { cookies: [{ name: 'user', value: 'ada', domain: 'localhost', path: '/' }], origins: [] },
   sluiceRules: async ({ playwright: _ }, use) => {

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { makeFolder } from '../support/folder';
 import { openPanel } from '../support/panel';
 import { test as base, expect } from './fixtures';
 
@@ -45,8 +46,11 @@ export async function openRule(ui, text) {
 /** `files` maps names to contents, or is the path of a folder. */
 export async function pick(ui, open, files) {
   const [chooser] = await Promise.all([ui.waitForEvent('filechooser'), open()]);
-  const given = (name) => ({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(files[name]) });
-  await chooser.setFiles(typeof files === 'string' ? files : Object.keys(files).map(given));
+  if (typeof files === 'string') return chooser.setFiles(files);
+  // Playwright is slow to hand a large buffer to a page, and quick with a path.
+  const folder = makeFolder();
+  ui.once('close', folder.remove);
+  await chooser.setFiles(Object.entries(files).map(([name, content]) => folder.write(name, content)));
 }
 
 export async function previewImport(ui, files) {

@@ -12,10 +12,13 @@ const UNNEEDED = [
   ...['AvoidUnnecessaryBeforeUnloadCheckSync', 'AvoidCorsURLLoaderRestartOnRedirect', 'NetworkTimeServiceQuerying'],
 ];
 
+/** For a browser that a test starts in some other way. It keeps frames' storage partitioned, as Playwright's own list does not. */
+export const LEAN = `--disable-features=${UNNEEDED}`;
+
 /** Starts an everyday browser with the built extension, or with `extensions`. Only loopback and `*.test` names resolve. */
 export const launch = (profile = '', { args = [], ...options } = {}) =>
   launchWithSluice(chromium, profile, {
     catchEveryTab: false,
-    args: [LOOPBACK_ONLY, '--ignore-certificate-errors', `--disable-features=${UNNEEDED}`, ...args],
+    args: [LOOPBACK_ONLY, '--ignore-certificate-errors', LEAN, ...args],
     ...options,
   });

@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { mkdirSync, readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { test as base, expect } from '@playwright/test';
-import { LOOPBACK_ONLY } from './browser';
+import { LEAN, LOOPBACK_ONLY } from './browser';
 import { makeFolder } from './folder';
 import { startSite } from './server';
 
 export const COMMAND = resolve('lib/sluice.js');
-export const HEADLESS = ['--headless', `--browser-arg=${LOOPBACK_ONLY}`];
+export const HEADLESS = ['--headless', `--browser-arg=${LOOPBACK_ONLY}`, `--browser-arg=${LEAN}`];
 export const SLOW = { timeout: 45_000 };
 
 /** Starts a program and collects what it prints. */
