@@ -24,9 +24,12 @@ export const OUTCOMES: Record<Outcome, { label: string; tone: Tone }> = {
   pause: { label: say('paused'), tone: 'warning' },
 };
 
-export const OutcomeBadge = ({ outcome }: { outcome: Outcome }) => (
-  <Badge tone={OUTCOMES[outcome].tone}>{OUTCOMES[outcome].label}</Badge>
-);
+/** A rule can match and leave no mark, as a delay does. */
+export function OutcomeBadge({ outcome, isMatched }: { outcome: Outcome; isMatched: boolean }) {
+  const { tone, label } =
+    outcome === 'pass' && isMatched ? { tone: 'accent' as const, label: say('matched') } : OUTCOMES[outcome];
+  return <Badge tone={tone}>{label}</Badge>;
+}
 
 export const STAGE_NAMES = {
   request: say('Request'),

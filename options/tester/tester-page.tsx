@@ -37,7 +37,10 @@ function Answer({ explanation }: { explanation: Explanation }) {
   return (
     <>
       <div class="pane-head row" role="status">
-        <OutcomeBadge outcome={outcome === 'pass' && isEdited ? 'edited' : outcome} />
+        <OutcomeBadge
+          outcome={outcome === 'pass' && isEdited ? 'edited' : outcome}
+          isMatched={explanation.matched.length > 0}
+        />
         <p class="grow lead">
           {outcomeText(explanation)}{' '}
           {delayMs > 0 && <span class="muted">{say('(after {ms} ms)', { ms: Math.round(delayMs) })}</span>}

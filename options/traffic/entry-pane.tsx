@@ -35,7 +35,7 @@ export function EntryPane({ entry, source, onClose }: { entry: LogEntry; source:
           <IconButton icon="close" label={say('Close')} onClick={onClose} />
         </div>
         <div class="row">
-          <OutcomeBadge outcome={outcome} />
+          <OutcomeBadge outcome={outcome} isMatched={hits.length > 0} />
           {hits.length > 0 && <BackEnd placement={{ engine }} />}
           <span class="help">{facts.filter(Boolean).join(' · ')}</span>
         </div>

@@ -30,7 +30,7 @@ function EventRow({ event, onAsk }: { event: LoggedEvent; onAsk?(): void }) {
         {outcome === 'fail' ? (
           <Badge tone="error">{say('dropped')}</Badge>
         ) : (
-          rules.length > 0 && <OutcomeBadge outcome={outcome} />
+          rules.length > 0 && <OutcomeBadge outcome={outcome} isMatched />
         )}
         {onAsk && (
           <Button kind="link" onClick={onAsk}>

@@ -58,13 +58,7 @@ export function RequestRow({
       <span class="muted measure number">{size !== undefined && sizeText(size)}</span>
       <span class="muted measure number">{durationMs !== undefined && durationText(durationMs)}</span>
       <span class="clip extra">{[...new Set(hits.map(({ id, name }) => name ?? id))].join(', ')}</span>
-      <span>
-        {outcome === 'pass' ? (
-          hits.length > 0 && <Badge tone="accent">{say('matched')}</Badge>
-        ) : (
-          <OutcomeBadge outcome={outcome} />
-        )}
-      </span>
+      <span>{(outcome !== 'pass' || hits.length > 0) && <OutcomeBadge outcome={outcome} isMatched />}</span>
     </button>
   );
 }
