@@ -21,9 +21,13 @@ export type Tab = Readonly<TabRecord>;
 
 type Saved = Pick<Tab, 'id' | 'url' | 'switches'>[];
 
+const CLOSED_REMEMBERED = 100;
+
 /** The open tabs and their switches. */
 export class Tabs {
   private readonly byId = new Map<number, TabRecord>();
+  /** News of a tab can come after it has closed, and must not bring it back. The browser never reuses an id. */
+  private closed: number[] = [];
   private saved = { onDisk: '[]', inMemory: '[]' };
 
   /** Switches are kept on disk, so that they outlive an update, and a restart that restores the tabs under new ids. */
@@ -84,7 +88,7 @@ export class Tabs {
 
   private ensure(id: number): TabRecord {
     const tab = this.byId.get(id) ?? { id, url: '', title: '', discarded: false, switches: NO_SWITCHES };
-    this.byId.set(id, tab);
+    if (!this.closed.includes(id)) this.byId.set(id, tab);
     return tab;
   }
 
@@ -126,6 +130,7 @@ export class Tabs {
 
   remove(id: number): void {
     this.byId.delete(id);
+    this.closed = [id, ...this.closed].slice(0, CLOSED_REMEMBERED);
   }
 
   inherit(childId: number, openerId: number): void {

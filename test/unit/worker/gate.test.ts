@@ -2,7 +2,7 @@ import { afterAll, beforeEach, expect, test, vi } from 'vitest';
 
 const browser = {
   storage: { session: { set: async () => {} } },
-  tabs: { get: async () => ({ url: 'about:blank' }), goBack: vi.fn(async () => {}) },
+  tabs: { get: async () => ({ url: 'about:blank' }), goBack: vi.fn(async () => {}), remove: vi.fn(async () => {}) },
   scripting: { executeScript: vi.fn(async () => [{ result: true }]) },
 };
 // Test files share their modules, and these must have this browser.
@@ -19,7 +19,7 @@ const seen = (requestId) => ({ tabId: 1, url, requestId, initiator: 'https://new
 const timesSentOn = () => browser.scripting.executeScript.mock.calls.length;
 
 /** A tab that has stopped at the gate. Gives a function that answers its next request, which is then aborted. */
-async function stopped() {
+async function stopped(opener) {
   const gate = new Gate({
     attachments: { has: () => true },
     faults: { forget() {} },
@@ -27,6 +27,7 @@ async function stopped() {
     tabEvents: { matters: () => true },
     sync: async () => {},
   });
+  if (opener) gate.noteSource(1, opener);
   gate.noteRequest(seen('first'));
   void gate.noteCommit({ tabId: 1, url: 'about:blank', transitionQualifiers: ['server_redirect'] });
   await vi.advanceTimersByTimeAsync(100);
@@ -57,4 +58,12 @@ test.each([
 ])('%s is not asked for again, and the tab goes back', async (_, status, headers) => {
   await (await stopped())('second', status, headers);
   expect([timesSentOn(), browser.tabs.goBack.mock.calls]).toEqual([1, [[1]]]);
+});
+
+test.each([
+  ['a download', 200, [[1]]],
+  ['a 204', 204, []],
+])('after %s, a tab that a link opened is closed or not, as the browser would', async (_, status, closed) => {
+  await (await stopped({ tabId: 2, frameId: 0 }))('second', status, { 'Content-Type': 'application/zip' });
+  expect(browser.tabs.remove.mock.calls).toEqual(closed);
 });

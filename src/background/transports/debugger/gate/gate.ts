@@ -16,7 +16,7 @@ import type { Attachments } from '../attachments';
 import type { Faults } from '../faults';
 import { type Session, send } from '../session';
 import { standInFor, waysFor } from './onward';
-import { isPage, type Journey, onwardRules, type Passage } from './passage';
+import { type Journey, kindOfAnswer, onwardRules, type Passage } from './passage';
 import { referrerOf, type Source } from './referrer';
 
 /** How long a way gets to begin the navigation, before the next is tried. */
@@ -120,7 +120,7 @@ export class Gate {
 
   noteResponse(seen: Seen): void {
     const passage = this.passages.get(seen.tabId);
-    if (passage?.requestId === seen.requestId && isPage(seen)) this.keep(seen.tabId, { ...passage, isAnswered: true });
+    if (passage?.requestId === seen.requestId) this.keep(seen.tabId, { ...passage, answer: kindOfAnswer(seen) });
   }
 
   async noteFailure(tabId: number, error: string): Promise<void> {
@@ -131,8 +131,11 @@ export class Gate {
     if (passage?.requestId !== requestId) return;
     // A page that came and was not shown has lost its process. Under focus emulation, which Playwright uses, Chromium
     // sometimes crashes the one that the tab has just left, and to which it is about to return.
-    if (isStranded && passage.isAnswered && !passage.isRepeated)
+    if (isStranded && passage.answer === 'page' && !passage.isRepeated)
       return this.sendOn(tabId, this.keep(tabId, { ...passage, requestId: undefined, isRepeated: true }));
+    // The browser closes a tab that a link opened only for a download.
+    if (isStranded && passage.answer === 'file' && this.sources.has(`${tabId}`) && !passage.lastUrl)
+      await browser.tabs.remove(tabId).catch(ignore);
     this.end(tabId);
     if (!isStranded) return;
     // A download, or a link to another program, would have left the tab where it was.

@@ -21,8 +21,8 @@ export interface Passage extends Journey {
   documentId: string;
   /** The real request, once it has begun. */
   requestId?: string;
-  /** The server has answered that request with a page to show. */
-  isAnswered?: boolean;
+  /** What the server has answered that request with. */
+  answer?: ReturnType<typeof kindOfAnswer>;
   /** It is being sent on for the second time. */
   isRepeated?: boolean;
   /** A script began it, with no click. */
@@ -32,11 +32,12 @@ export interface Passage extends Journey {
   standIn?: string;
 }
 
-/** Not a download, and not one of the statuses that leave a tab where it is. */
-export function isPage({ statusCode, responseHeaders = [] }: Seen): boolean {
+/** A `file` that is aborted has become a download. `nothing` leaves a tab where it is. */
+export function kindOfAnswer({ statusCode, responseHeaders = [] }: Seen): 'page' | 'file' | 'nothing' {
+  if (statusCode === 204 || statusCode === 205) return 'nothing';
   const header = (wanted: string) => responseHeaders.find(({ name }) => name.toLowerCase() === wanted)?.value;
   const isShown = /^\s*inline\b/i.test(header('content-disposition') ?? 'inline');
-  return statusCode !== 204 && statusCode !== 205 && isShown && /^\s*text\/html\b/i.test(header('content-type') ?? '');
+  return isShown && /^\s*text\/html\b/i.test(header('content-type') ?? '') ? 'page' : 'file';
 }
 
 const TRUSTWORTHY: Partial<DnrCondition>[] = [
