@@ -22,8 +22,8 @@ export async function open(
   options: OpenOptions,
   print: Print,
   serve: (session: Session) => Promise<unknown> = ({ over }) => over,
+  rules = new LiveRules(options.rules ?? [], print, options),
 ): Promise<void> {
-  const rules = new LiveRules(options.rules ?? [], print, options);
   await withSession(options, async (session) => {
     const { browser, sluice, signal } = session;
     print(`Started ${browser.name}${session.headless ? ', with no window' : ''}.`);

@@ -108,5 +108,6 @@ test('the client is answered before the browser is up, and a call learns why it 
     isError: true,
     content: [{ text: expect.stringMatching(/No usable sandbox!.*AppArmor/s) }],
   });
+  expect(await client.callTool({ name: 'tabs' })).toEqual(await waiting);
   await client.close();
 });

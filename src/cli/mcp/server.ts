@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import {
@@ -13,6 +13,7 @@ import { VERSION } from '../../node/package-files';
 import { checkValue } from '../../rules/check';
 import { messageOf } from '../../rules/problem';
 import * as values from '../../rules/values';
+import { LiveRules } from '../live-rules';
 import { isRefusal } from '../named-call';
 import { type OpenOptions, open } from '../open';
 import type { Session } from '../session';
@@ -24,6 +25,8 @@ import { INSTRUCTIONS, listingOf, type Offer, offers } from './tools';
 export interface McpOptions extends OpenOptions {
   maxResultTokens: number;
 }
+
+const GREETING_MS = 2000;
 
 const pageSchema = z.strictObject({
   result: z.int().describe('The number that the cut result gave.'),
@@ -80,6 +83,8 @@ function createTransport(results: Results): StdioServerTransport {
 
 /** Serves until the client hangs up or the browser ends. It answers while the browser starts, and calls wait for that. */
 export async function serveMcp(url: string | undefined, options: McpOptions): Promise<void> {
+  const rules = new LiveRules(options.rules ?? [], warn, options);
+  let isUp = false;
   let ready = { resolve(_: Session) {}, reject(_: unknown) {} };
   const session = new Promise<Session>((resolve, reject) => {
     ready = { resolve, reject };
@@ -88,17 +93,31 @@ export async function serveMcp(url: string | undefined, options: McpOptions): Pr
   const results = new Results(options.maxResultTokens);
   const server = createServer(session, results);
   const hungUp = new Promise((resolve) => process.stdin.once('end', resolve).once('close', resolve));
+  const greeted = new Promise((resolve) => {
+    server.oninitialized = () => resolve(true);
+  });
   await server.connect(createTransport(results));
   try {
     // Standard output belongs to the protocol.
-    await open(url, options, warn, (running) => {
-      ready.resolve(running);
-      return Promise.race([hungUp, running.over]);
-    });
+    await open(
+      url,
+      options,
+      warn,
+      (running) => {
+        isUp = true;
+        ready.resolve(running);
+        return Promise.race([hungUp, running.over]);
+      },
+      rules,
+    );
   } catch (error) {
     ready.reject(error);
-    // The calls that were waiting get the cause.
-    await setImmediate();
+    // An agent sees no standard error, so each of its calls gets the cause.
+    const hasClient = !isUp && (await Promise.race([greeted, hungUp.then(() => false), sleep(GREETING_MS, false)]));
+    if (hasClient) {
+      warn('No browser has started. Each call is answered with the cause.');
+      await hungUp;
+    }
     throw error;
   } finally {
     await server.close();
