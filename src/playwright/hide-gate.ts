@@ -1,7 +1,7 @@
 // A new tab waits on a blank page until its rules are in force. A test must never be handed that page.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { BrowserContext, Page, Request, Response } from '@playwright/test';
+import type { BrowserContext, Download, Page, Request, Response } from '@playwright/test';
 import type { Sluice } from '../commands/table';
 import { isWebUrl, parseUrl } from '../http/url';
 import { GATE_URL, STAND_IN_PATH } from '../plan/gate-rules';
@@ -30,19 +30,26 @@ function isAboutGate(event: string, subject: unknown): boolean {
 
 export function hideGate({ context, sluice, tabId }: Parts, baseURL?: string): void {
   const waiting = new Map<Page, Promise<unknown>>();
+  /** A tab that was opened only for a download is never announced, and the download is its opener's. */
+  const downloading = new WeakSet<Page>();
 
   async function arrive(page: Page): Promise<void> {
     let onNavigated = () => {};
     const shown = new Promise<void>((resolve) => {
       onNavigated = () => !isBlank(page) && resolve();
     });
-    page.on('framenavigated', onNavigated);
+    const opener = page.opener();
+    const onDownload = async (download: Download) => {
+      downloading.add(page);
+      ((await opener) as Emitter | null)?.emit('download', download);
+    };
+    page.on('framenavigated', onNavigated).on('download', onDownload);
     const settled = async () => {
       if ((await sluice.awaitTab(await tabId(page))) !== GATE_URL) await sleep(CATCH_UP_MS, undefined, { ref: false });
     };
     // It may close on the way.
     await Promise.race([shown, settled().catch(() => {})]);
-    page.off('framenavigated', onNavigated);
+    page.off('framenavigated', onNavigated).off('download', onDownload);
   }
 
   /** Playwright announces a tab at its first document. That is put off until the document is the real one. */
@@ -54,7 +61,7 @@ export function hideGate({ context, sluice, tabId }: Parts, baseURL?: string): v
       if (event === name) onNew?.(args[0] as Page);
       const arrival = event === name && waiting.get(args[0] as Page);
       if (!arrival) return emit(event, ...args);
-      void arrival.then(() => emit(event, ...args));
+      void arrival.then(() => downloading.has(args[0] as Page) || emit(event, ...args));
       return true;
     };
   }
@@ -81,7 +88,7 @@ export function hideGate({ context, sluice, tabId }: Parts, baseURL?: string): v
   });
 
   const [pages, newPage] = [context.pages.bind(context), context.newPage.bind(context)];
-  context.pages = () => pages().filter((page) => !waiting.has(page));
+  context.pages = () => pages().filter((page) => !waiting.has(page) && !downloading.has(page));
   context.newPage = async () => {
     const page = await newPage();
     await waiting.get(page);

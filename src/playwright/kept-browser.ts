@@ -3,7 +3,7 @@
 
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import type { BrowserContext, CDPSession, Frame, Page } from '@playwright/test';
+import type { BrowserContext, CDPSession, Frame, Page, Worker } from '@playwright/test';
 import { DEFAULT_SETTINGS } from '../commands/settings';
 import { siteOf } from '../http/site';
 import { isWebUrl, parseUrl } from '../http/url';
@@ -50,6 +50,7 @@ export class KeptBrowser {
   private readonly storageKeys = new Set<string>();
   private readonly listeners: unknown[][] = [];
   private readonly home: Page | undefined;
+  private readonly pastWorkers = new WeakSet<Worker>();
   private session?: CDPSession;
 
   /** `key` stands for the options that it was started with. */
@@ -66,6 +67,8 @@ export class KeptBrowser {
       page.on('framenavigated', (frame) => this.noteStorage(frame));
       // A HAR that is being updated is written when the context closes.
       spyOn(page, ['routeFromHAR'], mark);
+      // Nothing clears the browser's memory of a login in an address.
+      spyOn(page, ['goto'], (url) => parseUrl(String(url))?.username && mark());
     };
     // A new tab is announced once it has its page.
     context.on('page', (page) => {
@@ -85,8 +88,15 @@ export class KeptBrowser {
       const { origins = [] } = typeof state === 'string' ? JSON.parse(readFileSync(state, 'utf8')) : Object(state);
       for (const { origin } of origins) this.storageKeys.add(`${origin}/`);
     });
+    spyOn(context.request, ['dispose'], mark);
+    // The test runner starts its own tracing before this, and only its chunks afterwards.
+    spyOn(context.tracing, ['start'], mark);
     spyOn(context.clock, methodsOf(context.clock), mark);
     spyOn(context, LISTENING, (...args) => this.listeners.push(args));
+    // As in a new context, a test sees only its own pages, and no site's worker from before.
+    const [pages, serviceWorkers] = [context.pages.bind(context), context.serviceWorkers.bind(context)];
+    context.pages = () => pages().filter((page) => page !== this.home);
+    context.serviceWorkers = () => serviceWorkers().filter((worker) => !this.pastWorkers.has(worker));
   }
 
   /** False if the browser must not be used again. */
@@ -96,8 +106,11 @@ export class KeptBrowser {
     for (const args of this.listeners.splice(0)) (context as unknown as Methods).off?.(...args);
     const [status] = await sluice.tabs();
     if (status?.reinstallsWorkers) return false;
-    await Promise.all([this.closePages(context), context.unrouteAll({ behavior: 'ignoreErrors' })]);
+    // Not side by side: taking routes off a page that is closing fails.
+    await context.unrouteAll({ behavior: 'ignoreErrors' });
+    await this.closePages(context);
     await Promise.all([this.clearSluice(), this.clearStorage(context, this.home)]);
+    for (const worker of context.serviceWorkers()) if (isWebUrl(worker.url())) this.pastWorkers.add(worker);
     return !this.isMarked;
   }
 
@@ -108,7 +121,7 @@ export class KeptBrowser {
   /** Playwright may not have announced every tab yet, and the browser knows them all. */
   private async closePages(context: BrowserContext): Promise<void> {
     const { sluice, tabId, worker } = this.launched;
-    await Promise.all(context.pages().map((page) => page !== this.home && page.close()));
+    await Promise.all(context.pages().map((page) => page.close()));
     const home = await tabId(this.home as Page);
     const others = (await sluice.tabs()).flatMap((tab) => (tab.tabId === home ? [] : tab.tabId));
     if (others.length > 0)
@@ -130,7 +143,12 @@ export class KeptBrowser {
     const keys = [...this.storageKeys];
     this.storageKeys.clear();
     await Promise.all([
-      ...keys.map((storageKey) => session.send('Storage.clearDataForStorageKey', { storageKey, storageTypes: 'all' })),
+      ...keys.map((storageKey) =>
+        session.send('Storage.clearDataForStorageKey', { storageKey, storageTypes: 'all' }).catch((error) => {
+          // Playwright switches partitioning off, unless the project says otherwise. There are no such keys then.
+          if (!storageKey.includes('^')) throw error;
+        }),
+      ),
       session.send('Network.clearBrowserCache'),
       context.clearCookies(),
     ]);

@@ -14,6 +14,7 @@ import {
   tabTargets,
   WORKER_WAIT_MS,
 } from '../node/remote';
+import { messageOf } from '../rules/problem';
 import { hideGate } from './hide-gate';
 
 export type LaunchOptions = Parameters<BrowserType['launchPersistentContext']>[1] & {
@@ -68,6 +69,17 @@ async function start(
   return context;
 }
 
+/** Playwright reads a closed origin's storage in a page of its own, which a rule may block. */
+function shieldStorageState(context: BrowserContext, sluice: Sluice): void {
+  const read = context.storageState.bind(context);
+  context.storageState = (options) =>
+    read(options).catch(async (error) => {
+      if (!/net::ERR_/.test(messageOf(error)) || !(await sluice.enabled())) throw error;
+      await sluice.setEnabled(false);
+      return read(options).finally(() => sluice.setEnabled(true));
+    });
+}
+
 /** Starts a browser with Sluice. An empty `profile` is a temporary one. */
 export async function launchWithSluice(
   chromium: BrowserType,
@@ -106,6 +118,7 @@ export async function launchWithSluice(
   if (catchEveryTab) {
     await sluice.catchEveryTab(true, true).catch((error) => context.close().then(() => Promise.reject(error)));
     hideGate({ context, sluice, tabId }, options.baseURL);
+    shieldStorageState(context, sluice);
   }
   return { context, sluice, worker, tabId };
 }

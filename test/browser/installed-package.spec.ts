@@ -3,7 +3,7 @@ import { relative } from 'node:path';
 import { expect, test } from '@playwright/test';
 import { unzipSync } from 'fflate';
 import { requireBrowser } from '../../src/node/find-browser';
-import { LEAN, LOOPBACK_ONLY, launch } from '../support/browser';
+import { LOOPBACK_ONLY, launch } from '../support/browser';
 import { HEADLESS, start } from '../support/command';
 import { makeFolder, mockRule } from '../support/folder';
 
@@ -65,7 +65,7 @@ test('the installed demo prints what the page received with the rules off and on
 });
 
 const SHOP_SPEC = `import { expect, test } from 'sluice-extension/playwright';
-  test.use({ baseURL: 'http://shop.test', launchOptions: { args: ['${LOOPBACK_ONLY}', '${LEAN}'] } });
+  test.use({ baseURL: 'http://shop.test', launchOptions: { args: ['${LOOPBACK_ONLY}'] } });
   test.describe.configure({ mode: 'parallel' });
   test.beforeEach(({ sluice }) => sluice.loadRules([{ id: 'home', do: [{ type: 'respond', body: '<a href=/next target=_blank>mocked</a>' }] }]));
   for (const round of [1, 2]) {
@@ -73,6 +73,7 @@ const SHOP_SPEC = `import { expect, test } from 'sluice-extension/playwright';
       await page.goto('/');
       expect(await page.evaluate('document.cookie')).toBe('');
       await page.evaluate('document.cookie = "left=1"');
+      await page.evaluate('document.body.append(Object.assign(document.createElement("iframe"), { src: "/frame" }))');
       const [popup] = await Promise.all([page.waitForEvent('popup'), page.getByText('mocked').click()]);
       await popup.waitForLoadState();
       expect(popup.url()).toBe('http://shop.test/next');

@@ -1,8 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from '../../src/playwright';
 import { LEAN, LOOPBACK_ONLY } from '../support/browser';
 import { makeFolder, mockRule, onPath } from '../support/folder';
 import { PASS_ON, script } from '../support/reach';
-import { onRequest, proxy, serve } from '../support/rules';
+import { onRequest, proxy, serve, under } from '../support/rules';
 import { document, send, startSite } from '../support/server';
 import { fetchIn } from './fixtures';
 
@@ -112,6 +113,32 @@ test('a pop-up is handed over at its real page, and a blank one as it is', async
   expect(blank.url()).toBe('about:blank');
 });
 
+test('a download in a new tab is its opener’s and leaves no tab, and a block does not stop storageState', async ({
+  page,
+  context,
+  sluice,
+}) => {
+  site.route('/', document('<a href=/file target=_blank>file</a>'));
+  site.route('/file', send('saved', 'text/plain', { 'content-disposition': 'attachment' }));
+  await page.goto(site.other);
+  await page.evaluate('localStorage.kept = 1');
+  await page.goto(site.origin);
+  const announced = [];
+  // With or without Sluice, Playwright announces a tab that never had a document, with no address.
+  context.on('page', (tab) => tab.url() && announced.push(tab.url()));
+  const [download] = await Promise.all([page.waitForEvent('download'), page.click('a')]);
+  await expect
+    .poll(async () => (await sluice.tabs()).map(({ url }) => url))
+    .toEqual(['about:blank', `${site.origin}/`]);
+  expect([readFileSync(await download.path(), 'utf8'), announced, context.pages()]).toEqual(['saved', [], [page]]);
+
+  await sluice.loadRules([onRequest('gone', under(site.other), { type: 'block' })]);
+  expect((await context.storageState()).origins).toEqual([
+    { origin: site.other, localStorage: [{ name: 'kept', value: '1' }] },
+  ]);
+  expect(await sluice.enabled()).toBe(true);
+});
+
 test.describe('a worker’s browser', () => {
   test.describe.configure({ mode: 'serial' });
   let own;
@@ -156,7 +183,7 @@ test.describe('a worker’s browser', () => {
 
   test('and is clean for the next', async ({ page, context, sluice }) => {
     heard = 0;
-    expect([context === last, context.pages().length]).toEqual([true, 2]);
+    expect([context === last, context.pages().length]).toEqual([true, 1]);
     await page.goto(own.origin);
     expect(await Promise.all(page.frames().map(leftIn))).toEqual([
       [0, 0, 0, 0],
