@@ -143,7 +143,7 @@ export function Menu({ label, icon, kind, isCompact, tabIndex, search, items }: 
         onBeforeToggle={toggle}
         onToggle={enter}
       >
-        {isOpen && search && <Search label={search.label} value={typed} onChange={setTyped} />}
+        {isOpen && search && <Search autofocus label={search.label} value={typed} onChange={setTyped} />}
         {isOpen && search && shown.length === 0 && <p class="help">{search.none}</p>}
         {shown.length > 0 && (
           <div role="menu" aria-label={label}>

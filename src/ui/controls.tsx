@@ -115,8 +115,16 @@ export const TextArea = ({ onChange, ...rest }: InputProps) => (
   <textarea spellcheck={false} onInput={(event) => onChange(event.currentTarget.value)} {...rest} />
 );
 
-export const Search = ({ label, value, onChange }: { label: string; value: string; onChange(text: string): void }) => (
+interface SearchProps {
+  label: string;
+  value: string;
+  autofocus?: boolean;
+  onChange(text: string): void;
+}
+
+export const Search = ({ label, value, autofocus, onChange }: SearchProps) => (
   <input
+    autofocus={autofocus}
     type="search"
     class="grow"
     spellcheck={false}
