@@ -1,16 +1,14 @@
-import { appendFileSync, cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { chromium, expect } from '@playwright/test';
 import { LEAN, LOOPBACK_ONLY } from '../support/browser';
 import { start, test } from '../support/command';
+import { copyProject } from '../support/folder';
 
 test('the development browser follows a save in its worker and its pages, and outlives a broken one', async ({
   folder,
   temporary,
 }) => {
-  const own = readdirSync('.').filter((name) => !/^(\.|node_modules$|test|docs$|examples$)/.test(name));
-  for (const name of own) cpSync(name, folder.path(name), { recursive: true });
-  symlinkSync(resolve('node_modules'), folder.path('node_modules'), 'junction');
+  copyProject(folder.root);
   const flags = ['--headless', LOOPBACK_ONLY, LEAN, '--remote-debugging-port=0'];
   const dev = start(process.execPath, ['scripts/dev.mjs', ...flags], { cwd: folder.root, env: temporary.env });
   try {

@@ -5,7 +5,7 @@ import { unzipSync } from 'fflate';
 import { requireBrowser } from '../../src/node/find-browser';
 import { LOOPBACK_ONLY, launch } from '../support/browser';
 import { HEADLESS, start } from '../support/command';
-import { makeFolder, mockRule } from '../support/folder';
+import { copyProject, makeFolder, mockRule } from '../support/folder';
 
 // Without the variables by which npm and Playwright tell their children about this project and this run.
 const env = Object.fromEntries(
@@ -35,8 +35,9 @@ test.beforeAll(async () => {
 test.afterAll(() => folder.remove());
 
 test('the store zip holds an extension that starts', async () => {
-  const [name] = /sluice-[\d.]+zip/.exec(await run('npm run --silent package', '.'));
-  for (const [path, bytes] of Object.entries(unzipSync(readFileSync(name)))) folder.write(`unzipped/${path}`, bytes);
+  const [name] = /sluice-[\d.]+zip/.exec(await run('npm run --silent package', copyProject(folder.path('project'))));
+  const files = unzipSync(readFileSync(folder.path('project', name)));
+  for (const [path, bytes] of Object.entries(files)) folder.write(`unzipped/${path}`, bytes);
   const { context, sluice } = await launch('', { extensions: [folder.path('unzipped')] });
   expect(await sluice.rulesets().finally(() => context.close())).toEqual([]);
 });

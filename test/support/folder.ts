@@ -1,6 +1,6 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
 /** A temporary folder. `write` takes text, bytes, a list of Sluice rules, or any other document. */
 export function makeFolder() {
@@ -14,6 +14,14 @@ export function makeFolder() {
     return path(name);
   }
   return { root, path, write, remove: () => rmSync(root, { recursive: true, force: true, maxRetries: 10 }) };
+}
+
+/** A copy of the project to build in. Building the project itself would take dist/ from under the other tests. */
+export function copyProject(to) {
+  const own = readdirSync('.').filter((name) => !/^(\.|node_modules$|test|docs$|examples$)/.test(name));
+  for (const name of own) cpSync(name, join(to, name), { recursive: true });
+  symlinkSync(resolve('node_modules'), join(to, 'node_modules'), 'junction');
+  return to;
 }
 
 /** A rule that acts on one path. */
