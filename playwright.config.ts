@@ -1,7 +1,14 @@
 import { defineConfig } from '@playwright/test';
 
+/** These build copies of the project, or install it with packages from a registry. */
+const PACKAGE = ['installed-package.spec.ts', 'dev.spec.ts'];
+
 export default defineConfig({
   testDir: 'test/browser',
+  projects: [
+    { name: 'browser', testIgnore: PACKAGE },
+    { name: 'package', testMatch: PACKAGE },
+  ],
   timeout: 90_000,
   expect: { timeout: 10_000 },
   workers: 2,
