@@ -51,6 +51,11 @@ function gesturesIn(ui) {
     await list('Rules').getByRole('button').first().click();
     await field('Search rules').fill('');
   };
+  const openProperties = async () => {
+    const views = ui.getByRole('navigation', { name: 'Views of this file' });
+    await views.getByRole('button', { name: 'More', exact: true }).click();
+    await views.getByRole('menu').getByLabel('Properties', { exact: true }).click();
+  };
   const openSource = async () => {
     await go('Source');
     await field('Source').press('Control+End');
@@ -65,7 +70,7 @@ function gesturesIn(ui) {
     ['scroll the rules', () => list('Rules').waitFor(), scroll(ui.locator('.virtual'))],
     ['search the rules', () => {}, type(field('Search rules'), 'service-42')],
     ['type in the form', openMiddleRule, type(field('Name').first(), 'A new name')],
-    ['type in the properties', () => go('Properties'), type(field('Description'), 'Many rules')],
+    ['type in the properties', openProperties, type(field('Description'), 'Many rules')],
     ['type in the source', openSource, type(field('Source'), ', "sites')],
     ['scroll the source', () => {}, scroll(ui.locator('.cm-scroller'))],
     ['scroll the log', () => go('Traffic'), scroll(ui.locator('.virtual'))],
