@@ -3,7 +3,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { crx } from '@crxjs/vite-plugin';
 import { build, defineConfig, type Plugin, type Rolldown } from 'vite';
 import manifest from './manifest.json' with { type: 'json' };
+import { forFirefox } from './scripts/firefox-manifest.ts';
 import { FRAME_SCRIPT_FILES, fileOfNeed, JUDGE_FILE, NEEDS, SCRIPT_FILES } from './src/content/protocol.ts';
+
+const TARGETS = [`chrome${manifest.minimum_chrome_version}`, 'firefox153'];
 
 /** Compiled rulesets are stored with this, so that a build with other code compiles them again. */
 function sourceHash(): string {
@@ -21,7 +24,7 @@ async function scriptOf(entry: string): Promise<string> {
     publicDir: false,
     logLevel: 'warn',
     build: {
-      target: 'chrome145',
+      target: TARGETS,
       write: false,
       lib: { entry, name: 'script', formats: ['iife'] },
       rolldownOptions: { output: { strict: true } },
@@ -42,7 +45,7 @@ const contentScripts: Plugin = {
       emit(FRAME_SCRIPT_FILES[name], `if (self !== top) (() => {${code}\n})();`);
     }
     emit(JUDGE_FILE, await scriptOf('src/content/judge.ts'));
-    for (const need of NEEDS) emit(fileOfNeed(need), `(self.sluiceMay ??= {}).${need} = true;`);
+    for (const need of NEEDS) emit(fileOfNeed(need), `(globalThis.sluiceMay ??= {}).${need} = true;`);
   },
   async load(id) {
     const [entry = '', query] = id.split('?');
@@ -50,14 +53,23 @@ const contentScripts: Plugin = {
   },
 };
 
-export default defineConfig({
-  plugins: [crx({ manifest }), contentScripts],
-  define: { BUILD: JSON.stringify(sourceHash()) },
-  oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
-  build: {
-    target: 'chrome145',
-    modulePreload: false,
-    chunkSizeWarningLimit: 1200,
-    rolldownOptions: { input: { gate: 'src/gate/typed.html', panel: 'options/panel/index.html' } },
-  },
+/** The mode "firefox" builds for Firefox, and any other for Chromium. */
+export default defineConfig(({ mode }) => {
+  const isFirefox = mode === 'firefox';
+  const gate = isFirefox ? undefined : { gate: 'src/gate/typed.html' };
+  return {
+    plugins: [
+      isFirefox ? crx({ manifest: forFirefox(manifest), browser: 'firefox' }) : crx({ manifest }),
+      contentScripts,
+    ],
+    define: { BUILD: JSON.stringify(sourceHash()) },
+    oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
+    build: {
+      target: TARGETS,
+      outDir: isFirefox ? 'dist-firefox' : 'dist',
+      modulePreload: false,
+      chunkSizeWarningLimit: 1200,
+      rolldownOptions: { input: { ...gate, panel: 'options/panel/index.html' } },
+    },
+  };
 });

@@ -1,4 +1,4 @@
-// Builds the extension into dist/, and the command and the Playwright fixture into lib/.
+// Builds the extension into dist/ and dist-firefox/, and the command and the Playwright fixture into lib/.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -14,8 +14,10 @@ function completeImports(file) {
 install();
 process.chdir(root);
 const { build } = await import('vite');
-await build({ logLevel: 'warn', build: { license: { fileName: 'THIRD-PARTY-LICENSES.md' } } });
-copyFileSync('LICENSE', 'dist/LICENSE');
+for (const [mode, folder] of Object.entries({ production: 'dist', firefox: 'dist-firefox' })) {
+  await build({ mode, logLevel: 'warn', build: { license: { fileName: 'THIRD-PARTY-LICENSES.md' } } });
+  copyFileSync('LICENSE', `${folder}/LICENSE`);
+}
 await build({ logLevel: 'warn', configFile: 'vite.node.config.ts' });
 chmodSync('lib/sluice.js', 0o755);
 
@@ -23,4 +25,4 @@ execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconf
 for (const name of readdirSync('lib/types', { recursive: true })) {
   if (name.endsWith('.d.ts')) completeImports(join('lib/types', name));
 }
-console.log('Built the extension in dist/ and the command in lib/.');
+console.log('Built the extension in dist/ and dist-firefox/, and the command in lib/.');

@@ -9,6 +9,7 @@ const ENGINES: Record<Engine, { label: string; why: string }> = {
     why: say('The browser runs it by itself, with no debugging bar.'),
   },
   debugger: { label: say('debugger'), why: say('It runs through the debugger.') },
+  listener: { label: say('listener'), why: say('It runs in Firefox’s request listeners.') },
   page: { label: say('page'), why: say('It runs through a script in the page.') },
   userScripts: {
     label: say('user script'),

@@ -15,3 +15,6 @@ export const EVENTS_PORT = 'events';
 export const OPTIONS_PAGE = 'options/index.html';
 export const POPUP_PAGE = 'popup/index.html';
 export const PANEL_PAGE = 'options/panel/index.html';
+
+/** False outside the extension. */
+export const IS_FIREFOX = globalThis.location?.protocol === 'moz-extension:';

@@ -16,7 +16,11 @@ import { Court } from './relay/court';
 import { Detours } from './relay/detours';
 import { type Connect, Relay } from './relay/relay';
 
-const world = globalThis as RelayGlobal;
+const world = globalThis as RelayGlobal & { cloneInto?<Value>(value: Value, realm: object): Value };
+
+/** In Firefox neither world may read the other's objects, or its bytes, so they cross as copies. */
+const into = <Value>(realm: object, value: Value): Value =>
+  world.cloneInto && typeof value === 'object' ? world.cloneInto(value, realm) : value;
 
 const connect: Connect = (hear, onLost) => {
   // The extension has been updated or switched off, and this script is an orphan.
@@ -31,10 +35,11 @@ const connect: Connect = (hear, onLost) => {
 };
 
 function serve(node: EventTarget): void {
-  const tell = (detail: ToBridge) => void node.dispatchEvent(new CustomEvent(NOTICE_EVENT, { detail }));
+  const tell = (detail: ToBridge) =>
+    void node.dispatchEvent(new CustomEvent(NOTICE_EVENT, { detail: into(window, detail) }));
   const relay = new Relay(connect, tell, world.sluiceMay, (ends) => [new Detours(ends), new Court(ends, world)]);
   const on = <Detail>(type: string, handle: (detail: Detail, event: Event) => unknown) =>
-    node.addEventListener(type, (event) => handle((event as CustomEvent).detail, event));
+    node.addEventListener(type, (event) => handle(into(globalThis, (event as CustomEvent).detail), event));
   on<Report<Data>>(REPORT_EVENT, (report) => relay.report(report));
   for (const need of NEEDS) on<string>(need, (url, event) => relay.covers(need, url) && event.preventDefault());
   on<string>(SIEVE_EVENT, (asked, event) => {

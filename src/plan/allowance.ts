@@ -3,10 +3,10 @@
 import { ruleKey } from '../rules/exchange';
 import type { Analysis } from './analysis';
 import { headerAction } from './dnr-action';
-import { type DnrRule, PRIORITY, QUOTA, type Quota } from './dnr-rule';
+import { type DnrRule, FIREFOX_QUOTA, PRIORITY, QUOTA, type Quota } from './dnr-rule';
 import { canBeSentEmpty, isPolicy } from './header-support';
 import { cutsOff } from './order';
-import { leaveToDebugger, mayRunTogether, type Placed, warn } from './placed';
+import { leaveToEngine, mayRunTogether, type Placed, warn } from './placed';
 import { ReachIndex } from './reach';
 import type { PlanRequest } from './types';
 
@@ -14,7 +14,7 @@ export class Allowance {
   private readonly left: Quota;
 
   constructor(private readonly request: PlanRequest) {
-    this.left = { ...(request.quota ?? QUOTA) };
+    this.left = { ...(request.quota ?? (request.browser === 'firefox' ? FIREFOX_QUOTA : QUOTA)) };
   }
 
   /** Gives the rule these DNR rules, or says why not. */
@@ -41,12 +41,12 @@ export class Allowance {
   }
 }
 
-const rulesFor = ({ rule, program }: Placed, action: DnrRule['action'], priority: number): DnrRule[] =>
+export const rulesFor = ({ rule, program }: Placed, action: DnrRule['action'], priority: number): DnrRule[] =>
   rule.conditions?.map((condition) => ({ priority, condition, action, owner: ruleKey(program, rule.id) })) ?? [];
 
 /** Gives DNR the edits that only it can make well. Other edits of those headers go with them, to keep their order. */
 export function pinEdits(rulesets: Placed[][], allowance: Allowance): void {
-  const running = (placed: Placed) => placed.engine === 'dnr' || placed.engine === 'debugger';
+  const running = (placed: Placed) => placed.engine === 'dnr' || placed.engine === 'held';
   const wantsDnr = ({ stage, dnrOnly, edits }: Analysis) =>
     [...dnrOnly, ...edits.map(({ header }) => header).filter((name) => stage === 'response' && isPolicy(name))].map(
       (name) => stage + name,
@@ -54,7 +54,7 @@ export function pinEdits(rulesets: Placed[][], allowance: Allowance): void {
   const special = new Set(rulesets.flat().flatMap((placed) => (running(placed) ? wantsDnr(placed.rule) : [])));
   if (special.size === 0) return;
   const writers = new ReachIndex(
-    rulesets.flat().filter(({ engine, rule }) => engine === 'debugger' && rule.writesIdentity),
+    rulesets.flat().filter(({ engine, rule }) => engine === 'held' && rule.writesIdentity),
   );
   const isUnpinned = ({ rule }: Placed) => !rule.conditions || !rule.edits.some(({ header }) => canBeSentEmpty(header));
   for (const ruleset of rulesets) {
@@ -107,5 +107,5 @@ export function placeInDnr(placed: Placed, allowance: Allowance): void {
         ? rulesFor(placed, headerAction(stage, rest), PRIORITY.header(placed.ordinal))
         : [];
   const refusal = allowance.grant(placed, rules);
-  if (refusal) leaveToDebugger(placed, refusal);
+  if (refusal) leaveToEngine(placed, refusal);
 }

@@ -11,7 +11,7 @@ import type { Rule } from '../rules/ruleset';
 import { readsPrevious } from '../rules/template';
 import { inLowerCase, type UrlGlob, urlGlobsOf, WILD } from '../rules/url-globs';
 import { type Stage, stagesOf } from '../rules/vocabulary';
-import { dnrActionOf, headerEditsOf, targetsOf } from './dnr-action';
+import { dnrActionOf, headerEditsOf, headerNamesOf, targetsOf } from './dnr-action';
 import { type Alternative, alternativesOf, commonDomains, conditionsOf, Inexact } from './dnr-condition';
 import type { DnrAction, DnrCondition, DnrHeader } from './dnr-rule';
 import { canBeSentEmpty } from './header-support';
@@ -42,6 +42,8 @@ export interface Analysis {
   readsResponseBody: boolean;
   /** What it is about is plainly no call of a page's script. */
   isAboutLoads: boolean;
+  mayBeCall: boolean;
+  isOnlyCall: boolean;
   /** Why it may not do what it says, whatever other rules there are. */
   doubts: string[];
   globs: UrlGlob[];
@@ -84,10 +86,7 @@ const LOADED_FILE = /\.(m?js|css|html?|png|jpe?g|gif|webp|avif|svg|ico|woff2?)\?
 const ENDINGS = ['block', 'respond', 'stream', 'replay', 'redirect'];
 
 function dnrOnlyHeaders(rule: Rule, stage: Stage): string[] {
-  const names = rule.do.flatMap((action) => {
-    if (action.type !== 'setHeader' && action.type !== 'addHeader' && action.type !== 'removeHeader') return [];
-    const operation = ({ setHeader: 'set', addHeader: 'append', removeHeader: 'remove' } as const)[action.type];
-    const header = action.name.toLowerCase();
+  const names = headerNamesOf(rule).flatMap(({ header, operation, action }) => {
     if (header === 'set-cookie' && action.type === 'setHeader' && readsPrevious(action.value)) return [];
     return DEBUGGER.canEditHeader(stage, { header, operation }) ? [] : [header];
   });
@@ -163,6 +162,7 @@ function analyse(rule: Rule, position: number, { sites, profile }: Program): Ana
   const isCompared = !inexact || writesIdentity || edits.length + targets.length > 0 || (rule.stop && !ends);
   const isHandshake = ({ rest }: Alternative) => rest.resourceTypes.every((type) => type === 'websocket');
   const mayBeSocket = alternatives?.some(({ rest }) => rest.resourceTypes.includes('websocket')) ?? true;
+  const mayBeCall = alternatives?.some(({ rest }) => rest.resourceTypes.includes('xmlhttprequest')) ?? true;
   const isContradictory = alternatives?.length === 0 && comparisonsIn(rule.when).length > 0;
   const hasHandshakeUrls = globs.length > 0 && globs.every((glob) => /^wss?:/.test(inLowerCase(glob.slice(0, 4))));
   return {
@@ -184,8 +184,10 @@ function analyse(rule: Rule, position: number, { sites, profile }: Program): Ana
       (ends && isAboutOperation(rule.when)),
     streams: stage === 'event' || rule.do.some(({ type }) => type === 'stream'),
     readsResponseBody: responseBodyNeedOf(rule) !== undefined,
+    mayBeCall,
+    isOnlyCall: alternatives?.every(({ rest }) => rest.resourceTypes.join() === 'xmlhttprequest') ?? false,
     isAboutLoads:
-      (alternatives?.every(({ rest }) => !rest.resourceTypes.includes('xmlhttprequest')) ?? false) ||
+      !mayBeCall ||
       (globs.length > 0 && globs.every((glob) => LOADED_FILE.test(glob))) ||
       rule.do.some(({ type }) => type === 'serve'),
     doubts:

@@ -100,7 +100,7 @@ function claimFiltersOf(claim: UrlGlob): UrlFilter[] {
 export function claimsOf(rulesets: Placed[][], request: PlanRequest): Claim[][] {
   const inDnr = new ReachIndex(rulesets.flat().filter(({ engine, isFirm }) => engine === 'dnr' && !isFirm));
   const wanted = rulesets.map((ruleset) => {
-    const claiming = ruleset.filter(({ engine, rule }) => engine === 'debugger' && rule.stage !== 'page');
+    const claiming = ruleset.filter(({ engine, rule }) => engine === 'held' && rule.stage !== 'page');
     // Inside a claim DNR is kept out, so its request rules need the request pause.
     const isEarly = ({ rule }: Placed) =>
       rule.stage === 'request' || rule.stage === 'event' || rule.throttles || rule.mocks;

@@ -14,7 +14,6 @@ import { patternTreeOf } from './dnr-url';
 import { type Reach, reachOfGlob } from './reach';
 import { DNR } from './transports';
 
-/** The rule's constant header edits, by lower-case name. A later set or removal makes the earlier edits moot. */
 function whyHeld({ type }: Action): string {
   if (/^(respond|replay|stream|serve)/.test(type)) return 'Mocks need the debugger, so the browser shows a bar.';
   if (/^(delay|pause|throttle)$/.test(type)) return 'Delays and pauses need the debugger, so the browser shows a bar.';
@@ -23,6 +22,17 @@ function whyHeld({ type }: Action): string {
     : `"${type}" needs the debugger, so the browser shows a bar.`;
 }
 
+const OPERATIONS = { setHeader: 'set', addHeader: 'append', removeHeader: 'remove' } as const;
+
+/** All of the rule's header edits, constant or not, by lower-case name. */
+export const headerNamesOf = (rule: Rule): (Pick<DnrHeader, 'header' | 'operation'> & { action: Action })[] =>
+  rule.do.flatMap((action) =>
+    action.type === 'setHeader' || action.type === 'addHeader' || action.type === 'removeHeader'
+      ? [{ header: action.name.toLowerCase(), operation: OPERATIONS[action.type], action }]
+      : [],
+  );
+
+/** The rule's constant header edits, by lower-case name. A later set or removal makes the earlier edits moot. */
 export function headerEditsOf(rule: Rule): DnrHeader[] {
   let edits: DnrHeader[] = [];
   for (const action of rule.do) {

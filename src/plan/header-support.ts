@@ -1,4 +1,4 @@
-// Which header edits each back end can make, as measured in Chromium.
+// Which header edits each back end can make, as measured.
 import type { ResourceType, Stage } from '../rules/vocabulary';
 import type { DnrHeader } from './dnr-rule';
 
@@ -32,5 +32,14 @@ export function debuggerCanEdit(stage: Stage, { header, operation }: DnrHeader):
   if (stage === 'response') return header !== 'set-cookie' || operation === 'append';
   return operation === 'remove' ? debuggerCanRemove(header) : debuggerCanSet(header);
 }
+
+/** Firefox ignores a listener's edits of these, but for a policy that is added to those that there are. */
+const GUARDED = /^(access-control-.*|x-frame-options|cross-origin-(opener|embedder|resource)-policy)$/;
+
+export const listenerCanEdit = (
+  stage: Stage,
+  { header, operation }: Pick<DnrHeader, 'header' | 'operation'>,
+): boolean =>
+  stage !== 'response' || (header === 'content-security-policy' ? operation === 'append' : !GUARDED.test(header));
 
 export const dnrCanAppend = (stage: Stage, name: string): boolean => stage === 'response' || APPENDABLE.test(name);

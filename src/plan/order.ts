@@ -3,7 +3,7 @@
 import type { Program } from '../engine/program';
 import { mayMatchUrl } from '../engine/url-forecast';
 import { mergeClaims } from './claims';
-import { leaveToDebugger, mayRunTogether, type Placed } from './placed';
+import { leaveToEngine, mayRunTogether, type Placed } from './placed';
 import { ReachIndex, reachOfGlob } from './reach';
 
 /** DNR ignores a lower rule's set or removal under an append, and orders appends the other way round. */
@@ -18,10 +18,7 @@ export function settleAppends(all: Placed[]): void {
       other.rule.stage === stage &&
       other.rule.edits.some(({ header }) => appended.includes(header));
     if (appended.length > 0 && editors.meets(placed.reaches, competes)) {
-      leaveToDebugger(
-        placed,
-        'Another rule edits the header that it adds to, and the browser would mix up their order.',
-      );
+      leaveToEngine(placed, 'Another rule edits the header that it adds to, and the browser would mix up their order.');
     }
   }
 }
@@ -46,7 +43,7 @@ export function settleLoops(all: Placed[], programs: Program[]): void {
   };
   for (const placed of redirects) {
     if (placed.engine === 'dnr' && targets.meets(placed.reaches) && leadsOn(placed)) {
-      leaveToDebugger(placed, 'Its target may match the rule again, and only the debugger can stop that loop.');
+      leaveToEngine(placed, 'Its target may match the rule again, and only the debugger can stop that loop.');
     }
   }
 }
@@ -59,7 +56,7 @@ export function settleBlocks(all: Placed[]): void {
     return (
       ordinal < lastBlock &&
       rule.stage === 'request' &&
-      (engine === 'debugger' || (engine === 'dnr' && rule.targets.length > 0))
+      (engine === 'held' || (engine === 'dnr' && rule.targets.length > 0))
     );
   });
   const index = new ReachIndex([
@@ -88,7 +85,7 @@ export function settleStops(ruleset: Placed[]): void {
   const index = new ReachIndex(ruleset.filter(({ engine }) => engine === 'dnr'));
   for (const placed of stopping.reverse()) {
     if (index.meets(placed.reaches, (other) => other.engine === 'dnr' && cutsOff(placed, other))) {
-      leaveToDebugger(
+      leaveToEngine(
         placed,
         'It stops later rules that may match the same request, which the browser’s rules cannot do.',
       );

@@ -6,7 +6,16 @@ import type { Placed } from './placed';
 import { ReachIndex, reachOfGlob } from './reach';
 import type { Claim, PageClaims } from './types';
 
-const isHeld = ({ engine, rule }: Placed) => engine === 'debugger' && rule.stage !== 'page';
+const isHeld = ({ engine, rule }: Placed) => engine === 'held' && rule.stage !== 'page';
+const diverts = ({ engine, rule }: Placed) => engine !== 'off' && rule.divertedSockets.length > 0;
+
+const divertedBy = (group: Placed[]) =>
+  mergeClaims(
+    group.filter(diverts).flatMap(({ rule }) => rule.divertedSockets),
+    MAX_WATCHED,
+  );
+
+const shareOf = ({ length }: unknown[]) => Math.max(MAX_WATCHED, Math.floor(MAX_CLAIMS / length));
 
 /** A page's script cannot stop a request at its second hop, so it must also take the redirects that lead into a claim. */
 function leadingIn(all: Placed[], claims: Claim[]): Set<Placed> {
@@ -46,12 +55,11 @@ function byPages(ruleset: Placed[]): [Pages, Placed[]][] {
 export function pageClaimsOf(rulesets: Placed[][], claims: Claim[][]): PageClaims[][] {
   const leading = leadingIn(rulesets.flat(), claims.flat());
   const toStreams = leadingToStreams(rulesets.flat());
-  const diverts = ({ engine, rule }: Placed) => engine !== 'off' && rule.divertedSockets.length > 0;
   return rulesets.map((ruleset, at) => {
     const groups = byPages(
       ruleset.filter((placed) => isHeld(placed) || diverts(placed) || leading.has(placed) || toStreams.has(placed)),
     );
-    const limit = Math.max(MAX_WATCHED, Math.floor(MAX_CLAIMS / groups.length));
+    const limit = shareOf(groups);
     return groups.map(([pages, group]) => {
       const globsOf = (takes: (placed: Placed) => boolean) =>
         mergeClaims(
@@ -64,11 +72,23 @@ export function pageClaimsOf(rulesets: Placed[][], claims: Claim[][]): PageClaim
         held: [...held, ...globsOf((placed) => leading.has(placed))],
         streamed: globsOf((placed) => (isHeld(placed) && placed.rule.streams) || toStreams.has(placed)),
         watched: globsOf((placed) => isHeld(placed) && placed.rule.readsResponseBody),
-        diverted: mergeClaims(
-          group.filter(diverts).flatMap(({ rule }) => rule.divertedSockets),
-          MAX_WATCHED,
-        ),
+        diverted: divertedBy(group),
       };
     });
   });
 }
+
+/** Beside listeners, the page takes only the calls for which they fall short. */
+export const callClaimsOf = (rulesets: Placed[][]): PageClaims[][] =>
+  rulesets.map((ruleset) =>
+    byPages(ruleset.filter((placed) => placed.usesPage || diverts(placed))).map(([pages, group], _, groups) => {
+      const globs = group.flatMap(({ usesPage, rule }) => (usesPage ? rule.globs : []));
+      return {
+        pages,
+        held: mergeClaims(globs, shareOf(groups)),
+        streamed: [],
+        watched: [],
+        diverted: divertedBy(group),
+      };
+    }),
+  );

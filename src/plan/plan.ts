@@ -6,12 +6,13 @@ import { claimsOf, mergeClaims } from './claims';
 import { PRIORITY } from './dnr-rule';
 import { MAX_WATCHED } from './match-patterns';
 import { settleAppends, settleBlocks, settleLoops, settleStops } from './order';
-import { pageClaimsOf } from './page-claims';
+import { callClaimsOf, pageClaimsOf } from './page-claims';
 import { type Placed, warn } from './placed';
 import { warnOfShadows } from './shadows';
 import { footprintOf } from './sites';
+import { settleForListeners } from './through-listeners';
 import { carrierOf, settleWithoutDebugger } from './through-page';
-import { DNR, holderOf, PAGE, USER_SCRIPTS } from './transports';
+import { DNR, HOLDERS, USER_SCRIPTS } from './transports';
 import {
   type Brief,
   type Claim,
@@ -25,10 +26,18 @@ import {
 
 const FORCED = 'The settings force the debugger.';
 
-function whyNoUserScript({ forceDebugger, mayUseUserScripts, hasOffTabs }: PlanRequest, perTab: boolean) {
+const ASK_FOR_USER_SCRIPTS = {
+  chromium:
+    'To inject with no debugging bar, switch on "Allow user scripts" in Sluice’s details at chrome://extensions.',
+  firefox: 'A page whose Content-Security-Policy forbids inline scripts gets it only if you allow user scripts.',
+};
+
+function whyNoUserScript(
+  { browser = 'chromium', forceDebugger, mayUseUserScripts, hasOffTabs }: PlanRequest,
+  perTab: boolean,
+) {
   if (forceDebugger) return FORCED;
-  if (!mayUseUserScripts)
-    return 'To inject with no debugging bar, switch on "Allow user scripts" in Sluice’s details at chrome://extensions.';
+  if (!mayUseUserScripts) return ASK_FOR_USER_SCRIPTS[browser];
   return perTab || hasOffTabs
     ? 'It is on in some tabs and off in others, which user scripts cannot tell apart.'
     : undefined;
@@ -37,33 +46,53 @@ function whyNoUserScript({ forceDebugger, mayUseUserScripts, hasOffTabs }: PlanR
 function firstPlace(rule: Analysis, request: PlanRequest, perTab: boolean): Pick<Placed, 'engine' | 'reason'> {
   if (rule.onlyIn) return { engine: 'off', reason: `It runs only in these profiles: ${rule.onlyIn.join(', ')}.` };
   if (!rule.enabled) return { engine: 'off', reason: 'It is switched off.' };
-  const holder = holderOf(rule.stage).name;
   if (USER_SCRIPTS.stages.includes(rule.stage)) {
     const reason = whyNoUserScript(request, perTab);
-    return { engine: reason ? holder : USER_SCRIPTS.name, reason };
+    return { engine: reason ? 'held' : 'userScripts', reason };
   }
-  if (rule.stage === 'event') return { engine: holder };
-  if (!DNR.stages.includes(rule.stage))
-    return { engine: holder, reason: 'WebSocket messages are handled through the page.' };
+  if (!HOLDERS[request.browser ?? 'chromium'].stages.includes(rule.stage))
+    return { engine: 'page', reason: 'WebSocket messages are handled through the page.' };
+  if (!DNR.stages.includes(rule.stage) || request.browser === 'firefox') return { engine: 'held' };
   const reason = rule.inexact ?? (request.forceDebugger && !rule.handshakeOnly ? FORCED : undefined);
-  return { engine: reason ? holder : DNR.name, reason };
+  return { engine: reason ? 'held' : 'dnr', reason };
 }
 
 /** A proxy stays with the debugger: its prefix stands for the http URLs too. */
 function settleHandshake(placed: Placed): void {
   if (placed.rule.proxies) return;
   if (placed.rule.divertedSockets.length > 0) {
-    Object.assign(placed, { engine: PAGE.name, reason: 'A WebSocket is sent elsewhere through the page.' });
+    Object.assign(placed, { engine: 'page', reason: 'A WebSocket is sent elsewhere through the page.' });
     return;
   }
   placed.engine = 'off';
   warn(placed, `It cannot run: only the browser’s own rules reach a WebSocket handshake. ${placed.reason}`);
 }
 
-const isUnreported = ({ engine, rule }: Placed) =>
-  engine === 'dnr' || (engine === 'debugger' && rule.stage === 'request' && !rule.ends);
+function settleForDebugger(
+  rulesets: Placed[][],
+  programs: Program[],
+  allowance: Allowance,
+  request: PlanRequest,
+): void {
+  const all = rulesets.flat();
+  settleAppends(all);
+  settleLoops(all, programs);
+  rulesets.forEach(settleStops);
+  pinEdits(rulesets, allowance);
+  // Handshakes have no other back end, so they come first when quota is short.
+  for (const isFirst of [true, false])
+    for (const placed of all) if (placed.rule.handshakeOnly === isFirst) placeInDnr(placed, allowance);
+  settleBlocks(all);
+  for (const { isFirm, dnrRules = [] } of all)
+    if (isFirm) for (const rule of dnrRules) rule.priority = PRIORITY.firmBlock;
+  for (const placed of all) if (placed.engine === 'held' && placed.rule.handshakeOnly) settleHandshake(placed);
+  if (request.useDebugger === false) settleWithoutDebugger(all);
+}
 
-const RANK: Engine[] = ['off', 'dnr', 'userScripts', 'page', 'debugger'];
+const isUnreported = ({ engine, rule }: Placed) =>
+  engine === 'dnr' || (engine === 'held' && rule.stage === 'request' && !rule.ends);
+
+const RANK: Engine[] = ['off', 'dnr', 'userScripts', 'listener', 'page', 'debugger'];
 
 /** The parts of a rule count as one, under the heaviest back end among them. */
 function placementsOf(ruleset: Placed[], program: Program, request: PlanRequest): RulePlacement[] {
@@ -71,14 +100,19 @@ function placementsOf(ruleset: Placed[], program: Program, request: PlanRequest)
   const inFileOrder = Array.from(program.packed.fileOrder, (position) => (ruleset[position] as Placed).rule);
   for (const rule of listed(inFileOrder)) {
     const placed = ruleset[rule.position] as Placed;
-    const [{ engine, reason }, { warnings }] = [carrierOf(placed, request), placed];
+    const [{ engine, reason }, { warnings = [], limits = [] }] = [carrierOf(placed, request), placed];
     const known = byId.get(rule.id);
-    const placement =
+    const placement: RulePlacement =
       known && RANK.indexOf(known.engine) >= RANK.indexOf(engine)
         ? known
         : { id: rule.id, engine, ...(reason && { reason }) };
-    const all = [...new Set([...(known?.warnings ?? []), ...(warnings ?? [])])];
-    byId.set(rule.id, all.length > 0 ? { ...placement, warnings: all } : placement);
+    const textsOf = (grave: boolean) => limits.flatMap(({ text, isGrave }) => (isGrave === grave ? text : []));
+    const said = { warnings: [...warnings, ...textsOf(true)], limits: textsOf(false) };
+    for (const kind of ['warnings', 'limits'] as const) {
+      const all = [...new Set([...(known?.[kind] ?? []), ...said[kind]])];
+      if (all.length > 0) placement[kind] = all;
+    }
+    byId.set(rule.id, placement);
   }
   return [...byId.values()];
 }
@@ -100,29 +134,20 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
       }),
     ),
   );
-  const all = rulesets.flat();
   const programs = request.rulesets.map(({ program }) => program);
   const allowance = new Allowance(request);
-  settleAppends(all);
-  settleLoops(all, programs);
-  rulesets.forEach(settleStops);
-  pinEdits(rulesets, allowance);
-  // Handshakes have no other back end, so they come first when quota is short.
-  for (const isFirst of [true, false])
-    for (const placed of all) if (placed.rule.handshakeOnly === isFirst) placeInDnr(placed, allowance);
-  settleBlocks(all);
-  for (const { isFirm, dnrRules = [] } of all)
-    if (isFirm) for (const rule of dnrRules) rule.priority = PRIORITY.firmBlock;
-  for (const placed of all) if (placed.engine === 'debugger' && placed.rule.handshakeOnly) settleHandshake(placed);
-  if (request.useDebugger === false) settleWithoutDebugger(all);
+  if (request.browser === 'firefox')
+    for (const [at, ruleset] of rulesets.entries()) settleForListeners(ruleset, programs[at] as Program, allowance);
+  else settleForDebugger(rulesets, programs, allowance, request);
   warnOfShadows(rulesets, programs);
   const claims = claimsOf(rulesets, request);
-  const pageClaims = pageClaimsOf(rulesets, claims);
+  const pageClaims = request.browser === 'firefox' ? callClaimsOf(rulesets) : pageClaimsOf(rulesets, claims);
   return new Map(
     request.rulesets.map(({ program }, index) => {
       const ruleset = rulesets[index] as Placed[];
+      const injecting = ruleset.find(({ engine, rule }) => engine !== 'off' && rule.stage === 'page');
       const brief: Brief = {
-        ...footprintOf(ruleset, program),
+        ...footprintOf(ruleset, program, request),
         claims: claims[index] as Claim[],
         unreported: mergeClaims(
           ruleset.filter(isUnreported).flatMap(({ rule }) => rule.globs),
@@ -136,15 +161,16 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
         needsFacts: ruleset.some(({ rule }) => rule.enabled && rule.needsFacts),
         responses: mergeClaims(
           ruleset.flatMap(({ engine, rule }) =>
-            engine === 'debugger' && (rule.seesResponse || rule.awaitsResponse) ? rule.globs : [],
+            engine === 'held' && (rule.seesResponse || rule.awaitsResponse) ? rule.globs : [],
           ),
           MAX_WATCHED,
         ),
         pageClaims: pageClaims[index] as PageClaims[],
-        injectsBy: ruleset.find(({ engine, rule }) => engine !== 'off' && rule.stage === 'page')?.engine,
+        injectsBy: injecting && carrierOf(injecting, request).engine,
         hasDnrResponseRules: ruleset.some(({ engine, rule }) => engine === 'dnr' && rule.seesResponse),
         rewrites: ruleset.some(({ rule }) => rule.enabled && rule.rewrites),
         throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),
+        mocks: ruleset.some(({ rule }) => rule.enabled && rule.mocks),
       };
       const dnrRules = ruleset.flatMap((placed) => placed.dnrRules ?? []);
       return [program.key, { brief, dnrRules, placements: placementsOf(ruleset, program, request) }];

@@ -6,7 +6,7 @@ import { WILD } from '../rules/url-globs';
 import { mergeClaims } from './claims';
 import { MAX_WATCHED } from './match-patterns';
 import type { Placed } from './placed';
-import type { Footprint } from './types';
+import type { Footprint, PlanRequest } from './types';
 
 /** A rule for all sites is likely to be needed at once only on the site of a host that it names. */
 function gatedBy(claiming: Placed[], program: Program): Footprint['gated'] {
@@ -20,9 +20,10 @@ function gatedBy(claiming: Placed[], program: Program): Footprint['gated'] {
   return distinctSites(sites);
 }
 
-export function footprintOf(ruleset: Placed[], program: Program): Footprint {
+export function footprintOf(ruleset: Placed[], program: Program, { browser }: PlanRequest): Footprint {
+  const hasListeners = browser === 'firefox';
   const running = ruleset.filter(({ engine }) => engine !== 'off');
-  const claiming = running.filter(({ engine }) => engine === 'debugger');
+  const claiming = running.filter(({ engine }) => engine === 'held');
   const pagesOf = (some: Placed[]) => unionOf(some.map(({ rule }) => rule.pages));
   const onMessages = running.filter(({ rule }) => rule.stage === 'message');
   const diverting = running.filter(({ rule }) => rule.divertedSockets.length > 0);
@@ -30,10 +31,14 @@ export function footprintOf(ruleset: Placed[], program: Program): Footprint {
   return {
     pages: {
       any: pagesOf(running),
-      debugger: pagesOf(claiming),
-      page: pagesOf([...onMessages, ...diverting, ...claiming.filter(({ rule }) => rule.streams)]),
+      held: pagesOf(claiming),
+      page: pagesOf([
+        ...onMessages,
+        ...diverting,
+        ...claiming.filter(({ rule, usesPage }) => (hasListeners ? usesPage : rule.streams)),
+      ]),
       messages: pagesOf(onMessages),
-      bodies: pagesOf(claiming.filter(({ rule }) => rule.readsResponseBody)),
+      bodies: pagesOf(claiming.filter(({ rule }) => rule.readsResponseBody && !hasListeners)),
     },
     gated: gatedBy(claiming, program),
     named: mergeClaims(

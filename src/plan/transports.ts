@@ -1,9 +1,13 @@
 // What each transport can do. Where a rule goes, and what it is warned of, follow from these declarations.
 import { RESOURCE_TYPES, type ResourceType, type Stage } from '../rules/vocabulary';
 import type { DnrHeader } from './dnr-rule';
-import { debuggerCanEdit, dnrCanAppend } from './header-support';
+import { debuggerCanEdit, dnrCanAppend, listenerCanEdit } from './header-support';
+import { OF_DEBUGGER, OF_LISTENER, type Shortfall } from './shortfalls';
 
-export type TransportName = 'dnr' | 'debugger' | 'page' | 'userScripts';
+export type TransportName = 'dnr' | 'debugger' | 'listener' | 'page' | 'userScripts';
+
+export const BROWSERS = ['chromium', 'firefox'] as const;
+export type BrowserName = (typeof BROWSERS)[number];
 
 export interface Abilities {
   name: TransportName;
@@ -13,6 +17,7 @@ export interface Abilities {
   /** It hands messages to the engine, and so can run any action. Otherwise an action needs a form of its own there. */
   holds: boolean;
   canEditHeader(stage: Stage, edit: Pick<DnrHeader, 'header' | 'operation'>): boolean;
+  shortfalls?: readonly Shortfall[];
 }
 
 export const DNR: Abilities = {
@@ -29,9 +34,19 @@ export const DEBUGGER: Abilities = {
   resourceTypes: RESOURCE_TYPES.filter((type) => type !== 'websocket' && type !== 'webtransport'),
   holds: true,
   canEditHeader: debuggerCanEdit,
+  shortfalls: OF_DEBUGGER,
 };
 
-/** It takes requests and responses only where the debugger is absent. DNR edits their headers for it. */
+export const LISTENER: Abilities = {
+  name: 'listener',
+  stages: ['request', 'response', 'event', 'page'],
+  resourceTypes: RESOURCE_TYPES.filter((type) => type !== 'webtransport' && type !== 'webbundle'),
+  holds: true,
+  canEditHeader: listenerCanEdit,
+  shortfalls: OF_LISTENER,
+};
+
+/** It takes requests and responses only where the debugger is absent, or listeners fall short. DNR edits their headers for it. */
 export const PAGE: Abilities = {
   name: 'page',
   stages: ['request', 'response', 'message', 'event'],
@@ -48,9 +63,5 @@ export const USER_SCRIPTS: Abilities = {
   canEditHeader: () => false,
 };
 
-/** Cheapest first. */
-const TRANSPORTS = [DNR, USER_SCRIPTS, DEBUGGER, PAGE];
-
-/** The transport that brings a stage's messages to the engine. */
-export const holderOf = (stage: Stage): Abilities =>
-  TRANSPORTS.find(({ holds, stages }) => holds && stages.includes(stage)) as Abilities;
+/** The transport that holds requests for the engine, wherever they come from. */
+export const HOLDERS: Record<BrowserName, Abilities> = { chromium: DEBUGGER, firefox: LISTENER };

@@ -3,7 +3,7 @@ import type { Pages } from '../rules/pages';
 import type { UrlGlob } from '../rules/url-globs';
 import type { DnrRule, Quota } from './dnr-rule';
 import type { UrlFilter } from './dnr-url';
-import type { TransportName } from './transports';
+import type { BrowserName, TransportName } from './transports';
 
 export type Engine = TransportName | 'off';
 
@@ -14,11 +14,15 @@ export interface RulePlacement {
   reason?: string;
   /** What it asks for that neither back end can do. */
   warnings?: string[];
+  /** What it does only in part in this browser, for some requests. */
+  limits?: string[];
 }
 
 export interface PlanRequest {
   /** In running order. `perTab` if it is on in some tabs only, so that its DNR rules have to name them. */
   rulesets: { program: Program; perTab: boolean }[];
+  /** Chromium if left out. */
+  browser?: BrowserName;
   forceDebugger?: boolean;
   /** True if left out. */
   useDebugger?: boolean;
@@ -44,7 +48,7 @@ export interface Claim {
 /** The URLs of those rules of a ruleset that run on the same pages. */
 export interface PageClaims {
   pages: Pages;
-  /** Calls that go to the engine where the debugger is absent. */
+  /** Calls that go to the engine where the debugger is absent, or listeners fall short. */
   held: UrlGlob[];
   /** Beside the debugger: calls whose stream a rule mocks or edits, and those whose body one reads. */
   streamed: UrlGlob[];
@@ -57,10 +61,10 @@ export const FIRM = '2';
 
 export interface Footprint {
   /**
-   * Where any of its rules runs; where one needs the debugger, or the page transport even beside that; where one is about
+   * Where any of its rules runs; where one needs its requests held, or the page transport even beside that; where one is about
    * messages; and where one reads a response's body, which may turn out to be a stream.
    */
-  pages: Record<'any' | 'debugger' | 'page' | 'messages' | 'bodies', Pages>;
+  pages: Record<'any' | 'held' | 'page' | 'messages' | 'bodies', Pages>;
   /** The sites that a tab must not reach before the debugger is attached. */
   gated: 'all' | string[];
   /** A few globs that cover the URLs that its limited rules name. */
@@ -78,7 +82,7 @@ export interface Brief extends Footprint {
   pinned: [id: string, headers: string[]][];
   warnings: [id: string, warnings: string[]][];
   needsFacts: boolean;
-  /** A few globs that cover its response rules in the debugger. */
+  /** A few globs that cover its held response rules. */
   responses: UrlGlob[];
   pageClaims: PageClaims[];
   /** What carries its rules of the page stage, if it has any. */
@@ -86,6 +90,7 @@ export interface Brief extends Footprint {
   hasDnrResponseRules: boolean;
   rewrites: boolean;
   throttles: boolean;
+  mocks: boolean;
 }
 
 export interface RulesetPlan {

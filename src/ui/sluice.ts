@@ -3,7 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import type { Topic } from '../commands/results';
 import type { CommandName, Sluice } from '../commands/table';
-import { type Call, EVENTS_PORT, type Reply } from '../commands/wire';
+import { type Call, EVENTS_PORT, IS_FIREFOX, type Reply } from '../commands/wire';
 import { messageOf } from '../rules/problem';
 import { say } from './say';
 
@@ -28,7 +28,8 @@ const isTooLarge = (text: string) => /maximum allowed (length|size)/i.test(text)
 
 async function send(message: Call): Promise<Reply | undefined> {
   const [files] = message.args;
-  if (Array.isArray(files) && files.some((file) => file?.blob)) return postToWorker(message);
+  // Firefox's messages carry a Blob as it is.
+  if (!IS_FIREFOX && Array.isArray(files) && files.some((file) => file?.blob)) return postToWorker(message);
   try {
     return await browser.runtime.sendMessage<Call, Reply | undefined>(message);
   } catch (error) {

@@ -1,6 +1,7 @@
 import type { RulesetSummary, TabStatus } from '../../commands/results';
 import type { Program } from '../../engine/program';
 import { isPageUrl } from '../../http/url';
+import { DEBUGGER } from '../../plan/transports';
 import { LIMITS } from '../../rules/limits';
 import { includesPage } from '../../rules/pages';
 import type { FiredSites } from '../state/fired-sites';
@@ -19,13 +20,16 @@ import type { Remade } from '../traffic/remade';
 interface Parts {
   catalog: Pick<Catalog, 'enabled' | 'rulesets'>;
   versions: Pick<Versions, 'present'>;
-  presence: Pick<Presence, 'isIn' | 'faultIn' | 'isRuledOut' | 'reinstallsWorkers'>;
+  presence: Pick<Presence, 'abilities' | 'isIn' | 'faultIn' | 'isRuledOut' | 'reinstallsWorkers'>;
   siteAccess: Pick<SiteAccess, 'faultOn'>;
   misses: Pick<Misses, 'on'>;
   remade: Pick<Remade, 'in'>;
   hits: Pick<Hits, 'inTab'>;
   pauses: Pick<Pauses, 'countIn'>;
 }
+
+/** Each browser keeps extensions off its own store. */
+const STORES = { chromium: 'https://chromewebstore.google.com/', firefox: 'https://addons.mozilla.org/' };
 
 export type StatusOf = (tab: Tab) => TabStatus;
 
@@ -36,9 +40,11 @@ interface SummaryParts {
   versions: Pick<Versions, 'present'>;
   firedSites: Pick<FiredSites, 'of'>;
   catalog: Pick<Catalog, 'settings' | 'named'>;
+  presence: Pick<Presence, 'abilities'>;
 }
 
-export function rulesetSummaryOf({ tabs, versions, firedSites, catalog }: SummaryParts, entry: Entry): RulesetSummary {
+export function rulesetSummaryOf(parts: SummaryParts, entry: Entry): RulesetSummary {
+  const { tabs, versions, firedSites, catalog, presence } = parts;
   const { file, compiled } = entry;
   const program = programOf(entry);
   const { id, name, on, revision, updatedAt, unrecorded, linked, stale } = file;
@@ -58,7 +64,9 @@ export function rulesetSummaryOf({ tabs, versions, firedSites, catalog }: Summar
     needs: needs?.length ? needs : undefined,
     hasChosenSites: file.sites !== undefined,
     attachesEverywhere:
-      catalog.settings.useDebugger && versions.present.byDefault.briefOf(id)?.pages.debugger === 'all',
+      presence.abilities === DEBUGGER &&
+      catalog.settings.useDebugger &&
+      versions.present.byDefault.briefOf(id)?.pages.held === 'all',
     firedOn: firedSites.of(id),
     revision,
     updatedAt,
@@ -86,13 +94,12 @@ export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
     title,
     enabled: catalog.enabled,
     on: !switches.off,
-    reachable: isPageUrl(url) && !url.startsWith('https://chromewebstore.google.com/'),
-    debugged: presence.isIn(tabId),
-    withoutDebugger: presence.isRuledOut(tabId) && lineup.needsDebugger(url),
+    reachable: isPageUrl(url) && !url.startsWith(presence.abilities === DEBUGGER ? STORES.chromium : STORES.firefox),
+    debugged: presence.abilities === DEBUGGER && presence.isIn(tabId),
+    withoutDebugger: presence.isRuledOut(tabId) && lineup.needsHolder(url),
     recording: switches.recording ?? false,
     fault:
-      (lineup.needsDebugger(url) ? presence.faultIn(tabId) : undefined) ??
-      siteAccess.faultOn(url, lineup.on('any', url)),
+      (lineup.needsHolder(url) ? presence.faultIn(tabId) : undefined) ?? siteAccess.faultOn(url, lineup.on('any', url)),
     rulesets: catalog.rulesets().map((entry) => {
       const { id, name, on } = entry.file;
       const program = programOf(entry, switches);

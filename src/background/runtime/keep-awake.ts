@@ -11,6 +11,8 @@ function pulse(): void {
   else timer = void clearInterval(timer);
 }
 
+export const isKeptAwake = (): boolean => holders > 0;
+
 /** Until the function that it gives is called, once. */
 export function keepAwake(): () => void {
   holders++;

@@ -1,6 +1,7 @@
 // Brings the transports into line with what is stored and switched on. It always works from the whole desired state.
 
 import { listed, type Program } from '../../engine/program';
+import type { BrowserName } from '../../plan/transports';
 import type { RulePlacement } from '../../plan/types';
 import { Emitter } from '../runtime/emitter';
 import { recall, remember } from '../runtime/session-memory';
@@ -24,6 +25,7 @@ interface Desired extends Wanted {
 }
 
 interface Parts {
+  browser: BrowserName;
   catalog: Pick<Catalog, 'entries' | 'settings' | 'enabled'>;
   tabs: Pick<Tabs, 'all' | 'save'>;
   planner: Planner;
@@ -156,7 +158,8 @@ export class Enforcer {
           stamp: `${compiled?.stamp} ${program.sites} ${program.profile}`,
         }));
     });
-    const { useDebugger } = settings;
+    const { browser } = this.parts;
+    const useDebugger = browser === 'chromium' && settings.useDebugger;
     const forceDebugger = useDebugger && settings.forceDebugger;
     const forInjection = rulesets.some(({ program }) => program.hasStage('page')) && {
       mayUseUserScripts: this.parts.mayUseUserScripts(),
@@ -168,7 +171,16 @@ export class Enforcer {
       forInjection,
       rulesets.map(({ stamp, perTab }) => [stamp, perTab]),
     ]);
-    return { rulesets, useDebugger, forceDebugger, ...forInjection, key, enabled, rulesKey: enabled ? key : 'off' };
+    return {
+      rulesets,
+      browser,
+      useDebugger,
+      forceDebugger,
+      ...forInjection,
+      key,
+      enabled,
+      rulesKey: enabled ? key : 'off',
+    };
   }
 
   private async describe(wanted: Desired): Promise<InForce> {

@@ -88,12 +88,12 @@ export class Lineup {
     return this.recording || this.on('any', ...pageUrls).length > 0;
   }
 
-  needsDebugger(...pageUrls: (string | undefined)[]): boolean {
-    return this.recording || this.on('debugger', ...pageUrls).length > 0;
+  needsHolder(...pageUrls: (string | undefined)[]): boolean {
+    return this.recording || this.on('held', ...pageUrls).length > 0;
   }
 
-  get needsDebuggerSomewhere(): boolean {
-    return this.rulesets.some(({ brief: { pages } }) => pages.debugger === 'all' || pages.debugger.sites.length > 0);
+  get needsHolderSomewhere(): boolean {
+    return this.rulesets.some(({ brief: { pages } }) => pages.held === 'all' || pages.held.sites.length > 0);
   }
 
   injectedBy(engine: Engine): Active[] {

@@ -5,7 +5,10 @@ import { recall, remember } from '../runtime/session-memory';
 import type { Refusal } from './transport';
 
 export interface Wanted
-  extends Pick<PlanRequest, 'rulesets' | 'useDebugger' | 'forceDebugger' | 'mayUseUserScripts' | 'hasOffTabs'> {
+  extends Pick<
+    PlanRequest,
+    'rulesets' | 'browser' | 'useDebugger' | 'forceDebugger' | 'mayUseUserScripts' | 'hasOffTabs'
+  > {
   /** Differs whenever the plan may. */
   key: string;
 }

@@ -52,10 +52,13 @@ export class Refusal extends Error {
 
 /** Where the transport that holds requests is present, and why not elsewhere. */
 export interface Presence {
+  readonly abilities: Abilities;
   isIn(tabId: number): boolean;
   /** The place of a request from this tab or origin, if the transport is present there. */
   placeOf(tabId: number, initiator: string | undefined): Place | undefined;
   faultIn(tabId: number): Fault | undefined;
+  /** The end of a sentence. Undefined if a document that has begun has got the scripts that it injects. */
+  whyNotInjected(tabId: number, url: string): string | undefined;
   /** The user has switched it off, or the browser keeps it out of this tab. The page's own calls get its rules then. */
   isRuledOut(tabId: number): boolean;
   clearFaults(): void;

@@ -15,7 +15,8 @@ import type { Versions } from '../state/in-force';
 import type { Lineup } from '../state/lineup';
 import { type ContextParts, contextOf } from './context';
 import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
-import type { HeldHttp } from './held';
+import { foreseenHeaders } from './foresight';
+import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
 import { Streams } from './streams/streams';
@@ -110,7 +111,7 @@ export class Exchanges {
   /** Says in its log entry why a request did not reach the server that a rule sent it to. */
   noteFailure(tabId: number, url: string, error: string): void {
     const flight = this.takeDiverted(tabId, url);
-    if (!flight || flight.exchange.spare || error === 'net::ERR_ABORTED') return;
+    if (!flight || flight.exchange.spare || /^(net::ERR|NS_BINDING)_ABORTED$/.test(error)) return;
     addNote(flight.exchange, whyUnreached(leaving(flight.exchange).url, error));
     Object.assign(flight, { outcome: 'fail', error: flight.error ?? 'Failed' });
     this.parts.log.write(flight);
@@ -215,16 +216,22 @@ export class Exchanges {
       return held.release();
     }
     const { bodyLimitMiB } = this.parts.catalog.settings;
-    const response = held.response(exchange.request.method, before.request.url, bodyLimitMiB);
+    let hasRun = false;
+    const foresee: Foresight = async () => {
+      if (!hasRun) return foreseenHeaders(flight, response, this.parts.world);
+      return exchange.ending ? undefined : exchange.response?.headers;
+    };
+    const response: HttpResponse = held.response(exchange.request.method, before.request.url, bodyLimitMiB, foresee);
     before.response = response;
     if (await this.streams.leaveToPage(held, flight, response)) {
       exchange.response = response;
       this.flights.set(held.id, flight);
-      return conclude(flight, await held.settle({ exchange, before, pinned: [], wantsResponse: false }));
+      return conclude(flight, await held.settle(this.verdictOf(flight, [], false)));
     }
     const options = isPreflight ? PREFLIGHT_RUN : held.hasMetDnr ? lineup.pastDnr : undefined;
     const host = this.hostOf(held, flight);
     await runResponse(response, exchange, () => runStage(lineup.programs, 'response', exchange, host, options));
+    hasRun = true;
     if (lineup.recording) await Promise.all([this.record(held, flight, response), before.request.body.load()]);
     return this.settle(held, flight);
   }
@@ -235,13 +242,23 @@ export class Exchanges {
   }
 
   private async settle(held: HeldHttp, flight: Flight, wantsResponse = false): Promise<void> {
-    const { exchange, before } = flight;
+    const { exchange } = flight;
     const { ending, context } = exchange;
     if (ending?.kind === 'redirect')
       this.redirects.add(held.id, flight.tabId, ending.url, [...(context.redirectedBy ?? []), ending.by]);
     if (exchange.response || ending?.kind === 'respond') await this.streams.takeUp(held, flight);
     noteWarnings(flight);
     const pinned = pinnedHeadersOf(flight, this.parts.world);
-    conclude(flight, await held.settle({ exchange, before, pinned, wantsResponse }));
+    conclude(flight, await held.settle(this.verdictOf(flight, pinned, wantsResponse)));
+  }
+
+  private verdictOf(flight: Flight, pinned: string[], wantsResponse: boolean): HttpVerdict {
+    const { exchange, before } = flight;
+    const remark = (note: string, hasFailed = false) => {
+      addNote(exchange, note);
+      if (hasFailed) Object.assign(flight, { outcome: 'fail', error: 'Failed' });
+      this.parts.log.write(flight);
+    };
+    return { exchange, before, pinned, wantsResponse, remark };
   }
 }

@@ -1,5 +1,6 @@
 // What a transport hands to the pipeline: one message, which the browser holds until it is settled, exactly once.
 import type { MessageVerdict } from '../../engine/stages';
+import type { HeaderList } from '../../http/headers';
 import type { HttpRequest, HttpResponse, SocketMessage } from '../../http/message';
 import type { StreamEnd } from '../../http/streams';
 import type { Abilities } from '../../plan/transports';
@@ -84,6 +85,8 @@ export interface HttpVerdict {
   pinned: string[];
   /** Whether to hand over the response too. */
   wantsResponse: boolean;
+  /** Adds a note to its log entry later, if it turns out otherwise than it was settled. */
+  remark(note: string, hasFailed?: boolean): void;
 }
 
 /** The rest of a response, which a script in the page is to take over once its head is settled. */
@@ -101,6 +104,9 @@ export interface Flow extends Handover {
   write(bytes: Uint8Array, replaces?: number): void;
   end(how: StreamEnd): void;
 }
+
+/** For a transport that must let a response's headers go before it gets the body: what the rules will make of them. */
+export type Foresight = () => Promise<HeaderList | undefined>;
 
 export type FlowSource = 'server' | 'rule';
 
@@ -120,7 +126,7 @@ export abstract class HeldHttp extends Held<HttpVerdict> {
   abstract request(limitMiB: number): HttpRequest;
   abstract facts(request: HttpRequest): Facts;
   /** `askedFor` is the URL as the page gave it. */
-  abstract response(method: string, askedFor: string, limitMiB: number): HttpResponse;
+  abstract response(method: string, askedFor: string, limitMiB: number, foresee: Foresight): HttpResponse;
   /** False if the browser cannot slow this exchange any more. */
   abstract throttle(url: string, bytesPerSecond: number): Promise<boolean>;
   /** Before it is settled: has its body go to the page piece by piece. Undefined if nothing there can take it. */

@@ -63,6 +63,11 @@ export class Pipeline {
     return diversion;
   }
 
+  /** Whether a handshake is that of a connection which has met its rules, and was sent here. True once for each. */
+  isDiverted(place: Place, url: string): boolean {
+    return this.sightings.isOverlooked(place, url);
+  }
+
   /** Takes a request that nothing held. */
   witness(sighting: Sighting): Promise<void> {
     return this.sightings.report(sighting);

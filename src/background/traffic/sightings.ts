@@ -89,10 +89,15 @@ export class Sightings {
     this.diverted.set(`${tabId} ${url}`, true);
   }
 
+  /** True once for such a socket. */
+  isOverlooked({ tabId }: Place, url: string): boolean {
+    return this.diverted.size > 0 && Boolean(this.diverted.take(`${tabId} ${url}`));
+  }
+
   async report(sighting: Sighting): Promise<void> {
     const { id, place, url, status, method, failure, error, redirectUrl, outOfReach } = sighting;
     const lineup = this.parts.versions.present.at(place);
-    if (this.diverted.size > 0 && this.diverted.take(`${place.tabId} ${url}`)) return;
+    if (this.isOverlooked(place, url)) return;
     if (method === 'OPTIONS' && this.carried.isUnderWay(place, url)) return;
     if (!this.answered.has(id) && this.carried.sight(place, url))
       return void (redirectUrl ? this.followed : this.answered).set(id, true);

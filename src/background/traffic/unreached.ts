@@ -1,6 +1,9 @@
 // Why a request that a rule sent to another server did not get there, and what to do about it.
 import { parseUrl } from '../../http/url';
 
+/** Stands for the error of a call that failed before any listener heard of it. */
+export const UNSENT = 'unsent';
+
 const PERMISSION = 'Allow local network access in the site’s settings, at the left of the address bar, and reload.';
 
 /** `error` is the browser's name for it, such as net::ERR_CONNECTION_REFUSED. */
@@ -8,10 +11,12 @@ export function whyUnreached(url: string, error: string): string {
   const origin = parseUrl(url)?.origin;
   if (/(LOCAL|PRIVATE)_NETWORK/.test(error))
     return `The browser kept this page from ${origin}: a public page needs the local network permission. ${PERMISSION}`;
-  if (/CERT|SSL/.test(error))
+  if (/CERT|SSL|SEC_ERROR|SECURITY/.test(error))
     return `The https connection to ${origin} failed (${error}). Use http in the rule, or open that address and accept its certificate.`;
-  if (/CONNECTION|NAME_NOT_RESOLVED|UNREACHABLE|TIMED_OUT|EMPTY_RESPONSE/.test(error))
+  if (/CONNECTION|NAME_NOT_RESOLVED|UNREACHABLE|TIMED_OUT|EMPTY_RESPONSE|UNKNOWN_HOST|NET_(TIMEOUT|RESET)/.test(error))
     return `No server answered at ${origin} (${error}). Start your dev server, or correct the address in the rule.`;
+  if (error === UNSENT)
+    return `The request to ${origin} was not sent. In Firefox the page’s Content-Security-Policy must allow that address.`;
   return `The request to ${origin} failed (${error}).`;
 }
 

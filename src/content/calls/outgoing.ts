@@ -23,7 +23,9 @@ export class Outgoing {
   /** `given` is the body as the page gave it, where that is known. */
   constructor(request: Request, given: unknown, carrier?: Carrier) {
     const { url, method, mode, credentials, redirect, keepalive, referrer, referrerPolicy } = request;
-    const body = given instanceof ReadableStream ? 'stream' : request.body ? 'some' : 'none';
+    // Firefox does not say whether a request has a body.
+    const hasBody = request.body === undefined ? !/^(GET|HEAD)$/.test(method) : request.body !== null;
+    const body = given instanceof ReadableStream && request.body ? 'stream' : hasBody ? 'some' : 'none';
     const headers = [...request.headers];
     this.asked = { url, method, headers, mode, credentials, redirect, keepalive, referrer, referrerPolicy, body };
     this.request = request;

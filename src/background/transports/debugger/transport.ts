@@ -19,7 +19,7 @@ import type { Catalog } from '../../state/rulesets/catalog';
 import { hasSwitches } from '../../state/switches';
 import type { Commit, TabEvents } from '../../state/tab-events';
 import type { Tab, Tabs } from '../../state/tabs';
-import type { Change, Presence, Transport } from '../../state/transport';
+import { type Change, type Presence, type Transport, whyAbsent } from '../../state/transport';
 import type { Pipeline } from '../../traffic/pipeline';
 import { filterMaker } from '../request-filters';
 import type { TicketOffice, WorkerHost } from '../to-page';
@@ -150,9 +150,9 @@ export class DebuggerTransport implements Transport, Presence {
     // Switching it off and on is the user's word that it may try again.
     if (!this.isOn && this.faults.hasAny) this.faults.clear();
     const isWanted = ({ id, url, nextUrl }: Tab) =>
-      next.forTab(id).needsDebugger(url, nextUrl) ||
+      next.forTab(id).needsHolder(url, nextUrl) ||
       gate.needsDebugger(id) ||
-      (this.owner.staysAttached && next.forTab(id).needsDebuggerSomewhere);
+      (this.owner.staysAttached && next.forTab(id).needsHolderSomewhere);
     this.needing = this.isOn ? tabs.filter(isWanted) : [];
     await attachments.cover(this.needing, [last, next], isNew);
     const unknown = this.needing.filter(({ id, url }) => isWebUrl(url) && !isolation.knows(id) && attachments.has(id));
@@ -213,6 +213,10 @@ export class DebuggerTransport implements Transport, Presence {
 
   faultIn(tabId: number): Fault | undefined {
     return this.faults.of(tabId);
+  }
+
+  whyNotInjected(tabId: number): string | undefined {
+    return whyAbsent(this, tabId);
   }
 
   isRuledOut(tabId: number): boolean {

@@ -10,6 +10,9 @@ const FIRST_LENT_ID = 2 ** 29;
 /** Rules that have done their work leave with the next update, or after this long. */
 const RETURN_MS = 500;
 
+/** Puts rules in the terms of one browser. */
+export type Dialect = (rules: DnrRule[]) => DnrRule[];
+
 /** One of the browser's two lists of rules. It is always replaced whole, in one step, but for those lent to a request. */
 class DnrList {
   private updateCount = 0;
@@ -20,6 +23,7 @@ class DnrList {
   private installed?: { text: string; ids: number[] };
 
   constructor(
+    private readonly spell: Dialect,
     private readonly read: () => Promise<{ id: number }[]>,
     private readonly update: (options: DeclarativeNetRequest.UpdateSessionRulesOptionsType) => Promise<void>,
   ) {}
@@ -35,7 +39,10 @@ class DnrList {
   }
 
   readonly lend: Lend = async (rules) => {
-    const addRules = rules.map((rule) => ({ id: this.nextLentId++, ...rule })) as DeclarativeNetRequest.Rule[];
+    const addRules = this.spell(rules).map((rule) => ({
+      id: this.nextLentId++,
+      ...rule,
+    })) as DeclarativeNetRequest.Rule[];
     const removeRuleIds = this.returned.splice(0);
     const withdraw = () => {
       for (const { id } of addRules) if (this.lent.delete(id)) this.returned.push(id);
@@ -51,7 +58,8 @@ class DnrList {
   };
 
   /** One bad rule fails the whole update, with a Refusal. */
-  async replace(rules: DnrRule[]): Promise<void> {
+  async replace(given: DnrRule[]): Promise<void> {
+    const rules = this.spell(given);
     const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
     const text = JSON.stringify(addRules);
     if (text === this.installed?.text) return;
@@ -69,13 +77,15 @@ class DnrList {
   }
 }
 
-export const dynamicList = () =>
+export const dynamicList = (spell: Dialect) =>
   new DnrList(
+    spell,
     () => dnr.getDynamicRules(),
     (options) => dnr.updateDynamicRules(options),
   );
-export const sessionList = () =>
+export const sessionList = (spell: Dialect) =>
   new DnrList(
+    spell,
     () => dnr.getSessionRules(),
     (options) => dnr.updateSessionRules(options),
   );

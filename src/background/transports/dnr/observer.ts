@@ -83,7 +83,7 @@ export class Observer {
     const tabs = this.parts.tabs.all();
     const covering = filterMaker(inForce, tabs, workerOrigins);
     const mayBeMissed =
-      workerOrigins.some((origin) => inForce.forWorker(origin).needsDebugger(`${origin}/`)) ||
+      workerOrigins.some((origin) => inForce.forWorker(origin).needsHolder(`${origin}/`)) ||
       tabs.some(({ id }) => presence.faultIn(id));
     const handshakes = covering(claimedBy).flatMap((filter): Filter[] =>
       filter.types?.includes('main_frame') ? [] : [{ ...filter, types: ['websocket'] }],
@@ -100,7 +100,7 @@ export class Observer {
         !presence.isIn(id) &&
         !presence.faultIn(id) &&
         !presence.isRuledOut(id) &&
-        inForce.forTab(id).needsDebugger(url, nextUrl),
+        inForce.forTab(id).needsHolder(url, nextUrl),
     );
     this.hear({
       results: showsHeaders ? [] : results,

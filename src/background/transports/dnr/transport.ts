@@ -9,8 +9,8 @@ import type { WhenReady } from '../../runtime/startup';
 import type { InForce } from '../../state/in-force';
 import { hasSwitches, NO_SWITCHES } from '../../state/switches';
 import type { Tab } from '../../state/tabs';
-import type { Change, Transport } from '../../state/transport';
-import { dynamicList, sessionList } from './client';
+import type { Change, Lend, Transport } from '../../state/transport';
+import { type Dialect, dynamicList, sessionList } from './client';
 import type { Observer } from './observer';
 
 const SESSION_QUOTA = 5000;
@@ -21,6 +21,13 @@ export interface Guest {
   dnrRules(change: Change): DnrRule[];
   /** Those that it needs as well, for as long as the last version's rules are in the browser. */
   lastDnrRules?(change: Change): DnrRule[];
+}
+
+interface Parts {
+  /** Absent where another transport holds every request that DNR edits. */
+  observer?: Observer;
+  guests?: Guest[];
+  spell?: Dialect;
 }
 
 async function perTabRulesOf({ next, tabs, plans }: Change): Promise<Map<string, DnrRule[]>> {
@@ -45,22 +52,25 @@ async function perTabRulesOf({ next, tabs, plans }: Change): Promise<Map<string,
 
 export class DnrTransport implements Transport {
   readonly abilities = DNR;
-  private readonly dynamic = dynamicList();
-  private readonly session = sessionList();
-  readonly lend = this.session.lend;
+  private readonly dynamic: ReturnType<typeof dynamicList>;
+  private readonly session: ReturnType<typeof sessionList>;
+  readonly lend: Lend = (rules) => this.session.lend(rules);
   /** By program: those in the browser, and those of the change that is under way. */
   private perTab = { installed: new Map<string, DnrRule[]>(), next: new Map<string, DnrRule[]>() };
   private updatesBefore = 0;
   /** Stands for the switches under which the memory caches were last cleared. */
   private cacheKey?: string;
 
-  constructor(
-    private readonly observer: Observer,
-    private readonly guests: Guest[],
-  ) {}
+  private readonly observer?: Observer;
+  private readonly guests: Guest[];
+
+  constructor({ observer, guests = [], spell = (rules) => rules }: Parts) {
+    [this.observer, this.guests] = [observer, guests];
+    [this.dynamic, this.session] = [dynamicList(spell), sessionList(spell)];
+  }
 
   listen(whenReady: WhenReady): void {
-    this.observer.listen(whenReady);
+    this.observer?.listen(whenReady);
   }
 
   async restore(): Promise<void> {
@@ -68,7 +78,7 @@ export class DnrTransport implements Transport {
   }
 
   resume(inForce: InForce): void {
-    this.observer.follow(inForce);
+    this.observer?.follow(inForce);
   }
 
   async widen(change: Change): Promise<void> {
@@ -85,7 +95,7 @@ export class DnrTransport implements Transport {
   }
 
   async follow(change: Change): Promise<void> {
-    this.observer.follow(change.next);
+    this.observer?.follow(change.next);
     if (change.isNew) await this.session.replace(this.sessionRules(change));
     this.perTab.installed = this.perTab.next;
   }

@@ -12,6 +12,7 @@ import type { Lineup } from '../../state/lineup';
 import type { Tab } from '../../state/tabs';
 import type { Change } from '../../state/transport';
 import { register, scriptsFor } from './registration';
+import type { Role } from './role';
 
 const PATIENCE_MS = 2000;
 
@@ -48,11 +49,8 @@ async function tell(tabId: number, isOn: boolean): Promise<void> {
 /** The rulesets that do not work on these pages without the bridge. One that reads bodies only does better with it. */
 const relying = (lineup: Lineup, isAlone: boolean, ...urls: (string | undefined)[]) => [
   ...lineup.on('page', ...urls),
-  ...(isAlone ? lineup.on('debugger', ...urls) : []),
+  ...(isAlone ? lineup.on('held', ...urls) : []),
 ];
-
-const needsBridge = (lineup: Lineup, isAlone: boolean, url: string) =>
-  lineup.recording || relying(lineup, isAlone, url).length + lineup.on('bodies', url).length > 0;
 
 /** A new document has the registered scripts, so a tab need not be told merely because it has moved. But its frames may lack them. */
 function keyOf(lineup: Lineup, isAlone: boolean, url?: string): string {
@@ -64,7 +62,10 @@ function keyOf(lineup: Lineup, isAlone: boolean, url?: string): string {
 export class Bridges {
   private told: Told = { fresh: '', tabs: {}, alone: [] };
 
-  constructor(private readonly isRuledOut: (tabId: number) => boolean) {}
+  constructor(
+    private readonly isRuledOut: (tabId: number) => boolean,
+    private readonly beside: Role,
+  ) {}
 
   async restore(): Promise<void> {
     this.told = (await recall<Told>('bridges')) ?? this.told;
@@ -89,9 +90,9 @@ export class Bridges {
     const keys = new Map(open.map(({ id, url }) => [id, keyOf(next.forTab(id), this.isAlone(id), url)]));
     const changed = open.filter(({ id }) => keys.get(id) !== (before.tabs[id] ?? before.fresh));
     const telling = changed.map(({ id, url }) => {
-      const isOn = needsBridge(next.forTab(id), this.isAlone(id), url);
+      const isOn = this.needsBridge(next.forTab(id), this.isAlone(id), url);
       // A tab that has left the rules' sites has a page with no bridge to tell.
-      return (isOn || needsBridge(last.forTab(id), this.isAlone(id, before), url)) && tell(id, isOn).catch(ignore);
+      return (isOn || this.needsBridge(last.forTab(id), this.isAlone(id, before), url)) && tell(id, isOn).catch(ignore);
     });
     // A tab that shows a dialog runs no script until it is closed, and must not hold up the others.
     await atMost(PATIENCE_MS, Promise.all(telling));
@@ -99,20 +100,26 @@ export class Bridges {
     if (JSON.stringify(this.told) !== JSON.stringify(before)) await remember('bridges', this.told);
   }
 
+  /** Listeners can record a stream by themselves. */
+  private records(lineup: Lineup): boolean {
+    return lineup.recording && this.beside !== 'listener';
+  }
+
+  private needsBridge(lineup: Lineup, isAlone: boolean, url: string): boolean {
+    return this.records(lineup) || relying(lineup, isAlone, url).length + lineup.on('bodies', url).length > 0;
+  }
+
   private scriptsFor({ next, tabs }: Change) {
     const isOff = this.isAlone(NO_TAB);
     const briefs = next.lineups.flatMap(({ rulesets }) => rulesets.map(({ brief }) => brief));
     const isSpecial = ({ id, url, nextUrl }: Tab) =>
-      next.forTab(id).recording || (this.isAlone(id) && next.forTab(id).needsDebugger(url, nextUrl));
+      this.records(next.forTab(id)) || (this.isAlone(id) && next.forTab(id).needsHolder(url, nextUrl));
     const special = tabs.filter(isSpecial);
     const ofTabs: Pages = {
       sites: special.flatMap(({ url, nextUrl }) => [url, nextUrl].flatMap((one) => hostOf(one) ?? [])),
       loose: [],
     };
-    const pages = unionOf([
-      ofTabs,
-      ...briefs.flatMap(({ pages }) => [pages.page, isOff ? pages.debugger : pages.bodies]),
-    ]);
+    const pages = unionOf([ofTabs, ...briefs.flatMap(({ pages }) => [pages.page, isOff ? pages.held : pages.bodies])]);
     const servesFrames = tabs.some(
       ({ id, url, nextUrl }) => relying(next.forTab(id), this.isAlone(id), url, nextUrl).length > 0,
     );
@@ -121,7 +128,7 @@ export class Bridges {
     const may: Record<Need, boolean> = {
       messages: next.active.some(({ program }) => program.hasStage('message')),
       diverted: has('diverted'),
-      held: (isOff && has('held')) || special.some(({ id }) => this.isAlone(id)),
+      held: ((isOff || this.beside === 'listener') && has('held')) || special.some(({ id }) => this.isAlone(id)),
       streamed: !isOff && has('streamed'),
       watched: !isOff && (has('watched') || has('streamed') || special.length > 0),
     };

@@ -39,7 +39,7 @@ export class Frame {
 
   get claims(): Claims {
     const place = this.channel.place();
-    return claimsOn(this.parts.versions.present.at(place), this.channel.pageUrl(), this.parts.isAlone(place));
+    return claimsOn(this.parts.versions.present.at(place), this.channel.pageUrl(), this.parts.roleIn(place));
   }
 
   greet(): void {

@@ -1,4 +1,4 @@
-// Reaches what only a script in the page can: WebSocket messages, streams, and a page's calls where the debugger is absent.
+// Reaches what only a script in the page can: WebSocket messages, streams, and a page's calls where nothing better holds them.
 import browser, { type Runtime } from 'webextension-polyfill';
 import { BRIDGE_PORTS, JUDGE_FILE } from '../../../content/protocol';
 import { parseUrl } from '../../../http/url';
@@ -11,6 +11,7 @@ import { Bridges } from './bridges';
 import { Wire } from './calls/wire';
 import type { Channel } from './channel';
 import { Frame, type FrameParts } from './frame';
+import type { Role } from './role';
 import { WorkerBridges } from './site-workers';
 import { Tickets } from './tickets';
 
@@ -18,6 +19,7 @@ interface Parts extends Pick<FrameParts, 'versions' | 'pipeline' | 'lend'> {
   tabs: Pick<Tabs, 'get'>;
   /** Whether the debugger is off, or kept out of this tab. */
   isRuledOut(tabId: number): boolean;
+  beside: Exclude<Role, 'alone'>;
 }
 
 type Sender = Runtime.MessageSender & { origin?: string; documentId?: string };
@@ -32,9 +34,10 @@ export class PageTransport implements Transport {
   private isShutDown = false;
 
   constructor(private readonly parts: Parts) {
-    this.bridges = new Bridges(parts.isRuledOut);
-    const isAlone = ({ tabId, worker }: Place) => !worker && this.bridges.isAlone(tabId);
-    this.frameParts = { ...parts, tickets: this.tickets, wire: new Wire(), isAlone };
+    this.bridges = new Bridges(parts.isRuledOut, parts.beside);
+    const roleIn = ({ tabId, worker }: Place): Role =>
+      !worker && this.bridges.isAlone(tabId) ? 'alone' : parts.beside;
+    this.frameParts = { ...parts, tickets: this.tickets, wire: new Wire(), roleIn };
     this.workerHost = new WorkerBridges(
       (channel) => new Frame(this.frameParts, channel),
       (tabId) => parts.tabs.get(tabId)?.url,

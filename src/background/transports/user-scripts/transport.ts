@@ -1,28 +1,14 @@
-// Injects with no debugger, where the user has allowed user scripts. A registered script runs in every tab alike.
+// Injects with nothing held, where the user has allowed user scripts. A registered script runs in every tab alike.
+import browser from 'webextension-polyfill';
 import { injectionsOf } from '../../../plan/injection';
-import { EVERY_REQUEST, hostPatternOf, matchPatternsOf } from '../../../plan/match-patterns';
 import { USER_SCRIPTS } from '../../../plan/transports';
-import { includesPage, pagesOf } from '../../../rules/pages';
-import type { Rule } from '../../../rules/ruleset';
-import { urlGlobsOf } from '../../../rules/url-globs';
 import { Emitter } from '../../runtime/emitter';
 import { recall, remember } from '../../runtime/session-memory';
 import type { TabEvents } from '../../state/tab-events';
-import type { Tab } from '../../state/tabs';
 import type { Change, Transport } from '../../state/transport';
+import { matchesFor } from '../injection-reach';
 
 const ID_DIGITS = 6;
-
-/** A frame of any site may be in a page of the rule's sites. It cannot be told apart, so that is served only while one is open. */
-function matchesFor({ when }: Rule, sites: string[] | undefined, tabs: Tab[]): string[] {
-  const byUrl = matchPatternsOf(urlGlobsOf(when));
-  const pages = sites ? { sites, loose: [] } : pagesOf(when);
-  const isOpen = ({ url, nextUrl }: Tab) => includesPage(pages, url) || includesPage(pages, nextUrl);
-  const isBySite = byUrl === EVERY_REQUEST && pages !== 'all' && !tabs.some(isOpen);
-  return isBySite
-    ? pages.sites.map((site) => `*://${hostPatternOf(site)}/*`)
-    : byUrl.filter((one) => /^http/.test(one));
-}
 
 function wantedFor({ next, tabs }: Change) {
   return next.byDefault.injectedBy(USER_SCRIPTS.name).flatMap(({ program, stamp }) =>
@@ -34,7 +20,7 @@ function wantedFor({ next, tabs }: Change) {
 
 export class UserScriptsTransport implements Transport {
   readonly abilities = USER_SCRIPTS;
-  /** The user has allowed or forbidden them. The browser does not announce that. */
+  /** The user has allowed or forbidden them. Only Firefox announces that. */
   readonly allowanceChanged = new Emitter();
   /** As JSON: which rules are registered, and where. Unknown until the browser's first word. */
   private registered?: { rules: string; matches: string };
@@ -53,6 +39,8 @@ export class UserScriptsTransport implements Transport {
   }
 
   listen(): void {
+    for (const event of [browser.permissions.onAdded, browser.permissions.onRemoved])
+      event.addListener(() => this.look());
     for (const event of [this.tabEvents.starting, this.tabEvents.updated]) event.on(() => this.look());
   }
 

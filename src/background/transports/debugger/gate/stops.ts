@@ -17,7 +17,7 @@ interface Circumstances {
 
 export function stopsOf({ next, tabs }: Change, now: Circumstances): Omit<GateRequest, 'spared'> {
   const gatedBy = ({ program, brief }: Active) => {
-    if (brief.pages.debugger !== 'all') return brief.gated;
+    if (brief.pages.held !== 'all') return brief.gated;
     return now.catchesEveryTab ? 'all' : gatedByAny([brief.gated, now.firedSites.of(program.id, true)]);
   };
   const gatedIn = (lineup: Lineup) =>

@@ -45,6 +45,11 @@ export function cookiesOf(hop: Hop, verdict: HttpVerdict) {
   return cookiesFrom(lines, hop.url, route ?? { from: hop.url, to: hop.url, cookies: true }, Date.now());
 }
 
+export function takesCookiesBack({ exchange, before }: HttpVerdict): boolean {
+  const kept = headerValues(exchange.response?.headers ?? [], 'set-cookie');
+  return !exchange.route && headerValues(before.response?.headers ?? [], 'set-cookie').length > kept.length;
+}
+
 export function arrivalOf(hop: Hop, verdict: HttpVerdict, real: Real | undefined): Arrival {
   const { exchange, before } = verdict;
   const { mode, credentials, redirect } = hop.asked;

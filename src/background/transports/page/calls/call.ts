@@ -10,20 +10,23 @@ import type { Place, Versions } from '../../../state/in-force';
 import type { Lend } from '../../../state/transport';
 import type { Delivery, Facts, Flow, FlowSource, HttpVerdict } from '../../../traffic/held';
 import type { Pipeline } from '../../../traffic/pipeline';
+import { UNSENT } from '../../../traffic/unreached';
 import { cookieHeaderFor, storeCookies } from '../../cookie-jar';
 import type { Channel } from '../channel';
 import { bytesOf } from '../packed';
 import type { Asked, CallReport } from '../reports';
+import type { Role } from '../role';
 import type { Tickets } from '../tickets';
-import { arrivalOf, cookiesOf, type Real } from './arrival';
-import { type Departure, departureOf } from './departure';
+import { arrivalOf, cookiesOf, type Real, takesCookiesBack } from './arrival';
+import { type Departure, departureOf, newMark } from './departure';
 import { PageFlow } from './flow';
 import { HeldCall, type Keeper, type Moment, type Reading } from './held-call';
 import { Hop } from './hop';
 import type { Tap, Wire } from './wire';
 
-const OPAQUE = 'Its response met no rule: without the debugger, a response that the page may not read is out of reach.';
-const REDIRECTED = 'The server redirected it, and without the debugger no rule meets a redirect.';
+const OPAQUE = 'Its response met no rule: in the page, a response that it may not read is out of reach.';
+const REDIRECTED = 'The server redirected it, and in the page no rule meets a redirect.';
+const STORED = 'The server’s cookies were stored all the same, because another rule needs this call in the page.';
 const AS_IT_CAME = { kind: 'answer', source: 'server' } as const;
 
 export interface CallParts {
@@ -32,12 +35,11 @@ export interface CallParts {
   tickets: Pick<Tickets, 'redeem'>;
   wire: Pick<Wire, 'tap'>;
   lend: Lend;
-  /** Whether the page transport holds the requests there, for want of the debugger. */
-  isAlone(place: Place): boolean;
+  roleIn(place: Place): Role;
 }
 
 /** A request that is on its way. */
-interface Trip extends Pick<Departure, 'url' | 'order'> {
+interface Trip extends Pick<Departure, 'url' | 'mark' | 'order'> {
   tap?: Tap;
 }
 
@@ -62,7 +64,10 @@ export class PageCall implements Keeper {
   private lastRead: Promise<unknown> = Promise.resolve();
   /** What to undo when the present trip is over. */
   private readonly undoings: (() => void)[] = [];
-  private letSleep?: () => void = keepAwake();
+  private readonly letSleep = keepAwake();
+  private isOver = false;
+  /** They hear its requests too, and know those that have met their rules by a fragment. */
+  private readonly hasListeners: boolean;
 
   constructor(
     private readonly parts: CallParts,
@@ -71,6 +76,7 @@ export class PageCall implements Keeper {
     private readonly forget: () => void,
   ) {
     this.place = channel.place();
+    this.hasListeners = parts.roleIn(this.place) === 'listener';
   }
 
   receive(report: CallReport): void {
@@ -95,7 +101,7 @@ export class PageCall implements Keeper {
 
   read(reading: Reading): ReturnType<Keeper['read']> {
     const body = this.lastRead.then((): ReturnType<Keeper['read']> => {
-      if (!this.letSleep) return Promise.resolve({ gap: 'cut' });
+      if (this.isOver) return Promise.resolve({ gap: 'cut' });
       this.post({ kind: 'read', ...reading });
       return new Promise((resolve) => this.readers.push(resolve));
     });
@@ -115,6 +121,7 @@ export class PageCall implements Keeper {
   prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
     const hop = this.hop as Hop;
     if (!verdict.exchange.ending && !this.held?.isResponse) return this.prepareTrip(hop, verdict);
+    if (this.hasListeners && takesCookiesBack(verdict)) addNote(verdict.exchange, STORED);
     const cookies = cookiesOf(hop, verdict);
     if (cookies.length === 0) return this.prepareAnswer(hop, verdict);
     return storeCookies(this.place.tabId, cookies).then((notes) => {
@@ -125,7 +132,7 @@ export class PageCall implements Keeper {
 
   letGo(isDrop: boolean): void {
     const { hop, held, real } = this;
-    if (isDrop || !this.letSleep || !hop || held?.error) this.finish({ kind: 'fail' });
+    if (isDrop || this.isOver || !hop || held?.error) this.finish({ kind: 'fail' });
     else if (!real) this.sendAsItIs(hop);
     // No rule vouches for it any more.
     else if (real.isDetour) this.finish({ kind: 'fail' });
@@ -135,7 +142,7 @@ export class PageCall implements Keeper {
   private begin(asked: Asked, text: Packed | undefined): void {
     const hop = new Hop(asked, this.channel.origin ?? 'null');
     const isRefused = asked.mode === 'same-origin' && hop.isForeign;
-    if (this.hop || isRefused || !this.parts.isAlone(this.place)) {
+    if (this.hop || isRefused || this.parts.roleIn(this.place) === 'debugger') {
       this.finish({ kind: 'send', waits: false });
       return;
     }
@@ -153,7 +160,7 @@ export class PageCall implements Keeper {
   }
 
   private hold(hop: Hop, moment: Moment): void {
-    if (!this.letSleep) return;
+    if (this.isOver) return;
     this.hop = hop;
     this.held = new HeldCall(this, hop, moment);
     void this.parts.pipeline.handle(this.held);
@@ -161,13 +168,13 @@ export class PageCall implements Keeper {
 
   private async prepareTrip(hop: Hop, verdict: HttpVerdict): Promise<Delivery> {
     const { versions, lend, wire } = this.parts;
-    const departure = departureOf(hop, verdict, versions.present.at(this.place));
+    const departure = departureOf(hop, verdict, versions.present.at(this.place), this.hasListeners);
     const { url, method, mark, rules, needsWire, isChanged } = departure;
     const tap = mark && needsWire ? await wire.tap(mark, method) : undefined;
     if (tap) this.afterTrip(tap.end);
     if (rules.length > 0) this.afterTrip(await lend(rules));
     const order = { ...departure.order, waits: departure.order.waits || this.bytesPerSecond !== undefined };
-    return this.delivery(isChanged, () => this.send({ url, order, tap }));
+    return this.delivery(isChanged, () => this.send({ url, mark, order, tap }));
   }
 
   private prepareAnswer(hop: Hop, verdict: HttpVerdict): Delivery {
@@ -193,14 +200,16 @@ export class PageCall implements Keeper {
 
   private sendAsItIs(hop: Hop): void {
     const { url, without, earlier, asked } = hop;
-    const changes = earlier && { url, method: asked.method, without, hasBody: asked.body !== 'none' };
-    this.send({ url, order: { kind: 'send', waits: Boolean(earlier), changes } });
+    const mark = this.hasListeners ? newMark() : '';
+    const changes = { url: url + mark, method: asked.method, without, hasBody: asked.body !== 'none' };
+    const order = { kind: 'send', waits: Boolean(earlier), changes: earlier || mark ? changes : undefined } as const;
+    this.send({ url, mark, order });
   }
 
   private send(trip: Trip): void {
     this.post(trip.order);
     this.trip = trip;
-    this.afterTrip(this.parts.pipeline.carry(this.place, trip.url));
+    this.afterTrip(this.parts.pipeline.carry(this.place, this.hasListeners ? trip.url + trip.mark : trip.url));
   }
 
   private async arrive({ head: told, waits, ticket }: Extract<CallReport, { kind: 'response' }>): Promise<void> {
@@ -225,7 +234,8 @@ export class PageCall implements Keeper {
 
     const isOpaque = seen.status === 0 || (hop.isForeign && hop.asked.mode === 'no-cors');
     if (isOpaque || seen.redirected) pipeline.forgo(hop.id, seen.redirected ? REDIRECTED : OPAQUE);
-    if (seen.redirected && !isOpaque && isWebUrl(seen.url) && versions.present.at(place).hasClaimOn(seen.url)) {
+    const isUnmet = seen.redirected && !isOpaque && !this.hasListeners;
+    if (isUnmet && isWebUrl(seen.url) && versions.present.at(place).hasClaimOn(seen.url)) {
       const last = new Hop({ ...hop.asked, url: seen.url, body: 'none' }, hop.origin, hop.earlier, hop.without);
       return this.hold(last, {
         head,
@@ -254,7 +264,7 @@ export class PageCall implements Keeper {
 
   private async fail(): Promise<void> {
     const { hop, trip, place, parts } = this;
-    const error = (await trip?.tap?.heard())?.error ?? 'net::ERR_FAILED';
+    const error = (await trip?.tap?.heard())?.error ?? (this.hasListeners ? UNSENT : 'net::ERR_FAILED');
     this.endTrip();
     if (hop) parts.pipeline.witnessResult(place, hop.url, error);
     if (hop && trip?.order.waits && parts.pipeline.awaits(hop.id)) this.hold(hop, { error: 'Failed' });
@@ -293,8 +303,8 @@ export class PageCall implements Keeper {
   }
 
   private afterTrip(undo: () => void): void {
-    if (this.letSleep) this.undoings.push(undo);
-    else undo();
+    if (this.isOver) undo();
+    else this.undoings.push(undo);
   }
 
   private endTrip(): void {
@@ -303,10 +313,10 @@ export class PageCall implements Keeper {
   }
 
   private finish(last?: CallOrder<Packed>): void {
-    if (!this.letSleep) return;
+    if (this.isOver) return;
     if (last) this.post(last);
     this.letSleep();
-    this.letSleep = undefined;
+    this.isOver = true;
     this.endTrip();
     this.flowing?.abandon();
     for (const reader of this.readers.splice(0)) reader({ gap: 'cut' });

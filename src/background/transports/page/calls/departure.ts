@@ -81,7 +81,15 @@ function rulesFor(url: string, method: string, keepsDnrOut: boolean, edits: DnrH
   return rules.filter((rule) => rule !== false);
 }
 
-export function departureOf(hop: Hop, { exchange, before, wantsResponse }: HttpVerdict, lineup: Lineup): Departure {
+export const newMark = (): string => `#sluice-${crypto.randomUUID()}`;
+
+/** With `isMarked`, it gets a fragment even if no DNR rule needs one. */
+export function departureOf(
+  hop: Hop,
+  { exchange, before, wantsResponse }: HttpVerdict,
+  lineup: Lineup,
+  isMarked: boolean,
+): Departure {
   const request = leaving(exchange);
   const { url, method, body } = request;
   const isProxied = routeOf(exchange) !== undefined;
@@ -96,7 +104,7 @@ export function departureOf(hop: Hop, { exchange, before, wantsResponse }: HttpV
   const edits = headerEdits(before.request, request, exchange, isDetour);
   const keepsDnrOut = lineup.hasRuleFor(url, (_, isInDnr) => isInDnr);
   const needsWire = isDetour || (wantsResponse && (hop.isForeign || lineup.hasRuleFor(url, mayUseCookies)));
-  const mark = needsWire || keepsDnrOut || edits.length > 0 ? `#sluice-${crypto.randomUUID()}` : undefined;
+  const mark = isMarked || needsWire || keepsDnrOut || edits.length > 0 ? newMark() : undefined;
 
   const isNewBody = body !== before.request.body;
   const isWanted = isNewBody ? body.size > 0 : hop.asked.body !== 'none';

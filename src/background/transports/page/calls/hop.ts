@@ -1,7 +1,6 @@
 // One request of a page's call, as the browser would make it. The page has a say only in what it could choose anyway.
 import type { Head } from '../../../../content/protocol';
 import { exposedBy, passesCors } from '../../../../engine/cors';
-import { utf8Bytes } from '../../../../http/charset';
 import {
   changedHeaderNames,
   type HeaderList,
@@ -14,6 +13,7 @@ import type { HttpResponse } from '../../../../http/message';
 import { referrerFor } from '../../../../http/referrer';
 import { phraseOf } from '../../../../http/status';
 import { isWebUrl, parseUrl, withoutFragment } from '../../../../http/url';
+import { asBytes } from '../../header-lines';
 import type { Asked } from '../reports';
 
 const MOST_HOPS = 20;
@@ -24,10 +24,6 @@ const OF_BODY = ['content-encoding', 'content-language', 'content-location', 'co
 export const BLANK_HEAD: Head = { status: 0, statusText: '', headers: [], url: '', redirected: false, type: 'opaque' };
 
 export const originOf = (url: string): string | undefined => parseUrl(url)?.origin;
-
-/** A script reads each byte of a header as one character. */
-const asBytes = (text: string) =>
-  /^[\0-\x7f]*$/.test(text) ? text : Array.from(utf8Bytes(text), (byte) => String.fromCharCode(byte)).join('');
 
 interface Earlier {
   id: string;

@@ -1,11 +1,12 @@
 // What a page is not shown of its own call: all the headers of the response, a redirect, and the name of a failure.
 import browser from 'webextension-polyfill';
-import { fromLooseUtf8 } from '../../../../http/charset';
+import { IS_FIREFOX } from '../../../../commands/wire';
 import type { HeaderList } from '../../../../http/headers';
 import { withoutFragment } from '../../../../http/url';
 import { EVERY_REQUEST } from '../../../../plan/match-patterns';
 import { RequestListener, type Seen } from '../../../runtime/request-listener';
 import { atMost } from '../../../runtime/timing';
+import { headersFrom } from '../../header-lines';
 
 /** Its listeners slow every call, so they go soon after the last use. */
 const LINGER_MS = 3000;
@@ -27,7 +28,7 @@ export class Wire {
   private readonly listeners = [
     new RequestListener(browser.webRequest.onHeadersReceived, (seen) => this.note(seen), [
       'responseHeaders',
-      'extraHeaders',
+      ...(IS_FIREFOX ? [] : ['extraHeaders']),
     ]),
     new RequestListener(browser.webRequest.onErrorOccurred, (seen) => this.note(seen)),
   ];
@@ -67,11 +68,9 @@ export class Wire {
     void this.listen(false);
   }
 
-  private note({ url, method, statusCode: status = 0, responseHeaders = [], error }: Seen): undefined {
+  private note({ url, method, statusCode: status = 0, responseHeaders, error }: Seen): undefined {
     const tap = this.taps.get(url.slice(url.indexOf('#')));
-    const headers = responseHeaders.map(
-      ({ name, value, binaryValue = [] }) => [name, value ?? fromLooseUtf8(new Uint8Array(binaryValue))] as const,
-    );
+    const headers = headersFrom(responseHeaders, IS_FIREFOX);
     if (error) tap?.hear({ error });
     else if (method !== 'OPTIONS' || tap?.method === method)
       tap?.hear({ head: { url: withoutFragment(url), status, headers } });

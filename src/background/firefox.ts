@@ -1,0 +1,23 @@
+// The event page of the Firefox build.
+import browser from 'webextension-polyfill';
+import { inFirefoxTerms } from '../plan/firefox-dnr';
+import { DnrTransport } from './transports/dnr/transport';
+import { ListenerTransport } from './transports/listener/transport';
+import { Wakes } from './transports/listener/wakes';
+import { startWorker } from './worker';
+
+const wakes = new Wakes();
+
+/** Firefox takes note of the listeners that a page has once it has loaded. */
+const pastFirstTurn = () =>
+  new Promise((resolve) => addEventListener('load', resolve)).then(() => browser.runtime.getPlatformInfo());
+
+startWorker({
+  browser: 'firefox',
+  equip: (shared) => ({
+    holder: new ListenerTransport({ ...shared, wakes }),
+    dnr: new DnrTransport({ spell: inFirefoxTerms }),
+  }),
+  isDrivenByProgram: async () => navigator.webdriver,
+  whileIdle: wakes.atStart.isBusy ? undefined : pastFirstTurn(),
+});

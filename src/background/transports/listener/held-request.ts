@@ -1,0 +1,153 @@
+// A request before it is sent: what a listener can do of the rules' verdict, and a note for all that it cannot.
+import { preflightMethod, withCors } from '../../../engine/cors';
+import { leaving, routeOf } from '../../../engine/proxy';
+import { type HeaderList, headerRecordOf, headerValue } from '../../../http/headers';
+import type { HttpRequest, HttpResponse } from '../../../http/message';
+import type { DnrHeader } from '../../../plan/dnr-rule';
+import { LISTENER } from '../../../plan/transports';
+import { addNote, type Ending } from '../../../rules/exchange';
+import type { Delivery, HttpVerdict } from '../../traffic/held';
+import { type Answer, editedNames, isDocument, linesWith, originOf, type Upload } from './details';
+import type { Experience } from './experience';
+import { HeldByListener } from './held';
+import type { Leg } from './leg';
+import { NOTES } from './notes';
+import { asData, isForeign, needsCors, wayOf, withoutBody } from './stand-ins';
+
+export interface Surroundings {
+  paused: Set<HeldByListener>;
+  experience: Pick<Experience, 'of'>;
+  /** Resolves once the listeners hear this address, and DNR will make these edits to the leg's response from there. */
+  expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void>;
+}
+
+/** The server's answer to these may have no body that a mock could replace. */
+const CONDITIONS = ['if-none-match', 'if-modified-since', 'if-range', 'range'];
+const POLICIES = [
+  'content-security-policy',
+  'x-frame-options',
+  'cross-origin-opener-policy',
+  'cross-origin-embedder-policy',
+];
+
+/** DNR's edits for those of the headers that a listener may not set. `removed` go unless they are among them. */
+function guardedOf(headers: HeaderList, removed: string[] = []): DnrHeader[] {
+  const wanted = headerRecordOf(headers);
+  return [...new Set([...Object.keys(wanted), ...removed])]
+    .filter((header) => !LISTENER.canEditHeader('response', { header, operation: 'set' }))
+    .map((header) =>
+      wanted[header] ? { header, operation: 'set', value: wanted[header] } : { header, operation: 'remove' },
+    );
+}
+
+const openTo = (origin: string): HeaderList => [
+  ['Access-Control-Allow-Origin', origin],
+  ['Access-Control-Allow-Credentials', 'true'],
+  ['Access-Control-Expose-Headers', '*'],
+];
+
+export class HeldRequest extends HeldByListener {
+  readonly isResponse = false;
+
+  constructor(
+    leg: Leg,
+    private readonly around: Surroundings,
+    upload: Upload | undefined,
+  ) {
+    super(leg, around.paused, upload);
+  }
+
+  response(): HttpResponse {
+    throw new Error('A request has no response yet.');
+  }
+
+  async flow(): Promise<undefined> {}
+
+  protected async letGo(isDrop: boolean): Promise<void> {
+    this.respond(isDrop ? { cancel: true } : undefined);
+  }
+
+  protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
+    const { exchange, before } = verdict;
+    const { ending } = exchange;
+    if (ending?.kind === 'fail') return this.delivery({ cancel: true });
+    // A preflight can be neither answered nor redirected. Its request will have the note.
+    const isPreflight = preflightMethod(before.request) !== undefined;
+    if (isPreflight) Object.assign(exchange, { ending: undefined, route: undefined });
+    else if (ending) return this.end(ending, verdict);
+    const request = this.withinReach(verdict, isPreflight);
+    const names = editedNames(before.request.headers, request.headers);
+    for (const name of names) if (headerValue(request.headers, name) === '') addNote(exchange, NOTES.emptyHeader(name));
+
+    const { url, facts, details } = this.leg;
+    const isMoved = request.url !== url;
+    // Where the page asked its own origin, it must not meet CORS merely because a rule has moved the request.
+    const isOpened = exchange.allowsCors
+      ? needsCors(this.leg)
+      : !isForeign(this.leg) && originOf(request.url) !== originOf(url);
+    const opening = isOpened && !isPreflight && !isDocument(details) && facts.initiator ? openTo(facts.initiator) : [];
+    if (isMoved) addNote(exchange, NOTES.moved);
+    if (!isMoved && opening.length === 0) return this.delivery(this.sending(request.headers, names));
+    // A redirect to another origin takes these off.
+    const keepsCookie = exchange.hasOwnCookie || routeOf(exchange)?.cookies;
+    const restored = [...new Set([...names, 'authorization', ...(keepsCookie ? ['cookie'] : [])])];
+    return this.sendOn(request, restored, guardedOf(opening));
+  }
+
+  /** The request as it can leave. The exchange is made to agree, so that the log shows what was sent. */
+  private withinReach({ exchange, before }: HttpVerdict, isPreflight: boolean): HttpRequest {
+    const { method, body, url } = before.request;
+    const note = (text: string) => isPreflight || addNote(exchange, text);
+    if (exchange.request.method !== method) note(NOTES.method);
+    if (leaving(exchange).body !== body) note(NOTES.requestBody);
+    if (exchange.spare) note(NOTES.spare);
+    Object.assign(exchange, { request: { ...exchange.request, method, body }, batch: undefined, spare: undefined });
+    if (leaving(exchange).url !== url && (isPreflight || this.leg.details.type === 'websocket')) {
+      note(NOTES.handshake);
+      Object.assign(exchange, { request: { ...exchange.request, url }, route: undefined });
+    }
+    return leaving(exchange);
+  }
+
+  private sending(headers: HeaderList, names: string[], { requestHeaders = [] } = this.leg.details): Answer {
+    return names.length > 0 ? { requestHeaders: linesWith(requestHeaders, headers, names) } : undefined;
+  }
+
+  /** DNR chooses its rules at the start of a request, so even one that stays where it is must start again for new ones. */
+  private async sendOn({ url, headers }: HttpRequest, names: string[], edits: DnrHeader[]): Promise<Delivery> {
+    await this.around.expect(this.leg, url, edits);
+    return () => {
+      this.leg.onward = { url, answer: (details) => this.sending(headers, names, details) };
+      return this.delivery({ redirectUrl: url })();
+    };
+  }
+
+  private async end(ending: Ending, { exchange, before, remark }: HttpVerdict): Promise<Delivery> {
+    const { leg } = this;
+    const refuse = (note: string) => {
+      addNote(exchange, note);
+      exchange.ending = { kind: 'fail', error: 'Aborted' };
+      return this.delivery({ cancel: true });
+    };
+    if (leg.details.type === 'websocket') return refuse(NOTES.handshakeEnded);
+    if (ending.kind === 'redirect' && ending.status < 307 && leg.details.method !== 'GET')
+      addNote(exchange, NOTES.keptMethod);
+    if (ending.kind !== 'respond')
+      return this.delivery(ending.kind === 'redirect' ? { redirectUrl: ending.url } : { cancel: true });
+
+    const response = ending.cors ? withCors(ending.response, before.request) : ending.response;
+    const simple = withoutBody(leg, response);
+    if (simple) return this.delivery(simple);
+    const way = wayOf(leg, response, await this.around.experience.of(leg));
+    if (way === 'none') return refuse(NOTES.noWay(leg.details.method));
+    addNote(exchange, way === 'data' ? NOTES.asData(response.status) : NOTES.overReal);
+    const edits = guardedOf(response.headers, isDocument(leg.details) ? POLICIES : []);
+    const plain = { ...before.request, headers: [] };
+    let deliver = this.delivery(way === 'data' ? asData(response) : this.sending([], CONDITIONS));
+    if (way === 'filter' && edits.length > 0) deliver = await this.sendOn(plain, CONDITIONS, edits);
+    return () => {
+      leg.mock = { response, isData: way === 'data', remark };
+      return deliver();
+    };
+  }
+}

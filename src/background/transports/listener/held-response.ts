@@ -1,0 +1,195 @@
+// A response before the page gets it. Firefox shows the body only after the headers have gone, so when a rule asks for
+// the body, they go with the edits that can be foreseen.
+import { withCors } from '../../../engine/cors';
+import { Impossible } from '../../../http/body';
+import { type HeaderList, headerValues } from '../../../http/headers';
+import type { HttpResponse } from '../../../http/message';
+import { isOpenEnded } from '../../../http/streams';
+import { LISTENER } from '../../../plan/transports';
+import { addNote, type Exchange } from '../../../rules/exchange';
+import type { NetworkError } from '../../../rules/vocabulary';
+import {
+  A_STREAM,
+  CUT_SHORT,
+  endless,
+  lock,
+  overLimit,
+  PATIENCE_MS,
+  responseBodyOf,
+  untouchable,
+  withinItsKind,
+} from '../../traffic/bodies';
+import type { Delivery, Flow, FlowSource, Foresight, HttpVerdict } from '../../traffic/held';
+import { type Answer, editedNames } from './details';
+import { HeldByListener } from './held';
+import type { Leg } from './leg';
+import { NOTES } from './notes';
+import type { Outcome } from './outcome';
+
+const NOTHING = new Uint8Array();
+
+export class HeldResponse extends HeldByListener {
+  readonly isResponse = true;
+  private isFlowing = false;
+  private remark?: HttpVerdict['remark'];
+
+  constructor(
+    leg: Leg,
+    paused: Set<HeldByListener>,
+    private readonly outcome: Outcome,
+  ) {
+    super(leg, paused);
+  }
+
+  response(method: string, _: string, limitMiB: number, foresee: Foresight): HttpResponse {
+    const { leg, outcome } = this;
+    const { came } = outcome;
+    const body = responseBodyOf(came, method, limitMiB, async (options, onlyJson) => {
+      const headers = outcome.sent ?? (await foresee());
+      if (!headers || this.signal.aborted)
+        throw new Impossible('Firefox shows no body of a response that is kept from the page');
+      if (!outcome.sent) this.respond(outcome.send(headers, true));
+      const read = await leg.body.read(
+        limitMiB * 2 ** 20,
+        onlyJson,
+        isOpenEnded(came.headers) ? PATIENCE_MS : undefined,
+      );
+      if (read === 'noJson') return undefined;
+      if (read instanceof Uint8Array) return read.length < (options.size ?? 0) ? lock(options, CUT_SHORT) : read;
+      return lock(options, { cut: CUT_SHORT, endless: endless(PATIENCE_MS), large: overLimit(limitMiB) }[read]);
+    });
+    const isStream = /^(media|websocket)$/.test(leg.facts.resourceType);
+    return { ...came, body: isStream ? untouchable(A_STREAM, body.options.size) : body };
+  }
+
+  async flow(source: FlowSource): Promise<Flow | undefined> {
+    if (source === 'rule') return undefined;
+    this.isFlowing = true;
+    return this.leg.body.flow(() => this.remark?.(NOTES.notBroken));
+  }
+
+  protected async letGo(isDrop: boolean): Promise<void> {
+    const { leg, outcome } = this;
+    if (!outcome.sent) this.respond(isDrop ? { cancel: true } : outcome.send(outcome.came.headers));
+    else if (isDrop) leg.body.replace(NOTHING);
+    else leg.body.pass();
+  }
+
+  protected prepare(verdict: HttpVerdict): Delivery {
+    this.remark = verdict.remark;
+    return async () => {
+      const isChanged = this.outcome.sent ? this.finish(verdict) : this.begin(verdict);
+      return isChanged ? 'changed' : 'unchanged';
+    };
+  }
+
+  /** With the headers still held. */
+  private begin(verdict: HttpVerdict): boolean {
+    const { leg, outcome } = this;
+    const { exchange, before } = verdict;
+    const { ending } = exchange;
+    const answer = (given: Answer) => {
+      this.respond(given);
+      return true;
+    };
+    if (ending && ending.kind !== 'respond')
+      return answer(ending.kind === 'redirect' ? { redirectUrl: ending.url } : { cancel: true });
+    if (ending && ending.response.body !== before.response?.body) {
+      const mock = ending.cors ? withCors(ending.response, before.request) : ending.response;
+      const made = outcome.mock(mock, (text) => addNote(exchange, text));
+      if (made) return answer(made.answer);
+      exchange.ending = undefined;
+    }
+    const wanted = this.wantedOf(verdict);
+    const isNewBody = wanted.body !== before.response?.body;
+    this.respond(outcome.send(wanted.headers, isNewBody || this.isFlowing));
+    if (isNewBody) leg.body.replace(wanted.body.bytes);
+    return this.reconcile(verdict, wanted, false);
+  }
+
+  /** With only the body left. */
+  private finish(verdict: HttpVerdict): boolean {
+    const { exchange, before } = verdict;
+    const { ending } = exchange;
+    const { body } = this.leg;
+    if (ending?.kind === 'fail') {
+      addNote(exchange, `${NOTES.tooLate('a block')} The page got an empty body.`);
+      body.replace(NOTHING);
+      return true;
+    }
+    if (ending?.kind === 'redirect') {
+      addNote(exchange, NOTES.tooLate('a redirect'));
+      exchange.ending = undefined;
+    }
+    const wanted = this.wantedOf(verdict);
+    if (wanted.body !== before.response?.body) body.replace(wanted.body.bytes);
+    else if (!this.isFlowing) body.pass();
+    return this.reconcile(verdict, wanted, true);
+  }
+
+  private wantedOf({ exchange, before }: HttpVerdict): HttpResponse {
+    const { ending, request, response } = exchange;
+    const real = before.response as HttpResponse;
+    const edited = ending?.kind === 'respond' ? ending.response : (response ?? real);
+    const kept = withinItsKind(real, { ...edited, status: real.status }, request.method, (text) =>
+      addNote(exchange, text),
+    );
+    return { ...kept, status: edited.status };
+  }
+
+  /** Notes what the page has not got, and makes the exchange agree. Says whether it has got anything new. */
+  private reconcile({ exchange, before, pinned }: HttpVerdict, wanted: HttpResponse, wasEarly: boolean): boolean {
+    const { came, sent = came.headers } = this.outcome;
+    if (wanted.status !== came.status) addNote(exchange, NOTES.status(came.status));
+    // A mock's headers are not worth a note each.
+    const missed = editedNames(sent, wanted.headers).filter(
+      (name) => !exchange.ending && !isDone(name, sent, wanted, exchange, pinned),
+    );
+    const isGuarded = (header: string) => !LISTENER.canEditHeader('response', { header, operation: 'set' });
+    for (const name of missed.filter(isGuarded)) addNote(exchange, NOTES.guarded(name));
+    const late = missed.filter((name) => !isGuarded(name));
+    if (wasEarly && (late.length > 0 || exchange.ending))
+      addNote(exchange, NOTES.tooLate(exchange.ending ? 'the mock’s headers' : `the edit to ${late.join(', ')}`));
+    exchange.response = { ...came, headers: sent, body: wanted.body };
+    return wanted.body !== before.response?.body || pinned.length + editedNames(came.headers, sent).length > 0;
+  }
+}
+
+/** Whether a header that is not as the engine left it is as good as that. DNR has made its edits before the engine did. */
+function isDone(
+  name: string,
+  sent: HeaderList,
+  { headers }: HttpResponse,
+  exchange: Exchange,
+  pinned: string[],
+): boolean {
+  if (exchange.allowsCors && name.startsWith('access-control-')) return headerValues(sent, name).length > 0;
+  // The page has the other server's address, and finds the source map by that.
+  if (exchange.route && name === 'sourcemap') return true;
+  const last = headerValues(headers, name).at(-1);
+  return pinned.includes(name) && last !== undefined && headerValues(sent, name).join().includes(last);
+}
+
+/** A request that has had no response, for a pipeline that awaits one. */
+export class HeldFailure extends HeldByListener {
+  readonly isResponse = true;
+
+  constructor(
+    leg: Leg,
+    override readonly error: NetworkError,
+  ) {
+    super(leg, new Set());
+  }
+
+  response(): HttpResponse {
+    throw new Error('A failed request has no response.');
+  }
+
+  async flow(): Promise<undefined> {}
+
+  protected async letGo(): Promise<void> {}
+
+  protected prepare(): Delivery {
+    return this.delivery(undefined);
+  }
+}

@@ -1,0 +1,64 @@
+import type { HttpRequest } from '../../../http/message';
+import { LISTENER } from '../../../plan/transports';
+import type { NetworkError } from '../../../rules/vocabulary';
+import { keepAwake } from '../../runtime/keep-awake';
+import type { Place } from '../../state/in-force';
+import { type Delivery, type Facts, HeldHttp, type Wait } from '../../traffic/held';
+import { type Answer, bodyOf, type Upload } from './details';
+import type { Leg } from './leg';
+
+/** A request or a response whose listener has yet to answer. */
+export abstract class HeldByListener extends HeldHttp {
+  readonly transport = LISTENER;
+  readonly id: string;
+  readonly place: Place;
+  readonly previousHop: string | undefined;
+  readonly error: NetworkError | undefined = undefined;
+  readonly answer: Promise<Answer>;
+  protected respond!: (answer: Answer) => void;
+
+  /** It is among the `paused` while it waits for the user. */
+  constructor(
+    readonly leg: Leg,
+    private readonly paused: Set<HeldByListener>,
+    private readonly upload?: Upload,
+  ) {
+    super();
+    [this.id, this.place, this.previousHop] = [leg.id, leg.place, leg.previousHop];
+    this.answer = new Promise((resolve) => {
+      this.respond = resolve;
+    });
+  }
+
+  request(limitMiB: number): HttpRequest {
+    const { url, headers, details } = this.leg;
+    return { url, method: details.method, headers, body: bodyOf(this.upload, headers, limitMiB) };
+  }
+
+  facts(): Facts {
+    return this.leg.facts;
+  }
+
+  async throttle(_: string, bytesPerSecond: number): Promise<boolean> {
+    const { shaping } = this.leg;
+    shaping.bytesPerSecond = Math.min(bytesPerSecond, shaping.bytesPerSecond ?? Infinity);
+    return true;
+  }
+
+  /** An event page that falls asleep lets all that it holds go on unchanged. */
+  wait<T>(until: Promise<T>, kind: Wait): Promise<T> {
+    const letSleep = keepAwake();
+    if (kind === 'pause') this.paused.add(this);
+    return until.finally(() => {
+      this.paused.delete(this);
+      letSleep();
+    });
+  }
+
+  protected delivery(answer: Answer, isChanged = answer !== undefined): Delivery {
+    return async () => {
+      this.respond(answer);
+      return isChanged ? 'changed' : 'unchanged';
+    };
+  }
+}

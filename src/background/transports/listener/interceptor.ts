@@ -1,0 +1,154 @@
+// Takes the listeners' events, ties those of one request together, and hands what is claimed to the pipeline.
+import { headerValue } from '../../../http/headers';
+import { withoutFragment } from '../../../http/url';
+import { LISTENER } from '../../../plan/transports';
+import { keepAwake } from '../../runtime/keep-awake';
+import { Recent } from '../../runtime/recent';
+import type { Versions } from '../../state/in-force';
+import type { Lineup } from '../../state/lineup';
+import type { Tabs } from '../../state/tabs';
+import type { Misses } from '../../traffic/misses';
+import type { Pipeline } from '../../traffic/pipeline';
+import { type Answer, type Details, factsOf, isDocument, placeOf, type Upload } from './details';
+import type { Experience } from './experience';
+import type { HeldByListener } from './held';
+import { HeldRequest, type Surroundings } from './held-request';
+import { HeldFailure, HeldResponse } from './held-response';
+import type { Injector } from './injector';
+import { Leg } from './leg';
+import { NOTES } from './notes';
+import { Outcome } from './outcome';
+import { takesData } from './stand-ins';
+
+export interface InterceptorParts {
+  tabs: Pick<Tabs, 'get'>;
+  versions: Pick<Versions, 'present'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'isCarried' | 'isDiverted' | 'witnessResult'>;
+  misses: Pick<Misses, 'overhear'>;
+}
+
+interface Parts extends InterceptorParts, Pick<Surroundings, 'expect'> {
+  experience: Experience;
+  injector: Injector;
+}
+
+const GIVEN_UP = /^NS_(BINDING_\w+|ERROR_ABORT)$/;
+
+export class Interceptor {
+  private readonly legs = new Recent<Leg>(2000);
+  /** Firefox shows a request's body and its headers in different events. */
+  private readonly uploads = new Recent<Upload>(100);
+  private readonly paused = new Set<HeldByListener>();
+  private readonly around: Surroundings;
+
+  constructor(private readonly parts: Parts) {
+    this.around = { paused: this.paused, experience: parts.experience, expect: parts.expect };
+  }
+
+  onUpload(details: Details): void {
+    if (details.requestBody && this.isClaimed(details)) this.uploads.set(details.requestId, details.requestBody);
+  }
+
+  /** It comes only for what goes to the network or the cache, and so once for a request that a service worker passes on. */
+  onRequest(details: Details): Answer | Promise<Answer> {
+    const { pipeline, misses } = this.parts;
+    const { requestId, url, method } = details;
+    const upload = this.uploads.take(requestId);
+    const last = this.legs.get(requestId);
+    if (last && last.status === undefined) {
+      if (last.onward?.url === withoutFragment(url)) return last.onward.answer(details);
+      // Two filters have matched it.
+      if (last.details.url === url) return undefined;
+    }
+    last?.answered(last.status);
+    if (!this.isClaimed(details)) return void this.legs.take(requestId);
+
+    const place = placeOf(details);
+    const isCarried = url.includes('#') && pipeline.isCarried(place, url);
+    const hasMetRules =
+      details.type === 'websocket' ? pipeline.isDiverted(place, url) : isCarried && !isPreflight(details);
+    const leg = this.begin(details, last, hasMetRules);
+    if (hasMetRules) return undefined;
+    if (this.lineupOf(details).rulesets.some(({ brief }) => brief.named.length > 0))
+      misses.overhear({ place, facts: leg.facts, url: leg.url, method });
+    const held = new HeldRequest(leg, this.around, upload);
+    void pipeline.handle(held).then(() => {
+      if (
+        leg.status === undefined &&
+        (pipeline.awaits(leg.id) || leg.mock?.isData === false) &&
+        this.legs.get(requestId) === leg
+      )
+        leg.untilAnswered(keepAwake());
+    });
+    return held.answer;
+  }
+
+  onResponse(details: Details): Answer | Promise<Answer> {
+    const { pipeline, injector } = this.parts;
+    const { requestId, statusCode: status = 0 } = details;
+    const known = this.legs.get(requestId);
+    const lineup = this.lineupOf(details);
+    // With no leg, its request is older than the rules.
+    const isNew = !known && this.isClaimed(details);
+    if (!known && !isNew && !(isDocument(details) && lineup.injectedBy(LISTENER.name).length > 0)) return undefined;
+    const leg = known ?? this.begin(details);
+    if (leg.status === status || isRevalidation(leg, status)) return undefined;
+    const isFirst = leg.status === undefined;
+    leg.answered(status);
+    if (leg.hasMetRules) return undefined;
+
+    const outcome = new Outcome(leg, details, (headers) => injector.leadFor(leg, lineup, headers));
+    const { mock } = leg;
+    leg.mock = undefined;
+    const made = mock && outcome.mock(mock.response, mock.remark);
+    if (made) return made.answer;
+    if (!mock && (isNew || pipeline.awaits(leg.id) || (!isFirst && this.isClaimed(details)))) {
+      const held = new HeldResponse(leg, this.paused, outcome);
+      void pipeline.handle(held);
+      return held.answer;
+    }
+    pipeline.witnessResult(leg.place, leg.url, status);
+    return outcome.send(outcome.came.headers);
+  }
+
+  onError({ requestId, error = '' }: Details): void {
+    const { pipeline, experience } = this.parts;
+    const leg = this.legs.take(requestId);
+    if (!leg || leg.hasMetRules) return;
+    const isGivenUp = GIVEN_UP.test(error);
+    leg.fail();
+    this.dropPaused((other) => other === leg);
+    if (leg.mock && !isGivenUp) {
+      experience.noteFailure(leg);
+      leg.mock.remark(leg.mock.isData ? NOTES.dataRefused : NOTES.serverDown(error, takesData(leg)), true);
+    }
+    pipeline.witnessResult(leg.place, leg.url, error);
+    if (pipeline.awaits(leg.id)) void pipeline.handle(new HeldFailure(leg, isGivenUp ? 'Aborted' : 'Failed'));
+  }
+
+  /** Firefox does not say that a page has given up a request until that is let go. */
+  dropPaused(isGone: (leg: Leg) => boolean): void {
+    for (const held of this.paused) if (isGone(held.leg)) void held.drop('the page gave it up');
+  }
+
+  private begin(details: Details, last?: Leg, hasMetRules = false): Leg {
+    const leg = new Leg(details, factsOf(details, this.parts.tabs.get(details.tabId)?.url), last?.id, hasMetRules);
+    this.legs.set(details.requestId, leg);
+    return leg;
+  }
+
+  private lineupOf(details: Details): Lineup {
+    return this.parts.versions.present.at(placeOf(details));
+  }
+
+  private isClaimed(details: Details): boolean {
+    return this.lineupOf(details).hasClaimOn(withoutFragment(details.url));
+  }
+}
+
+const isPreflight = ({ method, requestHeaders = [] }: Details) =>
+  method === 'OPTIONS' && requestHeaders.some(({ name }) => /^access-control-request-method$/i.test(name));
+
+/** The cache has asked, and its stored response comes next. A page that asks for itself gets the 304. */
+const isRevalidation = ({ headers }: Leg, status: number) =>
+  status === 304 && ['if-none-match', 'if-modified-since'].every((name) => headerValue(headers, name) === undefined);

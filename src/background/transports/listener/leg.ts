@@ -1,0 +1,67 @@
+// One request as the listeners know it, from its headers to its response. A redirect begins a new one, unless Sluice made it.
+import type { HeaderList } from '../../../http/headers';
+import type { HttpResponse } from '../../../http/message';
+import { withoutFragment } from '../../../http/url';
+import type { Place } from '../../state/in-force';
+import type { Facts, HttpVerdict } from '../../traffic/held';
+import { headersFrom } from '../header-lines';
+import { BodyFilter, type Shaping } from './body-filter';
+import { type Answer, type Details, placeOf } from './details';
+
+export class Leg {
+  readonly id = crypto.randomUUID();
+  readonly since = Date.now();
+  readonly url: string;
+  readonly place: Place;
+  readonly shaping: Shaping = {};
+  /** Where Sluice has redirected it, and what to answer when it comes by again on its way there. */
+  onward?: { url: string; answer(details: Details): Answer };
+  /** A mock that has yet to take the place of the server's response, or that a `data:` address stands for. */
+  mock?: { response: HttpResponse; isData: boolean; remark: HttpVerdict['remark'] };
+  /** That of its last response. */
+  status?: number;
+  private filter?: BodyFilter;
+  private parsed?: HeaderList;
+  private readonly undoings: (() => void)[] = [];
+
+  /** With `hasMetRules`, the page transport has held it. */
+  constructor(
+    readonly details: Details,
+    readonly facts: Facts,
+    readonly previousHop?: string,
+    readonly hasMetRules = false,
+  ) {
+    this.url = withoutFragment(details.url);
+    this.place = placeOf(details);
+  }
+
+  get headers(): HeaderList {
+    this.parsed ??= headersFrom(this.details.requestHeaders, true);
+    return this.parsed;
+  }
+
+  get hasFilter(): boolean {
+    return this.filter !== undefined;
+  }
+
+  /** It can be made only while the response's headers are held. */
+  get body(): BodyFilter {
+    this.filter ??= new BodyFilter(this.details.requestId, this.shaping);
+    return this.filter;
+  }
+
+  /** Undoes something when its response has come, or it has failed. */
+  untilAnswered(undo: () => void): void {
+    this.undoings.push(undo);
+  }
+
+  answered(status?: number): void {
+    [this.status, this.filter] = [status, undefined];
+    for (const undo of this.undoings.splice(0)) undo();
+  }
+
+  fail(): void {
+    this.filter?.abandon();
+    this.answered();
+  }
+}

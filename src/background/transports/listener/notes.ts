@@ -1,0 +1,31 @@
+// What the log says where a listener has done less than a rule asked for.
+
+const ONLY_CALLS = 'Firefox allows that only for a page’s own fetch, XHR and EventSource calls.';
+
+export const NOTES = {
+  method: `The method was not changed. ${ONLY_CALLS}`,
+  requestBody: `The request’s body was not changed. ${ONLY_CALLS}`,
+  spare: `No mock will answer if this request fails. ${ONLY_CALLS}`,
+  status: (status: number) => `The status stayed ${status}. ${ONLY_CALLS}`,
+  keptMethod: 'The redirect kept the method and the body, as Firefox does whatever the status.',
+  moved: 'In Firefox this request was moved by a redirect, which the page sees.',
+  handshake: 'It was not moved: Firefox can move only the WebSockets that a page itself opens.',
+  handshakeEnded: 'It was blocked instead: Firefox can neither answer nor redirect a WebSocket handshake.',
+  emptyHeader: (name: string) => `The ${name} header was left out: Firefox sends none with an empty value.`,
+  guarded: (name: string) =>
+    `The ${name} header was not changed: in Firefox only the browser’s own rules may do that, and none of them took this request.`,
+  tooLate: (what: string) => `It was too late for ${what}: Firefox lets the headers go before it shows the body.`,
+  notBroken: 'The stream was closed, since Firefox cannot break one off.',
+  asData: (status: number) =>
+    `Firefox got the mock from a data: address, with ${status === 200 ? '' : `the status 200 in place of ${status} and `}no header but its type.`,
+  overReal:
+    'Firefox cannot answer this request by itself, so the server was asked, and the mock took the place of its response.',
+  noWay: (method: string) =>
+    `It was blocked instead: Firefox could mock this ${method} only by sending it to the server.`,
+  notCarried: (status: number) =>
+    `The mock was not used: Firefox cannot put it in the place of this response, whose status is ${status}.`,
+  dataRefused:
+    'The page refused the mock’s data: address. Reload: Firefox will then put the mock in the place of the server’s response.',
+  serverDown: (error: string, hasOtherWay: boolean) =>
+    `Firefox needed a response from the server to put the mock in its place, and got none (${error}).${hasOtherWay ? ' Reload: the mock will then come from a data: address.' : ''}`,
+};

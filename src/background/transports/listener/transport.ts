@@ -1,0 +1,197 @@
+// Holds requests with Firefox's blocking webRequest listeners. They are in every tab and worker, and need no gate.
+import browser from 'webextension-polyfill';
+import { withoutFragment } from '../../../http/url';
+import { type DnrHeader, PRIORITY } from '../../../plan/dnr-rule';
+import { NOT_STORED } from '../../../plan/firefox-dnr';
+import { EVERY_REQUEST, matchPatternsOf } from '../../../plan/match-patterns';
+import { LISTENER } from '../../../plan/transports';
+import { type Filter, RequestListener } from '../../runtime/request-listener';
+import type { WhenReady } from '../../runtime/startup';
+import type { InForce, Place } from '../../state/in-force';
+import type { TabEvents } from '../../state/tab-events';
+import type { Tabs } from '../../state/tabs';
+import type { Change, Lend, Presence, Transport } from '../../state/transport';
+import type { Details } from './details';
+import { Experience } from './experience';
+import { DOCUMENTS, filtersFor } from './filters';
+import { Injector } from './injector';
+import { Interceptor, type InterceptorParts } from './interceptor';
+import type { Leg } from './leg';
+import type { Wakes } from './wakes';
+
+interface Parts extends InterceptorParts {
+  tabs: Pick<Tabs, 'get' | 'all'>;
+  tabEvents: Pick<TabEvents, 'committed' | 'closed'>;
+  wakes: Wakes;
+  lend: Lend;
+  sync(): Promise<void>;
+}
+
+/** Resolves once the browser has heard of all that was asked of it before. */
+const roundTrip = () => browser.runtime.getPlatformInfo();
+
+export class ListenerTransport implements Transport, Presence {
+  readonly abilities = LISTENER;
+  readonly workerOrigins = [];
+  readonly reinstallsWorkers = false;
+  private readonly experience = new Experience();
+  private readonly injector = new Injector();
+  private readonly interceptor: Interceptor;
+  private listeners: RequestListener<Details>[] = [];
+  private documents?: RequestListener<Details>;
+  private filters: Filter[] = [];
+  /** For the requests that are on their way to an address that no rule claims. */
+  private readonly expected = new Set<Filter>();
+  private open = () => {};
+
+  constructor(private readonly parts: Parts) {
+    const { experience, injector } = this;
+    this.interceptor = new Interceptor({ ...parts, experience, injector, expect: (...given) => this.expect(...given) });
+  }
+
+  listen(whenReady: WhenReady): void {
+    const { interceptor, parts } = this;
+    const { webRequest } = browser;
+    let opening: Promise<void> | undefined = new Promise((resolve) => {
+      this.open = () => {
+        opening = undefined;
+        resolve();
+      };
+    });
+    whenReady(this.open)();
+    const listener = (
+      event: ConstructorParameters<typeof RequestListener>[0],
+      handle: (details: Details) => unknown,
+      ...extra: string[]
+    ) =>
+      new RequestListener<Details>(
+        event,
+        (details) => (opening ? opening.then(() => handle(details)) : handle(details)),
+        extra,
+      );
+    this.listeners = [
+      listener(webRequest.onBeforeRequest, (details) => interceptor.onUpload(details), 'requestBody'),
+      listener(webRequest.onBeforeSendHeaders, (details) => this.onRequest(details), 'blocking', 'requestHeaders'),
+      listener(
+        webRequest.onHeadersReceived,
+        (details) => interceptor.onResponse(details),
+        'blocking',
+        'responseHeaders',
+      ),
+      listener(webRequest.onErrorOccurred, (details) => interceptor.onError(details)),
+    ];
+    this.documents = listener(
+      webRequest.onResponseStarted,
+      (details) => this.experience.noteDocument(details),
+      'responseHeaders',
+    );
+    this.hear(parts.wakes.atStart.filters);
+    parts.wakes.listen();
+    parts.tabEvents.closed.on((tabId) => interceptor.dropPaused(({ place }) => place.tabId === tabId));
+    parts.tabEvents.committed.on(({ tabId }) => {
+      const leftAt = parts.tabs.get(tabId)?.leftAt ?? 0;
+      interceptor.dropPaused(({ place, since }) => place.tabId === tabId && since < leftAt);
+    });
+  }
+
+  resume(inForce: InForce): void {
+    const filters = filtersFor(inForce, this.parts.tabs.all());
+    this.hear(filters);
+    this.documents?.hear(
+      inForce.active.some(({ brief }) => brief.mocks) ? [{ urls: EVERY_REQUEST, types: DOCUMENTS }] : [],
+    );
+    this.parts.wakes.follow({ isBusy: !inForce.lineups.every(({ isIdle }) => isIdle), filters });
+  }
+
+  async widen({ next, tabs }: Change): Promise<void> {
+    const known = JSON.stringify(this.filters);
+    const filters = filtersFor(next, tabs);
+    if (JSON.stringify(filters) === known) return;
+    this.hear([...this.filters, ...filters]);
+    await roundTrip();
+  }
+
+  /** What is in a page's memory cache never reaches a listener. Firefox clears that twenty times in ten minutes at most. */
+  async follow({ last, next, tabs, isNew }: Change): Promise<void> {
+    this.resume(next);
+    const hasGained = ({ id }: { id: number }) =>
+      last.forTab(id).key !== next.forTab(id).key && !next.forTab(id).isIdle;
+    if (this.filters.length > 0 && (isNew || tabs.some(hasGained))) await browser.webRequest.handlerBehaviorChanged();
+  }
+
+  async shutDown(): Promise<void> {
+    this.hear([]);
+    this.open();
+  }
+
+  isIn(): boolean {
+    return true;
+  }
+
+  placeOf(tabId: number): Place {
+    return { tabId };
+  }
+
+  whyNotInjected(tabId: number, url: string): string | undefined {
+    return this.injector.whyNot(tabId, withoutFragment(url));
+  }
+
+  faultIn(): undefined {}
+
+  isRuledOut(): boolean {
+    return false;
+  }
+
+  isHolding(): boolean {
+    return false;
+  }
+
+  clearFaults(): void {}
+
+  dismissReinstalls(): void {}
+
+  async catchEveryTab(): Promise<void> {}
+
+  /** A page must not begin before the listeners and the bridge have followed its tab to its site. */
+  private onRequest(details: Details) {
+    const { tabs, versions, sync } = this.parts;
+    const { type, tabId, url } = details;
+    const answer = this.interceptor.onRequest(details);
+    const isEntering =
+      type === 'main_frame' &&
+      versions.present
+        .forTab(tabId)
+        .on('any', url)
+        .some(({ brief }) => brief.pages.any !== 'all');
+    const isNew = !tabs.get(tabId)?.url.startsWith(`${new URL(url).origin}/`);
+    return isEntering && isNew
+      ? sync().then(
+          () => answer,
+          () => answer,
+        )
+      : answer;
+  }
+
+  private hear(filters = this.filters): void {
+    this.filters = filters;
+    for (const listener of this.listeners) listener.hear([...filters, ...this.expected]);
+  }
+
+  private async expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void> {
+    const { tabId } = leg.place;
+    const filter = { urls: matchPatternsOf([`${new URL(url).origin}/\0`]), tabId };
+    this.expected.add(filter);
+    this.hear();
+    leg.untilAnswered(() => this.expected.delete(filter) && this.hear());
+    if (edits.length === 0) return void (await roundTrip());
+    const condition = {
+      urlFilter: `|${url.replace(/[*^|]+/g, '*')}`,
+      isUrlFilterCaseSensitive: true,
+      requestDomains: [new URL(url).hostname],
+      resourceTypes: [leg.facts.resourceType],
+      tabIds: [tabId],
+    };
+    const action = { type: 'modifyHeaders' as const, responseHeaders: [...edits, NOT_STORED] };
+    leg.untilAnswered(await this.parts.lend([{ priority: PRIORITY.firmBlock, condition, action }]));
+  }
+}
