@@ -7,6 +7,7 @@ export default defineConfig({
   testDir: 'test/browser',
   projects: [
     { name: 'browser', testIgnore: PACKAGE },
+    { name: 'firefox', testDir: 'test/firefox' },
     { name: 'package', testMatch: PACKAGE },
   ],
   timeout: 90_000,

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fromSource } from '../scripts/source.mjs';
 
-const { DevToolsPipe } = await fromSource('src/cli/devtools-pipe.ts');
+const { DevToolsPipe } = await fromSource('src/cli/chromium/devtools-pipe.ts');
 const { requireBrowser } = await fromSource('src/node/find-browser.ts');
 const { loadingPlan } = await fromSource('src/node/load-extensions.ts');
 

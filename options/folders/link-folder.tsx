@@ -1,6 +1,7 @@
 // The three ways to link a folder: the picker, a drop and a path.
 import { signal } from '@preact/signals';
 import { useEffect, useState } from 'preact/hooks';
+import { IS_FIREFOX } from '../../src/commands/wire';
 import { resolveFolder } from '../../src/loading/names';
 import { messageOf } from '../../src/rules/problem';
 import { Button, Field, Form, Input, Notice } from '../../src/ui/controls';
@@ -100,6 +101,16 @@ function LinkForm({ start, close }: { start: Start; close(name?: string): void }
   );
 }
 
+const NoFolders = ({ close }: { close(): void }) => (
+  <Notice tone="warning" actions={<Button onClick={() => close()}>{say('Close')}</Button>}>
+    {say(
+      'Firefox lets no extension read a folder. Serve it with a dev server and use a proxy rule, or import its files.',
+    )}
+  </Notice>
+);
+
 /** Resolves to the folder's name, unless the user backs out. */
 export const linkFolder = (start: Start = {}) =>
-  showDialog<string>(say('Link a folder'), (close) => <LinkForm {...{ start, close }} />);
+  showDialog<string>(say('Link a folder'), (close) =>
+    IS_FIREFOX ? <NoFolders close={close} /> : <LinkForm {...{ start, close }} />,
+  );

@@ -1,4 +1,5 @@
 import type { Engine, RulePlacement } from '../../src/commands/results';
+import { IS_FIREFOX } from '../../src/commands/wire';
 import type { Format } from '../../src/loading/types';
 import { Badge } from '../../src/ui/controls';
 import { say, sayReport } from '../../src/ui/say';
@@ -13,7 +14,9 @@ const ENGINES: Record<Engine, { label: string; why: string }> = {
   page: { label: say('page'), why: say('It runs through a script in the page.') },
   userScripts: {
     label: say('user script'),
-    why: say('The browser injects it as a user script, with no debugging bar.'),
+    why: IS_FIREFOX
+      ? say('The browser injects it as a user script.')
+      : say('The browser injects it as a user script, with no debugging bar.'),
   },
   off: { label: say('off'), why: say('It does not run.') },
 };

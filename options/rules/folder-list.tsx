@@ -16,6 +16,7 @@ const FAULTS: Record<NonNullable<FolderInfo['fault']>, string> = {
   missing: say('missing'),
   withdrawn: say('no access'),
   noFileAccess: say('no access'),
+  unsupported: say('no access'),
 };
 
 function FolderRow({ folder }: { folder: FolderInfo }) {

@@ -11,6 +11,7 @@ import { addressOf, go } from '../shell/route';
 import { rulesets, storedFiles } from '../shell/state';
 import { BackEnd, whyEngine } from './back-end';
 import { offerConversion } from './file-commands';
+import { Limits } from './limits';
 import type { OpenFile } from './open-file';
 import { ruleAt } from './rule-commands';
 import { type Facts, warningsOf } from './rule-row';
@@ -48,6 +49,7 @@ function Frame({
         ) : (
           file.isDirty.value && <p class="help">{say('It is not in force until it is saved.')}</p>
         )}
+        {placement && <Limits placement={placement} />}
         {placement && <WhyNot key={id} rulesetId={file.id} id={id} hasFired={Boolean(facts.hits.get(id))} />}
         {warningsOf(facts, id).map((warning) => (
           <Notice key={warning} tone="warning">

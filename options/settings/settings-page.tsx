@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
 import { DEFAULT_SETTINGS, type Settings, settingsSchema } from '../../src/commands/settings';
+import { IS_FIREFOX } from '../../src/commands/wire';
 import { checkValue } from '../../src/rules/check';
 import { messageOf } from '../../src/rules/problem';
 import { Button, type Choice, Field, Form, Input, Select, Switch } from '../../src/ui/controls';
@@ -105,6 +106,8 @@ const KEYS = [
   ['Alt+Shift+S', say('Switch all rules on or off in this tab')],
 ];
 
+const OF_DEBUGGER: Name[] = ['catchNewTabs', 'useDebugger', 'forceDebugger'];
+
 async function restore(): Promise<void> {
   const [picked] = await pickFiles('one');
   if (picked) await offerRestore(picked.file);
@@ -116,13 +119,15 @@ export function SettingsPage() {
     <div class="sheet sections settings">
       <section class="stack">
         <h2>{say('Limits and behaviour')}</h2>
-        {(Object.entries(settings ?? {}) as [Name, Settings[Name]][]).map(([name, value]) =>
-          typeof value === 'boolean' ? (
-            <SwitchSetting key={name} name={name} on={value} />
-          ) : (
-            <TextSetting key={name} name={name} value={value} />
-          ),
-        )}
+        {(Object.entries(settings ?? {}) as [Name, Settings[Name]][])
+          .filter(([name]) => !(IS_FIREFOX && OF_DEBUGGER.includes(name)))
+          .map(([name, value]) =>
+            typeof value === 'boolean' ? (
+              <SwitchSetting key={name} name={name} on={value} />
+            ) : (
+              <TextSetting key={name} name={name} value={value} />
+            ),
+          )}
       </section>
       <section class="stack">
         <h2>{say('Appearance')}</h2>

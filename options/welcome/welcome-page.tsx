@@ -1,6 +1,7 @@
 // What a fresh install opens.
 
 import { useEffect, useState } from 'preact/hooks';
+import { IS_FIREFOX } from '../../src/commands/wire';
 import { Badge, Button } from '../../src/ui/controls';
 import { say } from '../../src/ui/say';
 import { pickAndImport } from '../importing/start-import';
@@ -50,15 +51,17 @@ export function WelcomePage() {
             </Button>
           </div>
         </li>
-        <li class="stack">
-          <h3>{say('What the bar means')}</h3>
-          <p class="sentence">{say('“Sluice” started debugging this browser')}</p>
-          <p>
-            {say(
-              'The browser shows this while a mock, a body edit, a delay or a pause is on for a site that you have open. If you cancel it, those rules stop, and the icon offers to go on without it. Headers, blocks and redirects need no bar.',
-            )}
-          </p>
-        </li>
+        {!IS_FIREFOX && (
+          <li class="stack">
+            <h3>{say('What the bar means')}</h3>
+            <p class="sentence">{say('“Sluice” started debugging this browser')}</p>
+            <p>
+              {say(
+                'The browser shows this while a mock, a body edit, a delay or a pause is on for a site that you have open. If you cancel it, those rules stop, and the icon offers to go on without it. Headers, blocks and redirects need no bar.',
+              )}
+            </p>
+          </li>
+        )}
       </ol>
     </div>
   );

@@ -6,6 +6,8 @@ import { readPart } from '../node/disk';
 import { folderReader } from '../node/folders';
 import type { RuleFiles } from '../node/rule-files';
 import { runScript } from '../node/scripts';
+import { limitsInFirefox } from '../plan/through-listeners';
+import type { BrowserName } from '../plan/transports';
 import { describeCondition, describeRule } from '../rules/describe';
 import type { Rule } from '../rules/ruleset';
 import { printRemarks } from './hits';
@@ -88,7 +90,7 @@ function printExplanation(explanation: Explanation, rules: Rule[]): void {
 export async function explainRequest(
   { rulesets, folders, outlined }: RuleFiles,
   question: Question,
-  { json: asJson, ruleProfile }: { json?: boolean; ruleProfile?: string },
+  { json: asJson, ruleProfile, browser }: { json?: boolean; ruleProfile?: string; browser?: BrowserName },
 ): Promise<void> {
   const programs = rulesets.map(({ name, ruleset }) => Program.compile(name, ruleset).under(ruleProfile));
   const readRecorded = async (name: string, from: number, to: number) => readPart(outlined.get(name) ?? '', from, to);
@@ -99,6 +101,7 @@ export async function explainRequest(
     sleep,
     runScript,
     readFolder: folderReader(folders),
+    limitsOf: browser === 'firefox' ? limitsInFirefox : undefined,
   };
   const explanation = await explain(programs, question, world);
   if (asJson) return printJson(explanation);

@@ -5,9 +5,10 @@ import { convertRuleset } from '../loading/convert';
 import { isEncoding } from '../loading/decode';
 import { Disk } from '../node/disk';
 import { VERSION } from '../node/package-files';
+import { BROWSERS } from '../plan/transports';
 import { messageOf } from '../rules/problem';
 import { withProfileFirst } from '../rules/profiles';
-import { check } from './check';
+import { type CheckFlags, check } from './check';
 import { demo } from './demo';
 import { explainRequest } from './explain';
 import type { McpOptions } from './mcp/server';
@@ -54,8 +55,11 @@ const encoding = () =>
 const ruleProfile = () =>
   new Option('--rule-profile <name>', 'the profile to put in force, in each ruleset that has one of this name');
 
+const browser = (description: string) => new Option('--browser <name>', description).choices(BROWSERS);
+
 const addBrowserFlags = (command: Command) =>
   command
+    .addOption(browser('the browser to start; chromium stands for Chrome, Edge and Brave too'))
     .option('--headless', 'show no window; the default when there is no display')
     .option('--profile <folder>', 'keep the browser’s profile here, instead of a temporary one')
     .option('--browser-arg <flag>', 'pass a flag to the browser; repeatable', (flag, earlier?: string[]) => [
@@ -99,8 +103,9 @@ const addCheck = (command: Command) =>
     .description('validate rule files of any format, with all that they extend')
     .argument('<files...>')
     .option('--json', 'print the result as JSON')
+    .addOption(browser('also warn of what this browser cannot do; chromium by default'))
     .addOption(encoding())
-    .action((files: string[], flags: { json?: boolean; encoding?: string }) => {
+    .action((files: string[], flags: CheckFlags) => {
       if (!check(files, flags)) process.exitCode = EXIT.error;
     });
 
@@ -127,8 +132,9 @@ addQuestionFlags(program.command('explain'))
   .addOption(ruleProfile())
   .addOption(unrecorded())
   .addOption(encoding())
+  .addOption(browser('also note what this browser cannot do; chromium by default'))
   .option('--json', 'print the result as JSON')
-  .action((files: string[], flags: QuestionFlags & RuleFlags & { json?: boolean }, command: Command) => {
+  .action((files: string[], flags: QuestionFlags & RuleFlags & CheckFlags, command: Command) => {
     const question = questionOf(flags, command);
     return explainRequest(readSoundRules(files, flags), question, flags);
   });

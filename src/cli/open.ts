@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { serveApi } from './api-server';
-import type { BrowserOptions } from './browser-process';
+import type { BrowserOptions } from './driver';
 import { followHits } from './hits';
 import { LiveRules } from './live-rules';
 import { type Session, withSession } from './session';

@@ -1,6 +1,6 @@
 // Opens and reads tabs, for `open`, the demo and MCP.
 import { parseUrl } from '../http/url';
-import { poll, tabTargets } from '../node/remote';
+import { poll } from '../node/remote';
 import type { Session } from './session';
 
 export interface PageState {
@@ -22,21 +22,7 @@ export function webAddress(text: string): string | undefined {
   return url && /^https?:$/.test(url.protocol) ? url.href : undefined;
 }
 
-async function withPage<T>({ pipe, inWorker }: Session, tabId: number, use: (sessionId: string) => Promise<T>) {
-  const target = (await tabTargets(inWorker)).find((candidate) => candidate.tabId === tabId);
-  if (!target) throw new Error(`There is no tab ${tabId}.`);
-  const sessionId = await pipe.attach(target.id);
-  try {
-    return await use(sessionId);
-  } finally {
-    await pipe.send('Target.detachFromTarget', { sessionId }).catch(() => undefined);
-  }
-}
-
 const tabOf = ({ inWorker }: Session, tabId: number) => inWorker((id) => chrome.tabs.get(id), tabId);
-
-export const inPage = <Result>(session: Session, tabId: number, run: () => Result | Promise<Result>): Promise<Result> =>
-  withPage(session, tabId, (sessionId) => session.pipe.evaluate(sessionId, run, null));
 
 /** The empty tab that the browser started with, or else a new one. */
 export async function firstTab(session: Session): Promise<number> {
@@ -52,11 +38,9 @@ export async function navigate(session: Session, tabId: number, url: string): Pr
   let error: string | undefined;
   let hasStarted = false;
   await session.sluice.prepareTab(tabId, url);
-  withPage(session, tabId, (sessionId) => session.pipe.send('Page.navigate', { url }, sessionId))
-    .then(
-      ({ errorText }) => errorText,
-      ({ message }: Error) => message,
-    )
+  session
+    .load(tabId, url)
+    .catch(({ message }: Error) => message)
     .then((failure) => {
       error = failure || undefined;
       hasStarted = true;
@@ -74,7 +58,7 @@ export async function navigate(session: Session, tabId: number, url: string): Pr
 }
 
 export async function readTab(session: Session, tabId: number) {
-  const page = await inPage(session, tabId, () => ({
+  const page = await session.inPage(tabId, () => ({
     url: location.href,
     title: document.title,
     // biome-ignore lint/performance/useDomNodeTextContent: only the text that a person would see is wanted

@@ -58,7 +58,7 @@ export interface FolderInfo {
   path?: string;
   handle?: string;
   /** `unlinked`: a rule serves it, and the user has linked none of that name. `withdrawn`: the user must allow access again. */
-  fault?: 'unlinked' | 'missing' | 'withdrawn' | 'noFileAccess';
+  fault?: 'unlinked' | 'missing' | 'withdrawn' | 'noFileAccess' | 'unsupported';
   /** The ids of the rulesets that read it. */
   usedBy: string[];
 }

@@ -9,12 +9,12 @@ import { parseUrl, withoutFragment } from '../http/url';
 import { textOf } from '../json/value';
 import { brief } from '../rules/actions/definition';
 import { type Condition, childrenOf, isComparison } from '../rules/condition';
-import { type Alert, createExchange, type Exchange, matchedIds, type Output } from '../rules/exchange';
+import { type Alert, addNote, createExchange, type Exchange, matchedIds, type Output } from '../rules/exchange';
 import { unmetExtent } from '../rules/extent';
 import { isInProfile } from '../rules/profiles';
 import type { Rule } from '../rules/ruleset';
 import * as values from '../rules/values';
-import { type NetworkError, RESOURCE_TYPES, type Stage, stagesOf } from '../rules/vocabulary';
+import { type NetworkError, RESOURCE_TYPES, type ResourceType, type Stage, stagesOf } from '../rules/vocabulary';
 import { dryHost, type World } from './dry-host';
 import { compare, truthOf, valuesOf } from './match';
 import { otherSitesOf } from './near-miss';
@@ -117,6 +117,8 @@ export interface ExplainOptions extends World {
   off?: ReadonlySet<string>;
   /** Whether no transport would bring the request to this rule. */
   isUnreached?(program: Program, position: number): boolean;
+  /** What the browser cannot do of a rule, for a request of this type. Each becomes a note if the rule matches. */
+  limitsOf?(rule: Rule, resourceType: ResourceType): string[];
 }
 
 function exchangeFor(
@@ -203,6 +205,8 @@ export async function explain(
         const failed = () => ({ failures: failuresOfRule(scope), ...(sites && { sites }) });
         tried.set(rule, matched ? { result: 'matched' } : { result: 'failed', ...failed() });
         if (matched) last = rule.id;
+        for (const limit of (matched && options.limitsOf?.(rule, exchange.context.resourceType)) || [])
+          addNote(exchange, `Rule ${rule.id}: ${limit}`);
         if (matched && rule.stop)
           stops.set(`${ruleset.id} ${stage} ${rule.stop === true ? '' : (rule.phase ?? 0)}`, rule.id);
       },

@@ -42,7 +42,7 @@ const WINDOWS_PROGRAMS = [
   'BraveSoftware/Brave-Browser/Application/brave.exe',
 ];
 
-function onPath(command: string, platform: string, env: Environment): string[] {
+export function onPath(command: string, platform: string, env: Environment): string[] {
   const { join, delimiter } = platform === 'win32' ? win32 : posix;
   const file = platform === 'win32' && !command.endsWith('.exe') ? `${command}.exe` : command;
   return (env.PATH ?? '').split(delimiter).flatMap((folder) => (folder ? join(folder, file) : []));

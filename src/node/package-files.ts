@@ -11,3 +11,4 @@ export const VERSION: string = require('sluice-extension/package.json').version;
 
 /** The folder of the unpacked extension. */
 export const extensionPath = packagePath('dist');
+export const firefoxPath = packagePath('dist-firefox');

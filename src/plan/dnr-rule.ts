@@ -61,5 +61,4 @@ export const PRIORITY = {
 /** The browser's quotas, less what claims, tab switches and the gate may need. */
 export const QUOTA = { dynamic: 30_000, unsafe: 5000, session: 2900, regex: 900 };
 export type Quota = typeof QUOTA;
-/** Halved, since a rule that is limited to sites is two there. */
-export const FIREFOX_QUOTA: Quota = { dynamic: 2500, unsafe: 2500, session: 2000, regex: 450 };
+export const FIREFOX_QUOTA: Quota = { ...QUOTA, dynamic: 5000 };

@@ -1,7 +1,6 @@
 // Firefox's declarativeNetRequest and webRequest have other resource types than Chromium's, and no `topDomains`.
 import type { ResourceType } from '../rules/vocabulary';
-import { commonDomains } from './dnr-condition';
-import type { DnrCondition, DnrHeader, DnrRule } from './dnr-rule';
+import { type DnrCondition, type DnrHeader, type DnrRule, PRIORITY } from './dnr-rule';
 
 /** Firefox stores a response with its edited headers, which would then outlive their rule. */
 export const NOT_STORED: DnrHeader = { header: 'cache-control', operation: 'set', value: 'no-store' };
@@ -17,33 +16,22 @@ const NAMES: Partial<Record<ResourceType, string[]>> = {
 };
 const TYPES = new Map(Object.entries(NAMES).flatMap(([type, names]) => names.map((name) => [name, type])));
 
-const firefoxNamesOf = (types: readonly ResourceType[]): string[] =>
-  types.flatMap((type) => NAMES[type] ?? type);
-
 export const typeOfFirefoxName = (name: string): ResourceType => (TYPES.get(name) ?? name) as ResourceType;
 
-/** A page is on its own site, and what it loads has it as initiator. A frame of another site loads out of reach. */
-function withoutTopDomains({ topDomains, excludedTopDomains, ...rest }: DnrCondition): DnrCondition[] {
-  if (!topDomains && !excludedTopDomains) return [rest];
-  const sides = [
-    ['requestDomains', 'excludedRequestDomains', true],
-    ['initiatorDomains', 'excludedInitiatorDomains', false],
-  ] as const;
-  return sides.flatMap(([within, outside, isTop]) => {
-    const condition = {
-      ...rest,
-      resourceTypes: rest.resourceTypes.filter((type) => (type === 'main_frame') === isTop),
-    };
-    if (topDomains) condition[within] = commonDomains(rest[within], topDomains);
-    if (excludedTopDomains) condition[outside] = [...(rest[outside] ?? []), ...excludedTopDomains];
-    return condition[within]?.length === 0 ? [] : [condition];
-  });
-}
+/** Edits one request's response. They stand for all of its guarded edits, so those that DNR has for good are kept out. */
+export const lentEdits = (condition: DnrCondition, edits: DnrHeader[]): DnrRule[] => [
+  { priority: PRIORITY.firmBlock - 1, condition, action: { type: 'allow' } },
+  {
+    priority: PRIORITY.firmBlock,
+    condition,
+    action: { type: 'modifyHeaders', responseHeaders: [...edits, NOT_STORED] },
+  },
+];
 
+/** A rule with `topDomains` must not come here. Firefox knows a handshake by its http address. */
 export const inFirefoxTerms = (rules: DnrRule[]): DnrRule[] =>
-  rules.flatMap((rule) =>
-    withoutTopDomains(rule.condition).flatMap((condition) => {
-      const resourceTypes = firefoxNamesOf(condition.resourceTypes) as ResourceType[];
-      return resourceTypes.length > 0 ? [{ ...rule, condition: { ...condition, resourceTypes } }] : [];
-    }),
-  );
+  rules.flatMap(({ condition, ...rule }) => {
+    const resourceTypes = condition.resourceTypes.flatMap((type) => NAMES[type] ?? type) as ResourceType[];
+    const urlFilter = condition.urlFilter?.replace(/^\|ws/, '|http');
+    return resourceTypes.length > 0 ? [{ ...rule, condition: { ...condition, resourceTypes, urlFilter } }] : [];
+  });

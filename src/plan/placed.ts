@@ -18,6 +18,8 @@ export interface Placed {
   limits?: { text: string; isGrave: boolean }[];
   /** In Firefox: a page's calls must meet it in the page. */
   usesPage?: boolean;
+  /** In Firefox: it edits a response header that only DNR may. */
+  editsGuarded?: boolean;
   isFirm?: boolean;
   pinned?: string[];
   dnrRules?: DnrRule[];

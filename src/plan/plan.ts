@@ -171,6 +171,7 @@ export function plan(request: PlanRequest): Map<string, RulesetPlan> {
         rewrites: ruleset.some(({ rule }) => rule.enabled && rule.rewrites),
         throttles: ruleset.some(({ rule }) => rule.enabled && rule.throttles),
         mocks: ruleset.some(({ rule }) => rule.enabled && rule.mocks),
+        editsGuarded: ruleset.some(({ editsGuarded }) => editsGuarded),
       };
       const dnrRules = ruleset.flatMap((placed) => placed.dnrRules ?? []);
       return [program.key, { brief, dnrRules, placements: placementsOf(ruleset, program, request) }];

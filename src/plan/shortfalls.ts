@@ -134,6 +134,5 @@ export const shortfallsOf = (rule: Rule, among: readonly Shortfall[]): Shortfall
       stagesOf(rule.stage).some((stage) => stages.includes(stage)),
   );
 
-/** For a rule or a request that is not known to be a page's call, or else known not to be one. */
 export const inFirefox = ({ pageHelps, text }: Shortfall): string =>
-  pageHelps ? `In Firefox, but for a page’s own fetch, XHR and EventSource: ${text}` : `In Firefox: ${text}`;
+  pageHelps ? `In Firefox, outside a page’s own fetch, XHR and EventSource calls: ${text}` : `In Firefox: ${text}`;

@@ -3,47 +3,55 @@
 import type { Program } from '../engine/program';
 import { mayEditCors } from '../rules/needs';
 import type { Rule } from '../rules/ruleset';
-import { stagesOf } from '../rules/vocabulary';
+import type { ResourceType } from '../rules/vocabulary';
 import { type Allowance, rulesFor } from './allowance';
-import { headerAction, headerNamesOf } from './dnr-action';
+import { headerAction } from './dnr-action';
 import { PRIORITY } from './dnr-rule';
 import { NOT_STORED } from './firefox-dnr';
+import { guardedEditsOf, unforeseeableIn } from './guarded';
 import { cutsOff } from './order';
-import { type Placed, warn } from './placed';
+import type { Placed } from './placed';
 import { ReachIndex } from './reach';
 import { inFirefox, OF_LISTENER, shortfallsOf } from './shortfalls';
-import { LISTENER } from './transports';
+
+/** What Firefox cannot do of a rule, for one request. A call is taken to be a page's own. */
+export function limitsInFirefox(rule: Rule, resourceType: ResourceType): string[] {
+  const isCall = resourceType === 'xmlhttprequest';
+  const shortfalls = shortfallsOf(rule, OF_LISTENER).filter(({ pageHelps }) => !(pageHelps && isCall));
+  return [...shortfalls.map(inFirefox), ...unforeseeableIn(rule)];
+}
+
+/** Gives DNR a rule's guarded edits for good, if it can make them all. Other rules' are lent to it request by request. */
+function pinGuarded(placed: Placed, rule: Rule, allowance: Allowance, stopping: ReachIndex<Placed>): void {
+  const guarded = guardedEditsOf(rule).map(({ header }) => header);
+  placed.editsGuarded = guarded.length > 0;
+  if (!placed.editsGuarded || rule.stage !== 'response') return;
+  const { edits, conditions = [] } = placed.rule;
+  const own = edits.filter(({ header }) => guarded.includes(header));
+  const isExact =
+    own.length === guarded.length &&
+    (conditions.length === 1 || (conditions.length > 1 && own.every(({ operation }) => operation !== 'append'))) &&
+    conditions.every(({ topDomains, excludedTopDomains }) => !topDomains && !excludedTopDomains) &&
+    !stopping.meets(placed.reaches, (other) => cutsOff(other, placed));
+  const rules = rulesFor(placed, headerAction('response', [...own, NOT_STORED]), PRIORITY.pinned(placed.ordinal));
+  if (isExact && !allowance.grant(placed, rules)) placed.pinned = guarded;
+}
 
 function settleShortfalls(placed: Placed, rule: Rule): void {
   const { mayBeCall, isOnlyCall, isAboutLoads, handshakeOnly, divertedSockets } = placed.rule;
   const shortfalls = shortfallsOf(rule, OF_LISTENER);
-  // Only the page can answer the preflight of a call that is redirected, or that a rule opens to another origin.
-  const needsPreflight = !isAboutLoads && (rule.do.some(({ type }) => type === 'redirect') || mayEditCors(rule));
+  // A listener can neither answer a preflight nor have DNR edit one.
+  const opens = placed.editsGuarded && !placed.pinned && mayEditCors(rule);
+  const needsPreflight = !isAboutLoads && (opens || rule.do.some(({ type }) => type === 'redirect'));
   placed.usesPage = mayBeCall && !handshakeOnly && (needsPreflight || shortfalls.some(({ pageHelps }) => pageHelps));
   if (handshakeOnly && divertedSockets.length > 0) return;
-  placed.limits = shortfalls.map((shortfall) => ({
-    text: inFirefox(shortfall),
-    isGrave: shortfall.isTotal ? !(shortfall.pageHelps && isOnlyCall) : isAboutLoads && shortfall.pageHelps,
-  }));
-}
-
-function pinGuarded(placed: Placed, rule: Rule, allowance: Allowance, stopping: ReachIndex<Placed>): void {
-  const edited = stagesOf(rule.stage).includes('response') ? headerNamesOf(rule) : [];
-  const guarded = [...new Set(edited.flatMap((edit) => (LISTENER.canEditHeader('response', edit) ? [] : edit.header)))];
-  if (guarded.length === 0) return;
-  const own = rule.stage === 'response' ? placed.rule.edits.filter(({ header }) => guarded.includes(header)) : [];
-  const rules = rulesFor(placed, headerAction('response', [...own, NOT_STORED]), PRIORITY.pinned(placed.ordinal));
-  if (own.length > 0 && rules.length > 0 && !allowance.grant(placed, rules))
-    placed.pinned = own.map(({ header }) => header);
-  for (const header of guarded.filter((name) => !placed.pinned?.includes(name))) {
-    const text = `In Firefox the ${header} header can be changed only to a fixed value, by a rule that tests no more than the URL, the method, the type and the site.`;
-    placed.limits?.push({ text, isGrave: true });
-  }
-  if (placed.pinned && stopping.meets(placed.reaches, (other) => cutsOff(other, placed)))
-    warn(
-      placed,
-      `The browser makes its edit to ${placed.pinned.join(', ')} even where an earlier rule stops the ruleset.`,
-    );
+  placed.limits = [
+    ...shortfalls.map((shortfall) => ({
+      text: inFirefox(shortfall),
+      isGrave: shortfall.isTotal ? !(shortfall.pageHelps && isOnlyCall) : isAboutLoads && shortfall.pageHelps,
+    })),
+    ...unforeseeableIn(rule).map((text) => ({ text, isGrave: true })),
+  ];
 }
 
 export function settleForListeners(ruleset: Placed[], program: Program, allowance: Allowance): void {
@@ -51,7 +59,7 @@ export function settleForListeners(ruleset: Placed[], program: Program, allowanc
   const stopping = new ReachIndex(held.filter(({ rule }) => rule.stop));
   for (const placed of held) {
     const rule = program.peek(placed.rule.position);
-    settleShortfalls(placed, rule);
     pinGuarded(placed, rule, allowance, stopping);
+    settleShortfalls(placed, rule);
   }
 }

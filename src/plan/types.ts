@@ -91,6 +91,7 @@ export interface Brief extends Footprint {
   rewrites: boolean;
   throttles: boolean;
   mocks: boolean;
+  editsGuarded: boolean;
 }
 
 export interface RulesetPlan {

@@ -1,6 +1,7 @@
 // What is wrong with a folder that rules read, and the way to mend it.
 import browser from 'webextension-polyfill';
 import type { FolderInfo } from '../commands/results';
+import { IS_FIREFOX } from '../commands/wire';
 import { FolderStore } from '../store/folders';
 import { Button, Notice } from './controls';
 import { say } from './say';
@@ -49,7 +50,8 @@ export function FolderNotice({ folder, onReconnect, onLink }: Props) {
         {say('Open Sluice’s details')}
       </Button>,
     ],
-  }[fault];
+    unsupported: [say('A rule reads the folder {name}, and Firefox lets no extension read a folder.', { name })],
+  }[IS_FIREFOX ? 'unsupported' : fault];
   return (
     <Notice tone="warning" actions={action}>
       {text}

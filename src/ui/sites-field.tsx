@@ -1,3 +1,4 @@
+import { IS_FIREFOX } from '../commands/wire';
 import { Chip, Field, Input } from './controls';
 import { readSites } from './limits';
 import { say } from './say';
@@ -17,9 +18,11 @@ export function SitesField({ value, onChange, offers }: Props) {
   const { sites, problem } = readSites(value);
   const isAll = sites.length === 0 && !problem;
   const help = isAll
-    ? say(
-        'On all sites, a rule that mocks, edits a body, delays or pauses keeps the debugging bar up all day and slows every tab.',
-      )
+    ? IS_FIREFOX
+      ? say('On all sites, a rule can slow or change pages that it is not meant for.')
+      : say(
+          'On all sites, a rule that mocks, edits a body, delays or pauses keeps the debugging bar up all day and slows every tab.',
+        )
     : say('Only pages of these sites and their subdomains. Other sites are left alone.');
   const toggle = (site: string) =>
     onChange((sites.includes(site) ? sites.filter((one) => one !== site) : [...sites, site]).join(', '));

@@ -9,7 +9,8 @@ import type { Program } from '../../engine/program';
 import { siteOf } from '../../http/site';
 import { isWebUrl } from '../../http/url';
 import { NO_TAB } from '../../plan/session-rules';
-import { DEBUGGER } from '../../plan/transports';
+import { limitsInFirefox } from '../../plan/through-listeners';
+import { DEBUGGER, LISTENER } from '../../plan/transports';
 import { stagesOf } from '../../rules/vocabulary';
 import type { Versions } from '../state/in-force';
 import { type Catalog, programOf } from '../state/rulesets/catalog';
@@ -24,7 +25,7 @@ interface Parts {
   catalog: Pick<Catalog, 'rulesets' | 'require' | 'enabled' | 'settings'>;
   tabs: Pick<Tabs, 'require'>;
   versions: Pick<Versions, 'present'>;
-  presence: Pick<Presence, 'faultIn' | 'isRuledOut'>;
+  presence: Pick<Presence, 'abilities' | 'faultIn' | 'isRuledOut'>;
   log: Pick<Log, 'changes' | 'details'>;
   world: World;
 }
@@ -32,6 +33,8 @@ interface Parts {
 const MOST = { tried: 6, shown: 3, logged: 200 };
 
 export function explainCommands({ catalog, tabs, versions, presence, log, world }: Parts) {
+  const limitsOf = presence.abilities === LISTENER ? limitsInFirefox : undefined;
+
   /** With the debugger gone, the browser's own rules still run, and the page transport has what it can take. */
   function unreachedIn(
     tabId: number,
@@ -63,7 +66,7 @@ export function explainCommands({ catalog, tabs, versions, presence, log, world 
     return explain(
       entries.flatMap((entry) => programOf(entry, tab?.switches) ?? []),
       { ...question, pageUrl },
-      { ...world, clientAddress, off, isUnreached },
+      { ...world, clientAddress, off, isUnreached, limitsOf },
     );
   }
 

@@ -15,7 +15,7 @@ import type { Versions } from '../state/in-force';
 import type { Lineup } from '../state/lineup';
 import { type ContextParts, contextOf } from './context';
 import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
-import { foreseenHeaders } from './foresight';
+import { foreseenEdits, foreseenHeaders } from './foresight';
 import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
@@ -259,6 +259,13 @@ export class Exchanges {
       if (hasFailed) Object.assign(flight, { outcome: 'fail', error: 'Failed' });
       this.parts.log.write(flight);
     };
-    return { exchange, before, pinned, wantsResponse, remark };
+    return {
+      exchange,
+      before,
+      pinned,
+      wantsResponse,
+      remark,
+      foreseeEdits: () => foreseenEdits(flight, this.parts.world),
+    };
   }
 }

@@ -1,29 +1,60 @@
-// What the rules will make of a response's headers, as far as its body has no say in that.
+// What the rules will make of a response's headers, for a browser that must be told before the rules can run.
 import { dryHost, type World } from '../../engine/dry-host';
 import { PREFLIGHT_RUN } from '../../engine/preflight';
-import { type RunOptions, runStage } from '../../engine/run';
+import { leaving } from '../../engine/proxy';
+import { possibleRules, type RunOptions, runStage } from '../../engine/run';
 import { runResponse } from '../../engine/stages';
 import { Body } from '../../http/body';
-import { changedHeaderNames, type HeaderList } from '../../http/headers';
+import { changedHeaderNames, type HeaderList, headerValues } from '../../http/headers';
 import type { HttpResponse } from '../../http/message';
+import type { DnrHeader } from '../../plan/dnr-rule';
+import { guardedEditsOf, readsOldValue } from '../../plan/guarded';
 import { createExchange, type Exchange } from '../../rules/exchange';
 import type { Flight } from './flight';
 
 const UNSEEN = Body.unreadable('its headers must go first');
 const HEAD_RUN: RunOptions = { allows: ({ type }) => /Header$|^(allowCors|setVariable|tag)$/.test(type) };
 
+/** Stands for the server's value of a header. */
+const UNKNOWN = '?';
+
+const trialOf = ({ id, startedAt, context, request, variables, tags, hits }: Exchange): Exchange => ({
+  ...createExchange(id, startedAt, context, { request }),
+  variables: new Map(variables),
+  tags: [...tags],
+  hits: hits.filter(({ stage }) => stage === 'request'),
+});
+
+/** For a request that is about to leave: the edits that only DNR may make, or none if it has them all for good. */
+export async function foreseenEdits({ exchange, before, lineup }: Flight, world: World): Promise<DnrHeader[]> {
+  if (!lineup.rulesets.some(({ brief }) => brief.editsGuarded)) return [];
+  const host = dryHost(world);
+  const isMoved = leaving(exchange).url !== before.request.url;
+  const due = [...possibleRules(lineup.programs, 'response', exchange, host)].filter(({ sure }) => sure);
+  const isPinned = ({ program, rule }: (typeof due)[number]) =>
+    lineup.briefOf(program.id)?.pinned.some(([id]) => id === rule.id);
+  const isLoose = due.some((one) => guardedEditsOf(one.rule).length > 0 && !isPinned(one));
+  const names = [...new Set(due.flatMap(({ rule }) => guardedEditsOf(rule).map(({ header }) => header)))];
+  if (names.length === 0 || !(isLoose || isMoved || exchange.allowsCors)) return [];
+  const trial = trialOf(exchange);
+  trial.response = { status: 200, headers: names.map((name) => [name, UNKNOWN]), body: UNSEEN };
+  await runStage(lineup.programs, 'response', trial, host, {
+    candidates: (program) => due.flatMap((one) => (one.program === program ? one.position : [])),
+    allows: (action, rule) => Boolean(HEAD_RUN.allows?.(action, rule)) && !readsOldValue(action),
+  });
+  return names.flatMap((header): DnrHeader[] => {
+    const values = headerValues(trial.response?.headers ?? [], header);
+    const value = values.filter((one) => one !== UNKNOWN).join(', ');
+    if (values.includes(UNKNOWN)) return value ? [{ header, operation: 'append', value }] : [];
+    return [value ? { header, operation: 'set', value } : { header, operation: 'remove' }];
+  });
+}
+
 /** For a response stage that is under way. The edits that it has made so far stand, unless a later one is in sight. */
 export async function foreseenHeaders(flight: Flight, real: HttpResponse, world: World): Promise<HeaderList> {
   const { exchange, lineup, isPreflight } = flight;
-  const { id, startedAt, context, request, route, allowsCors, response: soFar = real } = exchange;
-  const trial: Exchange = {
-    ...createExchange(id, startedAt, context, { request }),
-    route,
-    allowsCors,
-    variables: new Map(exchange.variables),
-    tags: [...exchange.tags],
-    hits: exchange.hits.filter(({ stage }) => stage === 'request'),
-  };
+  const { response: soFar = real, route, allowsCors } = exchange;
+  const trial = { ...trialOf(exchange), route, allowsCors };
   const run = () =>
     runStage(lineup.programs, 'response', trial, dryHost(world), isPreflight ? PREFLIGHT_RUN : HEAD_RUN);
   await runResponse({ ...real, body: UNSEEN }, trial, run);

@@ -3,6 +3,7 @@ import type { MessageVerdict } from '../../engine/stages';
 import type { HeaderList } from '../../http/headers';
 import type { HttpRequest, HttpResponse, SocketMessage } from '../../http/message';
 import type { StreamEnd } from '../../http/streams';
+import type { DnrHeader } from '../../plan/dnr-rule';
 import type { Abilities } from '../../plan/transports';
 import type { Context, Exchange, Messages } from '../../rules/exchange';
 import { GivenUp } from '../../rules/scope';
@@ -85,6 +86,8 @@ export interface HttpVerdict {
   pinned: string[];
   /** Whether to hand over the response too. */
   wantsResponse: boolean;
+  /** At the request: the edits to its response that only DNR may make, and must be lent now. */
+  foreseeEdits(): Promise<DnrHeader[]>;
   /** Adds a note to its log entry later, if it turns out otherwise than it was settled. */
   remark(note: string, hasFailed?: boolean): void;
 }

@@ -1,6 +1,7 @@
 // Reads a folder through file: URLs. That needs no open page, and lasts through restarts.
 import browser from 'webextension-polyfill';
 import type { FolderEntry, FolderInfo } from '../../../commands/results';
+import { IS_FIREFOX } from '../../../commands/wire';
 import { joinBytes } from '../../../http/charset';
 import { percentDecode, percentEncode } from '../../../http/pairs';
 import type { Found } from '../../../rules/folders';
@@ -51,6 +52,7 @@ export class PathReader implements FolderReader {
   }
 
   async fault(): Promise<FolderInfo['fault']> {
+    if (IS_FIREFOX) return 'unsupported';
     const root = await this.open([]);
     void root?.body?.cancel();
     if (root?.status === 0) return undefined;

@@ -1,5 +1,6 @@
 // The linked folders: the only part of the disk that Sluice reads.
 import type { FolderEntry, FolderInfo } from '../../../commands/results';
+import { IS_FIREFOX } from '../../../commands/wire';
 import { Impossible } from '../../../http/body';
 import { type Found, insistOnVisible, isVisible, locate } from '../../../rules/folders';
 import type { FolderRecord, FolderStore } from '../../../store/folders';
@@ -14,6 +15,7 @@ const FAULTS: Record<Fault, (name: string) => string> = {
   unlinked: (name) => `no folder is linked as ${name}`,
   missing: (name) => `the linked folder ${name} is not on the disk`,
   withdrawn: (name) => `the browser has withdrawn access to the folder ${name}; reconnect it in the popup`,
+  unsupported: (name) => `Firefox lets no extension read a folder, such as ${name}`,
   noFileAccess: (name) =>
     `the folder ${name} is linked by its path, which needs "Allow access to file URLs" in Sluice’s details at chrome://extensions`,
 };
@@ -80,7 +82,7 @@ export class Folders {
 
   private async reach(name: string, further: string[]) {
     const { folder, path: start = [] } = locate(await this.all(), name) ?? {};
-    if (!folder) throw new Impossible(FAULTS.unlinked(name));
+    if (!folder) throw new Impossible(FAULTS[IS_FIREFOX ? 'unsupported' : 'unlinked'](name));
     const path = [...start, ...further];
     insistOnVisible(path);
     const reader = await this.readerOf(folder);

@@ -6,6 +6,7 @@ import { changedHeaderNames, type HeaderList, headerValue, headerValues } from '
 import { isWebUrl, parseUrl } from '../../../http/url';
 import { typeOfFirefoxName } from '../../../plan/firefox-dnr';
 import { NO_TAB } from '../../../plan/session-rules';
+import { LISTENER } from '../../../plan/transports';
 import type { Seen } from '../../runtime/request-listener';
 import type { Place } from '../../state/in-force';
 import { overLimit, packingOf, unpack, untouchable } from '../../traffic/bodies';
@@ -76,11 +77,14 @@ export function bodyOf(upload: Upload | undefined, headers: HeaderList, limitMiB
   return packing ? Body.lazy(() => unpack(bytes, packing, limitMiB)) : Body.of(bytes);
 }
 
-/** These say how the bytes on the wire are to be read, and an edited body has no part in that. */
+/** These say how the bytes on the wire are read. Firefox keeps them, even for an edited body. */
 const FRAMING = /^(content-(length|encoding)|transfer-encoding)$/;
 
 export const editedNames = (before: HeaderList, after: HeaderList): string[] =>
   changedHeaderNames(before, after).filter((name) => !FRAMING.test(name));
+
+/** Only DNR may set this response header. */
+export const isGuarded = (header: string): boolean => !LISTENER.canEditHeader('response', { header, operation: 'set' });
 
 const SEPARATORS: Record<string, string> = { cookie: '; ', 'set-cookie': '\n', 'www-authenticate': '\n' };
 

@@ -7,7 +7,8 @@ import { type Details, originOf } from './details';
 import type { Leg } from './leg';
 import type { Circumstances } from './stand-ins';
 
-const PATIENCE_MS = 200;
+/** A page that makes a synchronous call cannot answer. */
+const PATIENCE_MS = { call: 200, load: 2000 };
 /** A server that was down is asked again after this long. */
 const DOWN_MS = 60_000;
 
@@ -41,7 +42,7 @@ export class Experience {
       const told = asking.then(([frame]) => {
         hasPolicy = frame?.result as boolean | undefined;
       });
-      await atMost(PATIENCE_MS, told).catch(() => {});
+      await atMost(details.type === 'xmlhttprequest' ? PATIENCE_MS.call : PATIENCE_MS.load, told).catch(() => {});
     }
     return { hasPolicy, isServerDown: (this.downUntil.get(originOf(url) ?? '') ?? 0) > Date.now() };
   }

@@ -4,15 +4,15 @@ import { leaving, routeOf } from '../../../engine/proxy';
 import { type HeaderList, headerRecordOf, headerValue } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
 import type { DnrHeader } from '../../../plan/dnr-rule';
-import { LISTENER } from '../../../plan/transports';
 import { addNote, type Ending } from '../../../rules/exchange';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
-import { type Answer, editedNames, isDocument, linesWith, originOf, type Upload } from './details';
+import { type Answer, editedNames, isDocument, isGuarded, linesWith, originOf, type Upload } from './details';
 import type { Experience } from './experience';
 import { HeldByListener } from './held';
+import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
-import { asData, isForeign, needsCors, wayOf, withoutBody } from './stand-ins';
+import { asData, isForeign, matters, needsCors, wayOf, withoutBody } from './stand-ins';
 
 export interface Surroundings {
   paused: Set<HeldByListener>;
@@ -34,7 +34,7 @@ const POLICIES = [
 function guardedOf(headers: HeaderList, removed: string[] = []): DnrHeader[] {
   const wanted = headerRecordOf(headers);
   return [...new Set([...Object.keys(wanted), ...removed])]
-    .filter((header) => !LISTENER.canEditHeader('response', { header, operation: 'set' }))
+    .filter(isGuarded)
     .map((header) =>
       wanted[header] ? { header, operation: 'set', value: wanted[header] } : { header, operation: 'remove' },
     );
@@ -67,7 +67,7 @@ export class HeldRequest extends HeldByListener {
     this.respond(isDrop ? { cancel: true } : undefined);
   }
 
-  protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
+  protected async prepare(verdict: HttpVerdict): Promise<Delivery> {
     const { exchange, before } = verdict;
     const { ending } = exchange;
     if (ending?.kind === 'fail') return this.delivery({ cancel: true });
@@ -87,11 +87,15 @@ export class HeldRequest extends HeldByListener {
       : !isForeign(this.leg) && originOf(request.url) !== originOf(url);
     const opening = isOpened && !isPreflight && !isDocument(details) && facts.initiator ? openTo(facts.initiator) : [];
     if (isMoved) addNote(exchange, NOTES.moved);
-    if (!isMoved && opening.length === 0) return this.delivery(this.sending(request.headers, names));
+    if (isMoved) watchIntegrity(this.leg, verdict.remark);
+    const foreseen = isPreflight || !verdict.wantsResponse ? [] : await verdict.foreseeEdits();
+    const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
+    const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
+    if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names));
     // A redirect to another origin takes these off.
     const keepsCookie = exchange.hasOwnCookie || routeOf(exchange)?.cookies;
     const restored = [...new Set([...names, 'authorization', ...(keepsCookie ? ['cookie'] : [])])];
-    return this.sendOn(request, restored, guardedOf(opening));
+    return this.sendOn(request, restored, edits);
   }
 
   /** The request as it can leave. The exchange is made to agree, so that the log shows what was sent. */
@@ -141,6 +145,7 @@ export class HeldRequest extends HeldByListener {
     const way = wayOf(leg, response, await this.around.experience.of(leg));
     if (way === 'none') return refuse(NOTES.noWay(leg.details.method));
     addNote(exchange, way === 'data' ? NOTES.asData(response.status) : NOTES.overReal);
+    watchIntegrity(leg, remark);
     const edits = guardedOf(response.headers, isDocument(leg.details) ? POLICIES : []);
     const plain = { ...before.request, headers: [] };
     let deliver = this.delivery(way === 'data' ? asData(response) : this.sending([], CONDITIONS));

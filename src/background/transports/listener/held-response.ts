@@ -5,7 +5,6 @@ import { Impossible } from '../../../http/body';
 import { type HeaderList, headerValues } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { isOpenEnded } from '../../../http/streams';
-import { LISTENER } from '../../../plan/transports';
 import { addNote, type Exchange } from '../../../rules/exchange';
 import type { NetworkError } from '../../../rules/vocabulary';
 import {
@@ -20,11 +19,13 @@ import {
   withinItsKind,
 } from '../../traffic/bodies';
 import type { Delivery, Flow, FlowSource, Foresight, HttpVerdict } from '../../traffic/held';
-import { type Answer, editedNames } from './details';
+import { type Answer, editedNames, isGuarded } from './details';
 import { HeldByListener } from './held';
+import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
 import type { Outcome } from './outcome';
+import { matters } from './stand-ins';
 
 const NOTHING = new Uint8Array();
 
@@ -76,7 +77,10 @@ export class HeldResponse extends HeldByListener {
   }
 
   protected prepare(verdict: HttpVerdict): Delivery {
-    this.remark = verdict.remark;
+    const { exchange, before, remark } = verdict;
+    this.remark = remark;
+    if (exchange.ending?.kind === 'respond' || exchange.response?.body !== before.response?.body)
+      watchIntegrity(this.leg, remark);
     return async () => {
       const isChanged = this.outcome.sent ? this.finish(verdict) : this.begin(verdict);
       return isChanged ? 'changed' : 'unchanged';
@@ -143,31 +147,28 @@ export class HeldResponse extends HeldByListener {
     if (wanted.status !== came.status) addNote(exchange, NOTES.status(came.status));
     // A mock's headers are not worth a note each.
     const missed = editedNames(sent, wanted.headers).filter(
-      (name) => !exchange.ending && !isDone(name, sent, wanted, exchange, pinned),
+      (name) => !exchange.ending && !isDone(name, sent, wanted, exchange),
     );
-    const isGuarded = (header: string) => !LISTENER.canEditHeader('response', { header, operation: 'set' });
-    for (const name of missed.filter(isGuarded)) addNote(exchange, NOTES.guarded(name));
+    for (const name of missed.filter((one) => isGuarded(one) && matters(one, this.leg)))
+      addNote(exchange, NOTES.guarded(name));
     const late = missed.filter((name) => !isGuarded(name));
     if (wasEarly && (late.length > 0 || exchange.ending))
       addNote(exchange, NOTES.tooLate(exchange.ending ? 'the mock’s headers' : `the edit to ${late.join(', ')}`));
     exchange.response = { ...came, headers: sent, body: wanted.body };
-    return wanted.body !== before.response?.body || pinned.length + editedNames(came.headers, sent).length > 0;
+    const hasMetDnr = pinned.length > 0 || this.leg.onward !== undefined;
+    return wanted.body !== before.response?.body || hasMetDnr || editedNames(came.headers, sent).length > 0;
   }
 }
 
 /** Whether a header that is not as the engine left it is as good as that. DNR has made its edits before the engine did. */
-function isDone(
-  name: string,
-  sent: HeaderList,
-  { headers }: HttpResponse,
-  exchange: Exchange,
-  pinned: string[],
-): boolean {
+function isDone(name: string, sent: HeaderList, { headers }: HttpResponse, exchange: Exchange): boolean {
   if (exchange.allowsCors && name.startsWith('access-control-')) return headerValues(sent, name).length > 0;
   // The page has the other server's address, and finds the source map by that.
   if (exchange.route && name === 'sourcemap') return true;
   const last = headerValues(headers, name).at(-1);
-  return pinned.includes(name) && last !== undefined && headerValues(sent, name).join().includes(last);
+  const got = headerValues(sent, name).join();
+  // Firefox empties X-Frame-Options where it is told to remove it.
+  return isGuarded(name) && (last === undefined ? got === '' : got.includes(last));
 }
 
 /** A request that has had no response, for a pipeline that awaits one. */

@@ -13,8 +13,10 @@ export const NOTES = {
   handshakeEnded: 'It was blocked instead: Firefox can neither answer nor redirect a WebSocket handshake.',
   emptyHeader: (name: string) => `The ${name} header was left out: Firefox sends none with an empty value.`,
   guarded: (name: string) =>
-    `The ${name} header was not changed: in Firefox only the browser’s own rules may do that, and none of them took this request.`,
+    `The ${name} header was not changed: Firefox must be told of such an edit before the request is sent.`,
   tooLate: (what: string) => `It was too late for ${what}: Firefox lets the headers go before it shows the body.`,
+  integrity:
+    'The page gives an integrity hash for this file, and the browser refuses other bytes. Remove that attribute from the document with a replaceText rule.',
   notBroken: 'The stream was closed, since Firefox cannot break one off.',
   asData: (status: number) =>
     `Firefox got the mock from a data: address, with ${status === 200 ? '' : `the status 200 in place of ${status} and `}no header but its type.`,

@@ -2,10 +2,9 @@
 import { type HeaderList, headerValue, headerValues, mergeHeaders } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { hasNoBody, isRedirect } from '../../../http/status';
-import { LISTENER } from '../../../plan/transports';
 import { headersFrom } from '../header-lines';
 import type { Shaping } from './body-filter';
-import { type Answer, type Details, editedNames, linesWith } from './details';
+import { type Answer, type Details, editedNames, isGuarded, linesWith } from './details';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
 import { asData, carries, takesData, withoutBody } from './stand-ins';
@@ -18,13 +17,18 @@ const KEPT_IN_MEMORY = /^(script|stylesheet|image|font)$/;
  * Firefox would store the edited headers, and they would outlive their rule. Where a rule has its own Cache-Control,
  * that stands, and the stored copy is made unusable.
  */
-const unstored = (headers: HeaderList, names: string[]) =>
-  mergeHeaders(
-    headers,
-    names.includes('cache-control')
-      ? { Vary: '*', ...(!names.includes('etag') && { ETag: null }) }
-      : { 'Cache-Control': 'no-store' },
-  );
+function unstored(headers: HeaderList, names: string[]): HeaderList {
+  if (headerValue(headers, 'cache-control')?.includes('no-store')) return headers;
+  if (!names.includes('cache-control')) return mergeHeaders(headers, { 'Cache-Control': 'no-store' });
+  return mergeHeaders(headers, { Vary: '*', ...(!names.includes('etag') && { ETag: null }) });
+}
+
+/** A listener may add a policy, and change none. */
+function addedPolicies(came: HeaderList, wanted: HeaderList): HeaderList {
+  const [before = [], after = []] = [came, wanted].map((headers) => headerValues(headers, POLICY));
+  const added = after.length > before.length ? after.filter((line) => !before.join().includes(line)) : [];
+  return added.map((line) => [POLICY, line]);
+}
 
 export class Outcome {
   readonly came: Omit<HttpResponse, 'body'>;
@@ -48,28 +52,22 @@ export class Outcome {
   /** The listener's answer. With `keepsBody`, the body stays in the leg's filter. */
   send(wanted: HeaderList, keepsBody = false): Answer {
     const { leg, came, details } = this;
-    const added = headerValues(wanted, POLICY).filter((line) => !headerValues(came.headers, POLICY).includes(line));
-    const isAdded = headerValues(wanted, POLICY).length > headerValues(came.headers, POLICY).length;
-    const isAllowed = (header: string) => LISTENER.canEditHeader('response', { header, operation: 'set' });
-    const names = editedNames(came.headers, wanted).filter(isAllowed);
-    const isOwn = ([name]: HeaderList[number]) => names.includes(name.toLowerCase());
-    const policies = isAdded ? added.map((line) => [POLICY, line] as const) : [];
-    const sent = [...came.headers.filter((line) => !isOwn(line)), ...wanted.filter(isOwn), ...policies];
+    const names = editedNames(came.headers, wanted).filter((name) => !isGuarded(name));
+    const isEdited = ([name]: HeaderList[number]) => names.includes(name.toLowerCase());
+    const policies = addedPolicies(came.headers, wanted);
+    const sent = [...came.headers.filter((line) => !isEdited(line)), ...wanted.filter(isEdited), ...policies];
     this.sent = sent;
 
     const hasBody = !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent });
     if (hasBody) leg.shaping.lead = this.leadFor(sent);
-    const isFiltered = hasBody && (keepsBody || leg.shaping.lead || leg.shaping.bytesPerSecond);
-    const filter = isFiltered ? leg.body : undefined;
+    const filter = hasBody && (keepsBody || leg.shaping.lead || leg.shaping.bytesPerSecond) ? leg.body : undefined;
     if (!keepsBody) filter?.pass();
-    const mayLinger = keepsBody && KEPT_IN_MEMORY.test(leg.facts.resourceType);
-    if (names.length + policies.length === 0 && !mayLinger) return undefined;
-    const headers = headerValue(sent, 'cache-control')?.includes('no-store') ? sent : unstored(sent, names);
-    const lines = linesWith(
-      details.responseHeaders ?? [],
-      headers,
-      editedNames(came.headers, headers).filter(isAllowed),
-    );
+
+    const mayOutlive = names.length + policies.length > 0 || (keepsBody && KEPT_IN_MEMORY.test(leg.facts.resourceType));
+    if (!mayOutlive) return undefined;
+    const headers = unstored(sent, names);
+    const changed = editedNames(came.headers, headers).filter((name) => !isGuarded(name));
+    const lines = linesWith(details.responseHeaders ?? [], headers, changed);
     return { responseHeaders: [...lines, ...linesWith([], policies, [POLICY])] };
   }
 

@@ -25,13 +25,21 @@ const NEEDS_SUCCESS = /^(script|stylesheet|font|media)$/;
 
 export const isForeign = ({ url, facts }: Asked): boolean => originOf(url) !== facts.initiator;
 
+/** A worker's script is known only by this header, which plain http lacks. */
+const isWorker = ({ headers }: Asked) => /worker/.test(headerValue(headers, 'sec-fetch-dest') ?? '');
+
 export const needsCors = (leg: Asked): boolean =>
   !isDocument(leg.details) && isForeign(leg) && headerValue(leg.headers, 'origin') !== undefined;
 
-/** The browser takes no `data:` for these. A worker's script is known only by that header, which plain http lacks. */
+/** Whether a header that only DNR may edit means anything for this request. */
+export function matters(header: string, leg: Asked): boolean {
+  if (header.startsWith('access-control-')) return needsCors(leg);
+  return header === 'cross-origin-resource-policy' ? isForeign(leg) : isDocument(leg.details) || isWorker(leg);
+}
+
+/** The browser takes no `data:` for these. */
 export function takesData(leg: Asked): boolean {
-  const isWorker = /worker/.test(headerValue(leg.headers, 'sec-fetch-dest') ?? '');
-  return !isWorker && !needsCors(leg) && !/^(main_frame|websocket)$/.test(leg.details.type);
+  return !isWorker(leg) && !needsCors(leg) && !/^(main_frame|websocket)$/.test(leg.details.type);
 }
 
 export function wayOf(leg: Asked, mock: HttpResponse, known: Circumstances): 'data' | 'filter' | 'none' {

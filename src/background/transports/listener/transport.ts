@@ -1,8 +1,8 @@
 // Holds requests with Firefox's blocking webRequest listeners. They are in every tab and worker, and need no gate.
 import browser from 'webextension-polyfill';
 import { withoutFragment } from '../../../http/url';
-import { type DnrHeader, PRIORITY } from '../../../plan/dnr-rule';
-import { NOT_STORED } from '../../../plan/firefox-dnr';
+import type { DnrHeader } from '../../../plan/dnr-rule';
+import { lentEdits } from '../../../plan/firefox-dnr';
 import { EVERY_REQUEST, matchPatternsOf } from '../../../plan/match-patterns';
 import { LISTENER } from '../../../plan/transports';
 import { type Filter, RequestListener } from '../../runtime/request-listener';
@@ -191,7 +191,6 @@ export class ListenerTransport implements Transport, Presence {
       resourceTypes: [leg.facts.resourceType],
       tabIds: [tabId],
     };
-    const action = { type: 'modifyHeaders' as const, responseHeaders: [...edits, NOT_STORED] };
-    leg.untilAnswered(await this.parts.lend([{ priority: PRIORITY.firmBlock, condition, action }]));
+    leg.untilAnswered(await this.parts.lend(lentEdits(condition, edits)));
   }
 }

@@ -15,8 +15,10 @@ import { BLANK_HEAD, type Hop } from './hop';
 /** A response from the network. */
 export interface Real {
   seen: Head;
-  /** The relay has fetched it, past the browser's CORS check. */
+  /** The relay has fetched it. */
   isDetour: boolean;
+  /** It has got past the browser's CORS check, whatever it says. */
+  isOpened?: boolean;
   /** It has the address that the page asked for, so that the page can have it as it is. */
   isOwn: boolean;
   /** The debugger has handed it over, and the page's request cannot be made again. */
@@ -64,7 +66,7 @@ export function arrivalOf(hop: Hop, verdict: HttpVerdict, real: Real | undefined
     changedHeaderNames(came.headers, response.headers).length === 0;
   if (isAsItCame && real?.isOwn) return { order: { kind: 'answer', source: 'server' }, isChanged: false };
 
-  const isUnchecked = real?.isDetour || (exchange.ending && !hasRealBody);
+  const isUnchecked = real?.isOpened || (exchange.ending && !hasRealBody);
   if (
     isUnchecked &&
     hop.isForeign &&

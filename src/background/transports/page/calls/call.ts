@@ -18,7 +18,7 @@ import type { Asked, CallReport } from '../reports';
 import type { Role } from '../role';
 import type { Tickets } from '../tickets';
 import { arrivalOf, cookiesOf, type Real, takesCookiesBack } from './arrival';
-import { type Departure, departureOf, newMark } from './departure';
+import { type Departure, departureOf, newMark, withoutOpening } from './departure';
 import { PageFlow } from './flow';
 import { HeldCall, type Keeper, type Moment, type Reading } from './held-call';
 import { Hop } from './hop';
@@ -41,6 +41,7 @@ export interface CallParts {
 /** A request that is on its way. */
 interface Trip extends Pick<Departure, 'url' | 'mark' | 'order'> {
   tap?: Tap;
+  isOpened?: boolean;
 }
 
 /** The request of a response that the debugger has handed over, as far as it still matters. */
@@ -168,13 +169,14 @@ export class PageCall implements Keeper {
 
   private async prepareTrip(hop: Hop, verdict: HttpVerdict): Promise<Delivery> {
     const { versions, lend, wire } = this.parts;
-    const departure = departureOf(hop, verdict, versions.present.at(this.place), this.hasListeners);
-    const { url, method, mark, rules, needsWire, isChanged } = departure;
+    const foreseen = this.hasListeners ? await verdict.foreseeEdits() : undefined;
+    const departure = departureOf(hop, verdict, versions.present.at(this.place), foreseen);
+    const { url, method, mark, rules, needsWire, isOpened, isChanged } = departure;
     const tap = mark && needsWire ? await wire.tap(mark, method) : undefined;
     if (tap) this.afterTrip(tap.end);
     if (rules.length > 0) this.afterTrip(await lend(rules));
     const order = { ...departure.order, waits: departure.order.waits || this.bytesPerSecond !== undefined };
-    return this.delivery(isChanged, () => this.send({ url, mark, order, tap }));
+    return this.delivery(isChanged, () => this.send({ url, mark, order, tap, isOpened }));
   }
 
   private prepareAnswer(hop: Hop, verdict: HttpVerdict): Delivery {
@@ -226,8 +228,18 @@ export class PageCall implements Keeper {
         ? { ...told, url: heard.url, redirected: true }
         : { ...told, url: heard?.url ?? told.url };
     const { status, headers } = heard ?? told;
-    const head = { status, headers, statusText: told.statusText };
-    this.real = { seen, isDetour, isOwn: !isDetour && !hop.earlier && (seen.redirected || trip.url === hop.url) };
+    const { isOpened } = trip;
+    const head = {
+      status,
+      headers: isOpened && this.hasListeners ? withoutOpening(headers) : headers,
+      statusText: told.statusText,
+    };
+    this.real = {
+      seen,
+      isDetour,
+      isOpened,
+      isOwn: !isDetour && !hop.earlier && (seen.redirected || trip.url === hop.url),
+    };
     if (status > 0) pipeline.witnessResult(place, hop.url, status);
     if (!waits) return this.finish();
     if (isDetour) return heard ? this.hold(hop, { head }) : this.finish({ kind: 'fail' });

@@ -5,9 +5,10 @@ import type { Packed, Sending } from '../../../../content/protocol';
 import { dryHost } from '../../../../engine/dry-host';
 import { leaving, routeOf } from '../../../../engine/proxy';
 import { possibleRules } from '../../../../engine/run';
-import { changedHeaderNames, headerRecordOf } from '../../../../http/headers';
+import { changedHeaderNames, type HeaderList, headerRecordOf, withoutHeader } from '../../../../http/headers';
 import type { HttpRequest } from '../../../../http/message';
 import { type DnrCondition, type DnrHeader, type DnrRule, PRIORITY } from '../../../../plan/dnr-rule';
+import { lentEdits } from '../../../../plan/firefox-dnr';
 import { addNote, type Exchange } from '../../../../rules/exchange';
 import { mayEditCors, mayUseCookies } from '../../../../rules/needs';
 import { sleep } from '../../../runtime/timing';
@@ -25,6 +26,8 @@ export interface Departure {
   rules: DnrRule[];
   /** The rules need more of its response than the page is shown. */
   needsWire: boolean;
+  /** Its response gets past the browser's CORS check, whatever the server says. */
+  isOpened: boolean;
   isChanged: boolean;
 }
 
@@ -50,45 +53,55 @@ function headerEdits(before: HttpRequest, after: HttpRequest, exchange: Exchange
   return [...names].map((name) => setting(name, Object.hasOwn(values, name) ? values[name] : undefined));
 }
 
-function rulesFor(url: string, method: string, keepsDnrOut: boolean, edits: DnrHeader[], openTo?: string): DnrRule[] {
-  const any: DnrCondition = {
-    urlFilter: `|${url.replace(/[*^|]+/g, '*')}|`,
-    isUrlFilterCaseSensitive: true,
-    requestDomains: [new URL(url).hostname],
-    resourceTypes: ['xmlhttprequest'],
-  };
+/** Lets the relay read a detour's response, which the worker then judges. */
+const OPENING = ['origin', 'credentials', 'methods']
+  .map((name) => `access-control-allow-${name}`)
+  .concat('access-control-max-age');
+
+const openingFor = (origin: string, method: string) =>
+  [origin, 'true', method, '0'].map((value, at) => setting(OPENING[at] as string, value));
+
+/** Firefox's listeners are shown a response with DNR's edits. */
+export const withoutOpening = (headers: HeaderList): HeaderList => OPENING.reduce(withoutHeader, headers);
+
+export const newMark = (): string => `#sluice-${crypto.randomUUID()}`;
+
+const conditionFor = (url: string): DnrCondition => ({
+  urlFilter: `|${url.replace(/[*^|]+/g, '*')}|`,
+  isUrlFilterCaseSensitive: true,
+  requestDomains: [new URL(url).hostname],
+  resourceTypes: ['xmlhttprequest'],
+});
+
+function requestRules(any: DnrCondition, method: string, keepsDnrOut: boolean, edits: DnrHeader[]): DnrRule[] {
   // Its preflight has met no rule in the engine, and is left to DNR's.
-  const own = method === 'OPTIONS' ? any : { ...any, excludedRequestMethods: ['options'] };
-  const opening = Object.entries({
-    'allow-origin': openTo,
-    'allow-credentials': 'true',
-    'allow-methods': method,
-    'max-age': '0',
-  });
-  const priority = PRIORITY.firmBlock;
+  const condition = method === 'OPTIONS' ? any : { ...any, excludedRequestMethods: ['options'] };
   const rules: (DnrRule | false)[] = [
-    keepsDnrOut && { priority: PRIORITY.claim, condition: own, action: { type: 'allow' } },
-    edits.length > 0 && { priority, condition: own, action: { type: 'modifyHeaders', requestHeaders: edits } },
-    openTo !== undefined && {
-      priority,
-      condition: any,
-      action: {
-        type: 'modifyHeaders',
-        responseHeaders: opening.map(([name, value]) => setting(`access-control-${name}`, value)),
-      },
+    keepsDnrOut && { priority: PRIORITY.claim, condition, action: { type: 'allow' } },
+    edits.length > 0 && {
+      priority: PRIORITY.firmBlock,
+      condition,
+      action: { type: 'modifyHeaders', requestHeaders: edits },
     },
   ];
   return rules.filter((rule) => rule !== false);
 }
 
-export const newMark = (): string => `#sluice-${crypto.randomUUID()}`;
+function responseRules(condition: DnrCondition, responseHeaders: DnrHeader[], hasListeners: boolean): DnrRule[] {
+  if (responseHeaders.length === 0) return [];
+  if (hasListeners) return lentEdits(condition, responseHeaders);
+  return [{ priority: PRIORITY.firmBlock, condition, action: { type: 'modifyHeaders', responseHeaders } }];
+}
 
-/** With `isMarked`, it gets a fragment even if no DNR rule needs one. */
+/**
+ * `foreseen` is given beside listeners, and has the rules' edits to the response's CORS headers. There an opening would
+ * hide the server's own from the worker, so a call that must pass CORS gets those edits instead, and the browser judges it.
+ */
 export function departureOf(
   hop: Hop,
   { exchange, before, wantsResponse }: HttpVerdict,
   lineup: Lineup,
-  isMarked: boolean,
+  foreseen?: DnrHeader[],
 ): Departure {
   const request = leaving(exchange);
   const { url, method, body } = request;
@@ -100,11 +113,13 @@ export function departureOf(
   const isDetour =
     isProxied ||
     originOf(url) !== originOf(hop.url) ||
-    (hop.isForeign && hop.asked.mode !== 'no-cors' && mayNeedCors());
+    (hop.isForeign && hop.asked.mode !== 'no-cors' && (foreseen ? Boolean(exchange.allowsCors) : mayNeedCors()));
+  const isOpened = isDetour && (!foreseen || !hop.isForeign || Boolean(exchange.allowsCors));
+  const ofCors = isOpened ? openingFor(hop.origin, method) : (hop.isForeign && foreseen) || [];
   const edits = headerEdits(before.request, request, exchange, isDetour);
   const keepsDnrOut = lineup.hasRuleFor(url, (_, isInDnr) => isInDnr);
   const needsWire = isDetour || (wantsResponse && (hop.isForeign || lineup.hasRuleFor(url, mayUseCookies)));
-  const mark = isMarked || needsWire || keepsDnrOut || edits.length > 0 ? newMark() : undefined;
+  const mark = foreseen || needsWire || keepsDnrOut || edits.length > 0 ? newMark() : undefined;
 
   const isNewBody = body !== before.request.body;
   const isWanted = isNewBody ? body.size > 0 : hop.asked.body !== 'none';
@@ -127,8 +142,14 @@ export function departureOf(
     url,
     method,
     mark,
-    rules: mark ? rulesFor(url + mark, method, keepsDnrOut, edits, isDetour ? hop.origin : undefined) : [],
+    rules: mark
+      ? [
+          ...requestRules(conditionFor(url + mark), method, keepsDnrOut, edits),
+          ...responseRules(conditionFor(url + mark), ofCors, Boolean(foreseen)),
+        ]
+      : [],
     needsWire,
+    isOpened,
     isChanged: isChanged || changedHeaderNames(before.request.headers, request.headers).length > 0,
   };
 }
