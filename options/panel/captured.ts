@@ -27,6 +27,25 @@ const TYPES: Record<string, ResourceType> = {
   ping: 'ping',
 };
 
+/** Firefox does not record a type, so it goes by what the request asked for, or else by what it got. */
+function typeOf({ _resourceType: given, response }: HarEntry, headers: HeaderList): ResourceType {
+  const destination = headerValue(headers, 'sec-fetch-dest');
+  if (given) return given === 'document' && destination === 'iframe' ? 'sub_frame' : (TYPES[given] ?? 'other');
+  if (response.status === 101) return 'websocket';
+  const sign = destination ?? response.content.mimeType ?? '';
+  return SIGNS.find(([pattern]) => pattern.test(sign))?.[1] ?? 'xmlhttprequest';
+}
+
+const SIGNS: [RegExp, ResourceType][] = [
+  [/frame$/, 'sub_frame'],
+  [/^document|^text\/html/, 'main_frame'],
+  [/^style|^text\/css/, 'stylesheet'],
+  [/script|worker/, 'script'],
+  [/^image/, 'image'],
+  [/^font/, 'font'],
+  [/^(audio|video)/, 'media'],
+];
+
 /** HTTP/2 has the request line among its headers. */
 const headersOf = (headers: HarEntry['request']['headers']): HeaderList =>
   headers.flatMap(({ name, value }) =>
@@ -38,7 +57,8 @@ export function detailOf(har: HarEntry, id: number, tabId: number, pageUrl: stri
   const { request, response, time } = har;
   const { method } = request;
   const [url, headers, body] = [withoutFragment(request.url), headersOf(request.headers), request.postData?.text ?? ''];
-  const isPage = har._resourceType === 'document' && headerValue(headers, 'sec-fetch-dest') !== 'iframe';
+  const resourceType = typeOf(har, headers);
+  const isPage = resourceType === 'main_frame';
   const { status, statusText, content } = response;
   const error = Object(response)._error as string | null | undefined;
   const size = status > 0 && content.size >= 0 ? content.size : undefined;
@@ -58,8 +78,7 @@ export function detailOf(har: HarEntry, id: number, tabId: number, pageUrl: stri
     ...{ id, version: 0, tabId, url, method, size, time: Date.parse(har.startedDateTime), durationMs: time },
     site: siteOf(isPage ? url : pageUrl),
     pageUrl: isPage ? url : pageUrl,
-    resourceType:
-      har._resourceType === 'document' && !isPage ? 'sub_frame' : (TYPES[`${har._resourceType}`] ?? 'other'),
+    resourceType,
     operation: operationOf({ url, method, headers, body: Body.of(body) }),
     status: status || undefined,
     error: error && !status ? 'Failed' : undefined,

@@ -4,6 +4,7 @@ import { computed, signal } from '@preact/signals';
 import type { Entry as HarEntry } from 'har-format';
 import { questionAbout } from '../../src/commands/question';
 import type { LogDetail, LogEntry } from '../../src/commands/results';
+import { IS_FIREFOX } from '../../src/commands/wire';
 import type { Question } from '../../src/engine/explain';
 import { snapshotOf } from '../../src/engine/snapshot';
 import { decodeBase64 } from '../../src/http/base64';
@@ -19,22 +20,25 @@ type Request = chrome.devtools.network.Request;
 const MOST = { kept: 5000, asked: 500 };
 const REST_MS = 100;
 
-function withContent(detail: LogDetail, request: Request): Promise<LogDetail> {
-  return new Promise((resolve) =>
-    request.getContent((content: string | null, encoding) => {
-      const head = detail.after.response;
-      if (!head || (!content && head.size !== 0)) return resolve(detail);
-      const bytes = encoding === 'base64' ? decodeBase64(content ?? '') : undefined;
-      const read = bytes
-        ? snapshotOf({ headers: head.headers, body: Body.of(bytes) })
-        : { body: content ?? '', base64: undefined };
-      const messages = {
-        ...detail.after,
-        response: { ...head, body: read.body, base64: read.base64, omitted: undefined },
-      };
-      resolve({ ...detail, before: messages, after: messages });
-    }),
-  );
+/** Firefox gives the type in place of the encoding, and the requests from before the panel with their text. */
+const contentOf = (request: Request) =>
+  new Promise<[string | null | undefined, string | undefined]>((resolve) => {
+    const { text, encoding: stated } = request.response.content;
+    if (request.getContent)
+      request.getContent((content, encoding) => resolve([content, IS_FIREFOX ? stated : encoding]));
+    else resolve([text, stated]);
+  });
+
+async function withContent(detail: LogDetail, request: Request): Promise<LogDetail> {
+  const [content, encoding] = await contentOf(request);
+  const head = detail.after.response;
+  if (!head || (!content && head.size !== 0)) return detail;
+  const bytes = encoding === 'base64' ? decodeBase64(content ?? '') : undefined;
+  const read = bytes
+    ? snapshotOf({ headers: head.headers, body: Body.of(bytes) })
+    : { body: content ?? '', base64: undefined };
+  const messages = { ...detail.after, response: { ...head, body: read.body, base64: read.base64, omitted: undefined } };
+  return { ...detail, before: messages, after: messages };
 }
 
 export function followNetwork(tabId: number): { source: TrafficSource; seen(): Question[] } {

@@ -8,7 +8,7 @@ const allowUserScripts = () => browser.permissions.request({ permissions: ['user
 
 export const Limits = ({ placement: { engine, reason, limits = [] } }: { placement: RulePlacement }) => (
   <>
-    {engine === 'listener' && reason?.endsWith('allow user scripts.') && (
+    {engine === 'listener' && browser.permissions && reason?.endsWith('allow user scripts.') && (
       <div class="row">
         <Button onClick={allowUserScripts}>{say('Allow user scripts')}</Button>
       </div>

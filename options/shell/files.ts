@@ -56,7 +56,7 @@ export async function droppedFiles({ items }: DataTransfer): Promise<PickedFile[
 
 /** Undefined unless exactly one folder was dropped. It too must be asked for during the event. */
 export async function droppedFolder({ items }: DataTransfer): Promise<FileSystemDirectoryHandle | undefined> {
-  const handle = items.length === 1 ? await items[0]?.getAsFileSystemHandle().catch(() => undefined) : undefined;
+  const handle = items.length === 1 ? await items[0]?.getAsFileSystemHandle?.().catch(() => undefined) : undefined;
   return handle?.kind === 'directory' ? (handle as FileSystemDirectoryHandle) : undefined;
 }
 

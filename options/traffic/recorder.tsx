@@ -4,9 +4,13 @@ import { sluice } from '../../src/ui/sluice';
 import { Menu } from '../shell/menu';
 import { tabs, tabTitle } from '../shell/state';
 
+/** A DevTools panel in Firefox has no `tabs`. */
+export const reloadTab = (tabId: number) =>
+  browser.tabs ? browser.tabs.reload(tabId) : browser.devtools.inspectedWindow.reload();
+
 export async function recordAndReload(tabId: number): Promise<void> {
   await sluice.setRecording(tabId, true);
-  await browser.tabs.reload(tabId);
+  await reloadTab(tabId);
 }
 
 /** For the chosen tab; or else menus of the tabs. */

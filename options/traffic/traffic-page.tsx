@@ -14,7 +14,7 @@ import { EntryPane } from './entry-pane';
 import { exportHar } from './export-har';
 import { type Filter, filtered, typeOf } from './filter';
 import type { TrafficSource } from './log';
-import { Recorder } from './recorder';
+import { Recorder, reloadTab } from './recorder';
 import { Headings, RequestRow } from './request-row';
 
 const ROW_HEIGHT = 26;
@@ -56,7 +56,7 @@ function NoTraffic({ tabId }: { tabId?: number }) {
   }
   return (
     <Empty title={say('No traffic yet')} text={say('This page’s requests appear here while DevTools is open.')}>
-      <Button kind="primary" onClick={() => browser.tabs.reload(tabId)}>
+      <Button kind="primary" onClick={() => reloadTab(tabId)}>
         {say('Reload the page')}
       </Button>
     </Empty>

@@ -9,7 +9,7 @@ const allowAllSites = () => browser.permissions.request({ origins: ['<all_urls>'
 export function FaultNotice({ fault }: { fault: Fault }) {
   const mend =
     fault.kind === 'withheld' ? (
-      <Button onClick={allowAllSites}>{say('Allow on all sites')}</Button>
+      browser.permissions && <Button onClick={allowAllSites}>{say('Allow on all sites')}</Button>
     ) : (
       <>
         <Button onClick={sluice.resumeDebugger}>{say('Resume debugging')}</Button>

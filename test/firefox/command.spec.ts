@@ -8,14 +8,27 @@ import { withProgram } from './fixtures';
 
 const test = withCommand.extend(withProgram);
 
-test('the demo runs in Firefox, and open then follows a file in the same profile', async ({ sluice, folder, site, program: _ }) => {
+test('the demo runs in Firefox, and open then follows a file in the same profile', async ({
+  sluice,
+  folder,
+  site,
+  program: _,
+}) => {
   const flags = ['--browser', 'firefox', '--headless', '--profile', loopbackProfile(folder.path('profile'))];
   const demo = await sluice(['demo', ...flags]).done;
-  expect(demo.stdout + demo.stderr).toMatch(/Started .*Firefox.*The rules changed (\d+) of \1 requests.*about:debugging/s);
+  expect(demo.stdout + demo.stderr).toMatch(
+    /Started .*Firefox.*The rules changed (\d+) of \1 requests.*about:debugging/s,
+  );
 
-  site.route('/', document(POLLING_PAGE.replace('<script', '<script nonce=a').replace('body: text', 'body: window.mark + text'), { 'content-security-policy': "script-src 'nonce-a'" }));
+  site.route(
+    '/',
+    document(POLLING_PAGE.replace('<script', '<script nonce=a').replace('body: text', 'body: window.mark + text'), {
+      'content-security-policy': "script-src 'nonce-a'",
+    }),
+  );
   site.route('/data', send('real', 'text/plain'));
-  const rules = (body) => folder.write('mine.json', [mockRule('mine', '/data', body), onPage('mark', undefined, inject('var mark = "+"'))]);
+  const rules = (body) =>
+    folder.write('mine.json', [mockRule('mine', '/data', body), onPage('mark', undefined, inject('var mark = "+"'))]);
   rules('first');
   const run = sluice(['open', ...flags, '--watch', '--api', '0', '--rules', 'mine.json', site.origin]);
   await expect.poll(() => lastSeen(site), SLOW).toBe('+first');

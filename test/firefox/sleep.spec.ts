@@ -1,12 +1,19 @@
 import { atPath, onRequest, setHeader, under } from '../support/rules';
 import { expect, fetchIn, fetchInWorker, test } from './fixtures';
 
-test('the event page sleeps only when its listeners would wake it, and never on a held request', async ({ firefox: { inBrowser }, site, open, load }) => {
+test('the event page sleeps only when its listeners would wake it, and never on a held request', async ({
+  firefox: { inBrowser },
+  site,
+  open,
+  load,
+}) => {
   const state = () => inBrowser((extension) => extension.backgroundState);
   const falls = () => expect.poll(state, { intervals: [50] }).toBe('stopped');
-  const idleAfter = (ms) => inBrowser((_, ms) => Services.prefs.setIntPref('extensions.background.idle.timeout', ms), ms);
+  const idleAfter = (ms) =>
+    inBrowser((_, ms) => Services.prefs.setIntPref('extensions.background.idle.timeout', ms), ms);
   // An open workbench would wake it.
-  const closeWorkbench = () => inBrowser(() => gBrowser.tabs.filter(({ pinned }) => pinned).map((tab) => gBrowser.removeTab(tab)));
+  const closeWorkbench = () =>
+    inBrowser(() => gBrowser.tabs.filter(({ pinned }) => pinned).map((tab) => gBrowser.removeTab(tab)));
   // As when the browser starts.
   const restart = () =>
     inBrowser(async (extension) => {
@@ -26,7 +33,10 @@ test('the event page sleeps only when its listeners would wake it, and never on 
 
   await idleAfter(30_000);
   const on = under(`${site.origin}/on`);
-  await load([onRequest('header', on, setHeader('X-On', '1')), onRequest('slow', { all: [on, atPath('/on/slow')] }, { type: 'delay', ms: 1800 })]);
+  await load([
+    onRequest('header', on, setHeader('X-On', '1')),
+    onRequest('slow', { all: [on, atPath('/on/slow')] }, { type: 'delay', ms: 1800 }),
+  ]);
   await closeWorkbench();
   await inBrowser((extension) => extension.terminateBackground());
   expect(await state()).toBe('running');
