@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fromSource, pathOf } from '../scripts/source.mjs';
 import { executable, launch } from './browser.mjs';
 import { bystanders } from './bystanders.mjs';
+import { firefox } from './firefox.mjs';
 import { fixture } from './fixture.mjs';
 import { diamonds, recording } from './large-files.mjs';
 import { HEADER } from './measure.mjs';
@@ -33,6 +34,7 @@ const CASES = {
   sockets,
   events,
   fixture,
+  firefox,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 if (!names.every((name) => name in CASES)) {
@@ -58,6 +60,10 @@ console.log(
   `${executable.name}, on ${cpus().length} cores of ${cpus()[0].model.trim()} with ${Math.round(totalmem() / 2 ** 30)} GiB.\n\n${HEADER}`,
 );
 for (const name of names) {
+  if (name === 'firefox') {
+    console.log((await firefox(origin)).join('\n'));
+    continue;
+  }
   // Fresh browsers for each case: what one case leaves in a browser's caches and processes would colour the next.
   const browsers = { sluice: await launch(pathOf('dist')), bare: await launch(bareFolder), none: await launch() };
   try {

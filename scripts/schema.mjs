@@ -1,9 +1,9 @@
-// Writes the JSON Schema of the Sluice format from its one definition.
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { runnerImport } from 'vite';
-import { root } from './steps.mjs';
+// Writes what is made from the source's definitions: the format's JSON Schema, and the docs' table of actions by browser.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { fromSource, pathOf } from './source.mjs';
 
-const { module } = await runnerImport(join(root, 'src/rules/ruleset.ts'));
-writeFileSync(join(root, 'sluice.schema.json'), `${JSON.stringify(module.jsonSchema(), null, 2)}\n`);
-console.log('Wrote sluice.schema.json.');
+const { jsonSchema } = await fromSource('src/rules/ruleset.ts');
+writeFileSync(pathOf('sluice.schema.json'), `${JSON.stringify(jsonSchema(), null, 2)}\n`);
+const { withActionTable } = await fromSource('scripts/action-table.ts');
+writeFileSync(pathOf('docs/firefox.md'), withActionTable(readFileSync(pathOf('docs/firefox.md'), 'utf8')));
+console.log('Wrote sluice.schema.json and docs/firefox.md.');

@@ -24,7 +24,12 @@ const BODY_EDITS = ['setBody', 'replaceText', 'setJson', 'removeJson', 'patchJso
 const waitsForBody = (action: Action, rule: Rule) => responseBodyNeedOf({ ...rule, do: [action] }) !== undefined;
 
 export const OF_DEBUGGER: Shortfall[] = [
-  { actions: ['stream'], stages: ['request'], pageHelps: true, text: 'The events arrive all at once.' },
+  {
+    actions: ['stream'],
+    stages: ['request'],
+    pageHelps: true,
+    text: 'Only a `fetch`, XHR or `EventSource` gets the events one by one.',
+  },
 ];
 
 export const OF_LISTENER: Shortfall[] = [

@@ -24,6 +24,24 @@ test('check reports every problem with its place, and exits 1', async ({ sluice,
   expect(code).toBe(1);
 });
 
+test('check and explain say what Firefox cannot do, and only when asked', async ({ sluice, folder }) => {
+  folder.write('rules.json', [{ id: 'teapot', stage: 'response', do: [{ type: 'setStatus', status: 418 }] }]);
+  const asking = ['explain', 'rules.json', '--url', 'https://a.test/', '--type', 'script', '--status', '200'];
+  for (const command of [['check', 'rules.json'], asking]) {
+    const [plain, firefox] = await Promise.all([
+      sluice(command).done,
+      sluice([...command, '--browser', 'firefox']).done,
+    ]);
+    expect([plain.stdout, firefox.code, firefox.stdout]).toEqual([
+      expect.not.stringContaining('Firefox'),
+      0,
+      expect.stringMatching(/In Firefox.*status of a response/),
+    ]);
+  }
+  const missing = await sluice(['open', '--browser', 'firefox'], { env: { SLUICE_FIREFOX: './none' } }).done;
+  expect([missing.code, missing.stderr]).toEqual([1, expect.stringContaining('SLUICE_FIREFOX is "./none"')]);
+});
+
 test('check --json names the parent in which a problem is, once', async ({ sluice, folder }) => {
   folder.write('team/base.json', BROKEN);
   for (const name of ['a', 'b'])

@@ -1,5 +1,5 @@
-import { chmodSync, readFileSync } from 'node:fs';
-import { relative } from 'node:path';
+import { chmodSync, readFileSync, symlinkSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
 import { expect, test } from '@playwright/test';
 import { unzipSync } from 'fflate';
 import { requireBrowser } from '../../src/node/find-browser';
@@ -13,6 +13,8 @@ const env = Object.fromEntries(
     ([name]) => !/^(npm_(package|lifecycle|config_local)|INIT_CWD|TEST_|PW_|FORCE_COLOR)/.test(name),
   ),
 );
+// web-ext would look for a newer version of itself.
+env.NO_UPDATE_NOTIFIER = '1';
 let folder;
 
 async function run(command, cwd = folder.root) {
@@ -34,12 +36,36 @@ test.beforeAll(async () => {
 });
 test.afterAll(() => folder.remove());
 
-test('the store zip holds an extension that starts', async () => {
-  const [name] = /sluice-[\d.]+zip/.exec(await run('npm run --silent package', copyProject(folder.path('project'))));
-  const files = unzipSync(readFileSync(folder.path('project', name)));
-  for (const [path, bytes] of Object.entries(files)) folder.write(`unzipped/${path}`, bytes);
+test('each store’s zip holds an extension for that browser alone, and the source archive builds Firefox’s', async () => {
+  const printed = await run('npm run --silent package', copyProject(folder.path('project')));
+  const unzip = (suffix) => {
+    const [name] = new RegExp(`sluice-[\\d.]+${suffix}\\.zip`).exec(printed);
+    const files = unzipSync(readFileSync(folder.path('project', name)));
+    for (const [path, bytes] of Object.entries(files)) folder.write(`unzipped${suffix}/${path}`, bytes);
+    return files;
+  };
+  const [chromium, firefox] = ['', '-firefox', '-source'].map(unzip);
   const { context, sluice } = await launch('', { extensions: [folder.path('unzipped')] });
   expect(await sluice.rulesets().finally(() => context.close())).toEqual([]);
+
+  const signs = ['.debugger.', 'Fetch.enable', 'gate/typed', 'filterResponseData', 'onBeforeSendHeaders'];
+  const signsIn = (files) =>
+    signs.filter((sign) => Object.values(files).some((bytes) => Buffer.from(bytes).includes(sign)));
+  expect([signsIn(chromium), signsIn(firefox)]).toEqual([signs.slice(0, 3), signs.slice(3)]);
+  const linted = await run(
+    `npx --no web-ext lint --no-config-discovery --output json --source-dir "${folder.path('unzipped-firefox')}"`,
+    '.',
+  );
+  expect(JSON.parse(linted).errors).toEqual([]);
+
+  symlinkSync(resolve('node_modules'), folder.path('unzipped-source/node_modules'), 'junction');
+  await run('npm run --silent build', folder.path('unzipped-source'));
+  const differs = ([path, bytes]) => !readFileSync(folder.path('unzipped-source/dist-firefox', path)).equals(bytes);
+  expect(
+    Object.entries(firefox)
+      .filter(differs)
+      .map(([path]) => path),
+  ).toEqual([]);
 });
 
 test('the installed command checks a file', async () => {

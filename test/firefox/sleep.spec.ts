@@ -2,18 +2,16 @@ import { atPath, onRequest, setHeader, under } from '../support/rules';
 import { expect, fetchIn, fetchInWorker, test } from './fixtures';
 
 test('the event page sleeps only when its listeners would wake it, and never on a held request', async ({
-  firefox: { inBrowser },
+  firefox,
   site,
   open,
   load,
 }) => {
+  const { inBrowser } = firefox;
   const state = () => inBrowser((extension) => extension.backgroundState);
   const falls = () => expect.poll(state, { intervals: [50] }).toBe('stopped');
   const idleAfter = (ms) =>
     inBrowser((_, ms) => Services.prefs.setIntPref('extensions.background.idle.timeout', ms), ms);
-  // An open workbench would wake it.
-  const closeWorkbench = () =>
-    inBrowser(() => gBrowser.tabs.filter(({ pinned }) => pinned).map((tab) => gBrowser.removeTab(tab)));
   // As when the browser starts.
   const restart = () =>
     inBrowser(async (extension) => {
@@ -23,7 +21,7 @@ test('the event page sleeps only when its listeners would wake it, and never on 
     });
 
   const page = await open('/');
-  await closeWorkbench();
+  await firefox.closeWorkbench();
   await idleAfter(500);
   await restart();
   await falls();
@@ -37,7 +35,7 @@ test('the event page sleeps only when its listeners would wake it, and never on 
     onRequest('header', on, setHeader('X-On', '1')),
     onRequest('slow', { all: [on, atPath('/on/slow')] }, { type: 'delay', ms: 1800 }),
   ]);
-  await closeWorkbench();
+  await firefox.closeWorkbench();
   await inBrowser((extension) => extension.terminateBackground());
   expect(await state()).toBe('running');
 

@@ -50,6 +50,10 @@ export async function launchFirefox(program, { preferences, extension, headless 
       if (exceptionDetails) throw new Error(exceptionDetails.text);
       return JSON.parse(result.value);
     },
+    /** An open workbench wakes the event page. The next command opens it again. */
+    closeWorkbench() {
+      return this.inBrowser(() => gBrowser.tabs.filter(({ pinned }) => pinned).map((tab) => gBrowser.removeTab(tab)));
+    },
     async close() {
       await running.close();
       rmSync(profile, { recursive: true, force: true, maxRetries: 10 });

@@ -18,7 +18,7 @@ export function makeFolder() {
 
 /** A copy of the project to build in. Building the project itself would take dist/ from under the other tests. */
 export function copyProject(to) {
-  const own = readdirSync('.').filter((name) => !/^(\.|node_modules$|test|docs$|examples$)/.test(name));
+  const own = readdirSync('.').filter((name) => !/^(\.|node_modules$|test|examples$)/.test(name));
   for (const name of own) cpSync(name, join(to, name), { recursive: true });
   symlinkSync(resolve('node_modules'), join(to, 'node_modules'), 'junction');
   return to;

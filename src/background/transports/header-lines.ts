@@ -18,3 +18,6 @@ export const headersFrom = (lines: Lines = [], areBytes = false): HeaderList =>
     const text = value === undefined ? fromLooseUtf8(new Uint8Array(binaryValue)) : areBytes ? fromBytes(value) : value;
     return text.split('\n').map((line) => [name, line] as const);
   });
+
+export const emptyHeaderNote = (name: string): string =>
+  `The ${name} header was left out: Firefox sends none with an empty value.`;

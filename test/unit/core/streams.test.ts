@@ -83,13 +83,13 @@ test('a frame is told only the claims of rules that can run on its page', () => 
     onResponse('any', under('https://api.test/open'), replace('a', 'b')),
     onRequest('lead', is('url', 'equals', 'https://api.test/old'), { type: 'redirect', url: 'https://api.test/open' }),
   ]);
-  const told = (pageUrl, isAlone) =>
-    Object.entries(claimsOn(lineup, pageUrl, isAlone)).flatMap(([need, all]) =>
+  const told = (pageUrl, role) =>
+    Object.entries(claimsOn(lineup, pageUrl, role)).flatMap(([need, all]) =>
       all.map(([start]) => `${need} ${start.slice(17)}`),
     );
-  expect(told('https://shop.test/', true)).toEqual(['held open', 'held old']);
-  expect(told('https://shop.test/', false)).toEqual(['watched open']);
-  expect(told('https://www.bank.test/', false)).toEqual(['streamed secret', 'watched ']);
+  expect(told('https://shop.test/', 'alone')).toEqual(['held open', 'held old']);
+  expect(told('https://shop.test/', 'debugger')).toEqual(['watched open']);
+  expect(told('https://www.bank.test/', 'debugger')).toEqual(['streamed secret', 'watched ']);
 });
 
 test('a page’s word gets it no header that the browser would keep from it or refuse', () => {

@@ -6,6 +6,7 @@ import type { HttpRequest, HttpResponse } from '../../../http/message';
 import type { DnrHeader } from '../../../plan/dnr-rule';
 import { addNote, type Ending } from '../../../rules/exchange';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
+import { emptyHeaderNote } from '../header-lines';
 import { type Answer, editedNames, isDocument, isGuarded, linesWith, originOf, type Upload } from './details';
 import type { Experience } from './experience';
 import { HeldByListener } from './held';
@@ -77,7 +78,7 @@ export class HeldRequest extends HeldByListener {
     else if (ending) return this.end(ending, verdict);
     const request = this.withinReach(verdict, isPreflight);
     const names = editedNames(before.request.headers, request.headers);
-    for (const name of names) if (headerValue(request.headers, name) === '') addNote(exchange, NOTES.emptyHeader(name));
+    for (const name of names) if (headerValue(request.headers, name) === '') addNote(exchange, emptyHeaderNote(name));
 
     const { url, facts, details } = this.leg;
     const isMoved = request.url !== url;

@@ -11,7 +11,6 @@ export const NOTES = {
   moved: 'In Firefox this request was moved by a redirect, which the page sees.',
   handshake: 'It was not moved: Firefox can move only the WebSockets that a page itself opens.',
   handshakeEnded: 'It was blocked instead: Firefox can neither answer nor redirect a WebSocket handshake.',
-  emptyHeader: (name: string) => `The ${name} header was left out: Firefox sends none with an empty value.`,
   guarded: (name: string) =>
     `The ${name} header was not changed: Firefox must be told of such an edit before the request is sent.`,
   tooLate: (what: string) => `It was too late for ${what}: Firefox lets the headers go before it shows the body.`,

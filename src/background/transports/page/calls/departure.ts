@@ -14,6 +14,7 @@ import { mayEditCors, mayUseCookies } from '../../../../rules/needs';
 import { sleep } from '../../../runtime/timing';
 import type { Lineup } from '../../../state/lineup';
 import type { HttpVerdict } from '../../../traffic/held';
+import { emptyHeaderNote } from '../../header-lines';
 import { packed } from '../packed';
 import { type Hop, originOf } from './hop';
 
@@ -116,7 +117,11 @@ export function departureOf(
     (hop.isForeign && hop.asked.mode !== 'no-cors' && (foreseen ? Boolean(exchange.allowsCors) : mayNeedCors()));
   const isOpened = isDetour && (!foreseen || !hop.isForeign || Boolean(exchange.allowsCors));
   const ofCors = isOpened ? openingFor(hop.origin, method) : (hop.isForeign && foreseen) || [];
-  const edits = headerEdits(before.request, request, exchange, isDetour);
+  const edits = headerEdits(before.request, request, exchange, isDetour).map((edit) => {
+    if (!foreseen || edit.value !== '') return edit;
+    addNote(exchange, emptyHeaderNote(edit.header));
+    return setting(edit.header, undefined);
+  });
   const keepsDnrOut = lineup.hasRuleFor(url, (_, isInDnr) => isInDnr);
   const needsWire = isDetour || (wantsResponse && (hop.isForeign || lineup.hasRuleFor(url, mayUseCookies)));
   const mark = foreseen || needsWire || keepsDnrOut || edits.length > 0 ? newMark() : undefined;

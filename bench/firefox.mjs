@@ -1,0 +1,70 @@
+// The cases in Firefox: with Sluice, with a bare extension that has the same listeners, and with no rule.
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fromSource, pathOf } from '../scripts/source.mjs';
+import { fact, row } from './measure.mjs';
+import { load, MOCK, mixedMocks, PATCH, prefix } from './rules.mjs';
+import { compare, fetching } from './traffic.mjs';
+
+const { requireFirefox } = await fromSource('src/node/find-firefox.ts');
+const { launchFirefox } = await fromSource('test/support/firefox.ts');
+
+function bareExtension(path) {
+  const { permissions, host_permissions } = JSON.parse(readFileSync(pathOf('dist-firefox/manifest.json'), 'utf8'));
+  const id = 'bare@sluice-extension';
+  const manifest = { manifest_version: 3, name: 'Bare', version: '1', permissions, host_permissions };
+  const own = { background: { scripts: ['bare.js'] }, browser_specific_settings: { gecko: { id } } };
+  writeFileSync(join(path, 'manifest.json'), JSON.stringify({ ...manifest, ...own }));
+  copyFileSync(pathOf('bench/bare-firefox.js'), join(path, 'bare.js'));
+  return { path, id };
+}
+
+export async function firefox(origin) {
+  const program = await requireFirefox();
+  const folder = mkdtempSync(join(tmpdir(), 'sluice-bare-'));
+  const browsers = {
+    sluice: await launchFirefox(program),
+    bare: await launchFirefox(program, { extension: bareExtension(folder) }),
+    none: await launchFirefox(program),
+  };
+  try {
+    const pages = {};
+    for (const [kind, { puppet }] of Object.entries(browsers)) {
+      const page = await puppet.newPage();
+      await page.goto(`${origin}/`);
+      pages[kind] = { run: (work, argument) => page.evaluate(work, argument) };
+    }
+    // Each is a listener's rule, as the bare extension has no script in the page.
+    const others = mixedMocks(10_000).map((rule) => ({ ...rule, stage: 'response', do: [PATCH] }));
+    await load(browsers.sluice, [
+      ...others,
+      { id: 'patch', stage: 'response', when: prefix(`${origin}/patch`), do: [PATCH] },
+    ]);
+    await browsers.sluice.closeWorkbench();
+    await sleep(5000);
+    const target = { against: 'the bare extension', most: 1.15 };
+    const rows = [
+      row(`${program.name}, 10,000 rules: an unmatched request`, await compare({ pages }, '/api', /false/), target),
+      row('a JSON patch, among them', await compare({ pages }, '/patch', /true/), target),
+    ];
+    await load(browsers.sluice, [...mixedMocks(10_000), { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] }]);
+    await browsers.sluice.closeWorkbench();
+    await sleep(5000);
+    rows.push(
+      row('an unmatched fetch, among 10,000 mocks in the page', await compare({ pages }, '/api', /false/), target),
+      row('one of those mocks', await compare({ pages }, '/mock', /mock/), { against: 'a real fetch under that' }),
+    );
+    const state = () => browsers.none.inBrowser((extension) => extension.backgroundState);
+    await fetching(pages.none, '/api', 50)();
+    const sleeps = (await state()) === 'stopped';
+    return [
+      ...rows,
+      fact('with no rule, under traffic, the event page', sleeps ? 'sleeps' : 'wakes', 'sleeps', sleeps),
+    ];
+  } finally {
+    await Promise.all(Object.values(browsers).map((browser) => browser.close()));
+    rmSync(folder, { recursive: true });
+  }
+}
