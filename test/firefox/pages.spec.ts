@@ -79,19 +79,19 @@ test('a backup goes from Chromium to Firefox and back, with its profiles and sit
     const { id } = await loadInto(chromium.sluice, {
       sluice: 1,
       profiles,
-      rules: [onRequest('who', atPath('/who'), mock('{{profile.who}}'))],
+      rules: [onRequest('who', atPath('/who'), mock('{{who}}'))],
     });
     await chromium.sluice.setSites(id, ['localhost']);
     await chromium.sluice.setSettings({ useDebugger: false });
     const backup = await chromium.sluice.backup();
-    await sluice.restoreBackup(backup);
+    await sluice.restoreBackup(backup.text);
     const [page, second, other] = [await open('/'), await open('/?second'), await open(site.other)];
     await sluice.setProfile((await sluice.summaries())[0].id, 'two', await tabId(second));
     const answers = await Promise.all([page, second, other].map((one) => fetchIn(one, '/who')));
     expect(answers.map(({ json, text }) => json?.url ?? text)).toEqual(['first', 'second', '/who']);
 
     await chromium.sluice.removeAll();
-    await chromium.sluice.restoreBackup(await sluice.backup());
+    await chromium.sluice.restoreBackup((await sluice.backup()).text);
     expect(await chromium.sluice.summaries()).toMatchObject([
       { sites: ['localhost'], profiles: ['one', 'two'], on: true },
     ]);
