@@ -6,9 +6,11 @@ import type { Rule } from '../rules/ruleset';
 import type { ResourceType } from '../rules/vocabulary';
 import { type Allowance, rulesFor } from './allowance';
 import { headerAction } from './dnr-action';
-import { PRIORITY } from './dnr-rule';
+import { commonDomains } from './dnr-condition';
+import { type DnrCondition, PRIORITY } from './dnr-rule';
 import { NOT_STORED } from './firefox-dnr';
 import { guardedEditsOf, unforeseeableIn } from './guarded';
+import { isPolicy } from './header-support';
 import { cutsOff } from './order';
 import type { Placed } from './placed';
 import { ReachIndex } from './reach';
@@ -21,6 +23,21 @@ export function limitsInFirefox(rule: Rule, resourceType: ResourceType): string[
   return [...shortfalls.map(inFirefox), ...unforeseeableIn(rule)];
 }
 
+/** A service worker passes a navigation on as a call. No other request has a use for a policy, and each would lose its cache. */
+const WITH_POLICIES: ResourceType[] = ['main_frame', 'sub_frame', 'xmlhttprequest'];
+
+/** A rule for some sites cannot be pinned. But such a navigation cannot be lent a rule, and has its site as initiator. */
+function forPolicies({ topDomains, ...condition }: DnrCondition): DnrCondition {
+  const resourceTypes = (topDomains ? WITH_POLICIES.slice(-1) : WITH_POLICIES).filter((type) =>
+    condition.resourceTypes.includes(type),
+  );
+  return {
+    ...condition,
+    resourceTypes,
+    ...(topDomains && { initiatorDomains: commonDomains(condition.initiatorDomains, topDomains) }),
+  };
+}
+
 /** Gives DNR a rule's guarded edits for good, if it can make them all. Other rules' are lent to it request by request. */
 function pinGuarded(placed: Placed, rule: Rule, allowance: Allowance, stopping: ReachIndex<Placed>): void {
   const guarded = guardedEditsOf(rule).map(({ header }) => header);
@@ -28,13 +45,18 @@ function pinGuarded(placed: Placed, rule: Rule, allowance: Allowance, stopping: 
   if (!placed.editsGuarded || rule.stage !== 'response') return;
   const { edits, conditions = [] } = placed.rule;
   const own = edits.filter(({ header }) => guarded.includes(header));
+  const [arePolicies, isForSites] = [guarded.every(isPolicy), conditions.some(({ topDomains }) => topDomains)];
   const isExact =
     own.length === guarded.length &&
     (conditions.length === 1 || (conditions.length > 1 && own.every(({ operation }) => operation !== 'append'))) &&
-    conditions.every(({ topDomains, excludedTopDomains }) => !topDomains && !excludedTopDomains) &&
+    (arePolicies || !isForSites) &&
+    !conditions.some(({ excludedTopDomains }) => excludedTopDomains) &&
     !stopping.meets(placed.reaches, (other) => cutsOff(other, placed));
-  const rules = rulesFor(placed, headerAction('response', [...own, NOT_STORED]), PRIORITY.pinned(placed.ordinal));
-  if (isExact && !allowance.grant(placed, rules)) placed.pinned = guarded;
+  if (!isExact) return;
+  const rules = rulesFor(placed, headerAction('response', [...own, NOT_STORED]), PRIORITY.pinned(placed.ordinal))
+    .map((one) => (arePolicies ? { ...one, condition: forPolicies(one.condition) } : one))
+    .filter(({ condition }) => condition.initiatorDomains?.length !== 0);
+  if (!allowance.grant(placed, rules) && !isForSites) placed.pinned = guarded;
 }
 
 function settleShortfalls(placed: Placed, rule: Rule): void {

@@ -350,3 +350,74 @@ test('a recording has every request with its body, and changes nothing', async (
       ['pass', 'sent', '{"met'],
     ]);
 });
+
+test('what a rule opens for one request stays shut for the next, and its redirect keeps the fragment', async ({
+  site,
+  load,
+  open,
+}) => {
+  const strict = document('<script>document.title = "ran"</script>', {
+    'content-security-policy': "script-src 'none'",
+  });
+  for (const path of ['/app', '/app-admin']) site.route(path, strict);
+  site.route('/sw.js', script('onactivate = () => clients.claim(); onfetch = (e) => e.respondWith(fetch(e.request))'));
+  await load({
+    sluice: 1,
+    sites: ['localhost'],
+    rules: [
+      onResponse('policy', atPath('/app'), removeHeader('Content-Security-Policy')),
+      onRequest('cors', atPath('/pub'), { type: 'allowCors' }),
+      onRequest('more', atPath('/more'), { type: 'setQuery', name: 'n', value: '{{query.n}}1' }),
+    ],
+  });
+  const page = await open('/');
+  expect([
+    (await fetchInWorker(page, `${site.other}/pub`)).status,
+    (await fetchIn(page, `${site.other}/pub-private`)).status,
+  ]).toEqual([200, 'failed']);
+  const visit = (path) =>
+    page.goto(site.origin + path).then(() => page.evaluate(() => document.title + location.search + location.hash));
+  expect([await visit('/app#/route'), await visit('/app-admin')]).toEqual(['ran#/route', '']);
+  await page.goto(site.origin);
+  await page.evaluate(() =>
+    navigator.serviceWorker
+      .register('/sw.js')
+      .then(() => navigator.serviceWorker.ready)
+      .then(() => {}),
+  );
+  site.route('/more', document());
+  expect([await visit('/app'), await visit('/more')]).toEqual(['ran', '?n=1']);
+});
+
+test('a tab that is off passes that on, and the log owns up to a download and a body that was cut', async ({
+  site,
+  load,
+  open,
+  sluice,
+  tabId,
+  notesOn,
+  firefox,
+}) => {
+  site.route('/file', send('old', 'text/csv', { 'content-disposition': 'attachment' }));
+  site.route('/cut.js', (_, response) =>
+    response
+      .writeHead(200, { 'content-type': 'text/javascript', 'content-length': 99 })
+      .write('window.half = 1', () => response.destroy()),
+  );
+  site.route('/', document('<script src=/cut.js></script>'));
+  await load([
+    onResponse('swap', is('path', 'in', ['/file', '/cut.js']), replace('old', 'new')),
+    onRequest('mark', atPath('/opened'), setHeader('X-On', '1')),
+  ]);
+  const page = await open('/');
+  expect([await page.evaluate(() => window.half), await notesOn('/cut.js')]).toEqual([
+    undefined,
+    expect.stringMatching(/cut the body short/),
+  ]);
+  await page.evaluate(() => location.assign('/file'));
+  await expect.poll(() => notesOn('/file')).toMatch(/Firefox keeps a download/);
+  await sluice.setTab(await tabId(page), false);
+  await page.evaluate(() => void window.open('/opened'));
+  await expect.poll(() => site.received('/opened').map(({ headers }) => headers['x-on'])).toEqual([undefined]);
+  await firefox.inBrowser(() => gBrowser.removeCurrentTab());
+});

@@ -22,7 +22,12 @@ const LOOPBACK_ONLY = {
 /** Writes a profile that keeps all traffic on loopback. */
 export function loopbackProfile(folder, preferences = {}) {
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, 'user.js'), preferenceLines({ ...LOOPBACK_ONLY, ...preferences }));
+  const downloads = {
+    'browser.download.folderList': 2,
+    'browser.download.dir': folder,
+    'browser.download.alwaysOpenPanel': false,
+  };
+  writeFileSync(join(folder, 'user.js'), preferenceLines({ ...LOOPBACK_ONLY, ...downloads, ...preferences }));
   return folder;
 }
 

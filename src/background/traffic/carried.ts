@@ -28,9 +28,9 @@ export class Carried {
     return this.find(place, url, ({ isOver }) => !isOver) !== undefined;
   }
 
-  /** True once for each. */
-  sight(place: Place, url: string): boolean {
-    const trip = this.find(place, url, ({ isSighted }) => !isSighted);
+  /** True once for each. With `isLeaving`, the request has yet to be sent. */
+  sight(place: Place, url: string, isLeaving = false): boolean {
+    const trip = this.find(place, url, ({ isSighted, isOver }) => !isSighted && !(isLeaving && isOver));
     if (trip) trip.isSighted = true;
     return trip !== undefined;
   }

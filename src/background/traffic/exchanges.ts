@@ -254,9 +254,9 @@ export class Exchanges {
 
   private verdictOf(flight: Flight, pinned: string[], wantsResponse: boolean): HttpVerdict {
     const { exchange, before } = flight;
-    const remark = (note: string, hasFailed = false) => {
+    const remark: HttpVerdict['remark'] = (note, outcome) => {
       addNote(exchange, note);
-      if (hasFailed) Object.assign(flight, { outcome: 'fail', error: 'Failed' });
+      if (outcome) Object.assign(flight, { outcome }, outcome === 'fail' && { error: 'Failed' });
       this.parts.log.write(flight);
     };
     return {

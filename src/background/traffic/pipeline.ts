@@ -45,6 +45,11 @@ export class Pipeline {
     return this.carried.isUnderWay(place, url);
   }
 
+  /** The same, for a transport that hears each request once: true once for each. */
+  takeCarried(place: Place, url: string): boolean {
+    return this.carried.sight(place, url, true);
+  }
+
   /** Takes what became of such a request: its status, or the browser's name for its failure. */
   witnessResult({ tabId }: Place, askedFor: string, result: number | string): void {
     if (typeof result === 'number') this.exchanges.noteStatus(tabId, askedFor, result);

@@ -67,7 +67,9 @@ test('DNR has a guarded edit for good only where it is exact, and keeps the resp
   const editsOf = (...rules) =>
     planOf(...rules).dnrRules.map(({ action }) => action.responseHeaders.map(({ header }) => header));
   expect(editsOf(onResponse('a', API, setHeader('X', '1'), noFrames))).toEqual([['x-frame-options', 'cache-control']]);
-  expect(editsOf(onResponse('a', onPagesOf('a.test', API), noFrames))).toEqual([]);
+  expect(editsOf(onResponse('a', onPagesOf('a.test', API), setHeader('Access-Control-Allow-Origin', '*')))).toEqual([]);
+  const [{ condition }] = planOf(onResponse('a', onPagesOf('a.test', API), noFrames)).dnrRules;
+  expect(condition).toMatchObject({ resourceTypes: ['xmlhttprequest'], initiatorDomains: ['a.test'] });
   expect(
     editsOf({ ...onResponse('stop', API, setHeader('X', '1')), stop: true }, onResponse('a', API, noFrames)),
   ).toEqual([]);

@@ -10,10 +10,14 @@ const TICK_MS = 50;
 /** With this much waiting for its turn, the server is kept waiting too. */
 const BACKLOG_BYTES = 2 ** 20;
 
-export type Gap = 'large' | 'endless' | 'noJson' | 'cut';
+type Gap = 'large' | 'endless' | 'noJson' | Trouble;
+/** The server has cut the body short, which the page cannot be told; or Firefox has taken the filter off, as for a download. */
+type Trouble = 'cut' | 'detached';
 
 export interface Shaping {
   bytesPerSecond?: number;
+  /** The length that the server has stated, if its bytes are not packed. */
+  length?: number;
   /** Edits the start of the body. It may give nothing, to be asked again with more. */
   lead?(start: Uint8Array, isWhole: boolean): Uint8Array | undefined;
 }
@@ -24,7 +28,8 @@ export class BodyFilter {
   private readonly controller = new AbortController();
   private kept: Uint8Array[] = [];
   private keptBytes = 0;
-  private source: 'silent' | 'flowing' | 'whole' | 'cut' = 'silent';
+  private source: 'silent' | 'flowing' | 'whole' | Trouble = 'silent';
+  private received = 0;
   /** Told whenever the server has done something. */
   private onNews?: () => void;
   private readonly due: Uint8Array[] = [];
@@ -39,16 +44,25 @@ export class BodyFilter {
   constructor(
     requestId: string,
     private readonly shaping: Shaping,
+    onTrouble: (trouble: Trouble) => void,
   ) {
     this.filter = browser.webRequest.filterResponseData(requestId);
     this.filter.onstart = () => this.hear('flowing');
     this.filter.ondata = ({ data }) => {
       this.kept.push(new Uint8Array(data));
       this.keptBytes += data.byteLength;
+      this.received += data.byteLength;
       this.hear('flowing');
     };
-    this.filter.onstop = () => this.hear('whole');
-    this.filter.onerror = () => this.abandon();
+    this.filter.onstop = () => {
+      if (this.received < (shaping.length ?? 0) && !this.last) onTrouble('cut');
+      this.hear('whole');
+    };
+    this.filter.onerror = () => {
+      const isDetached = this.source === 'silent';
+      this.abandon(isDetached ? 'detached' : 'cut');
+      if (isDetached) onTrouble('detached');
+    };
   }
 
   /** A second call goes on where the first gave up. */
@@ -62,7 +76,7 @@ export class BodyFilter {
         resolve(result);
       };
       this.follow(() => {
-        if (this.source === 'cut') return conclude('cut');
+        if (this.source === 'cut' || this.source === 'detached') return conclude(this.source);
         if (this.keptBytes > limit) return conclude('large');
         if (this.source === 'whole') return conclude(joinBytes(this.kept));
         const first = mayDoubt && new TextDecoder().decode(this.kept.at(-1)?.subarray(0, 256)).trimStart()[0];
@@ -105,9 +119,9 @@ export class BodyFilter {
   }
 
   /** The request has failed, or its page has given it up. What has come is the page's. */
-  abandon(): void {
+  abandon(trouble: Trouble = 'cut'): void {
     if (this.controller.signal.aborted) return;
-    this.source = 'cut';
+    this.source = trouble;
     this.finish(() => {
       for (const bytes of [...this.due, ...this.kept]) this.filter.write(bytes);
       this.filter.disconnect();
@@ -116,7 +130,7 @@ export class BodyFilter {
   }
 
   private hear(source: 'flowing' | 'whole'): void {
-    if (this.source === 'cut') return;
+    if (this.controller.signal.aborted) return;
     this.source = source;
     this.onNews?.();
     this.drain();

@@ -13,11 +13,11 @@ import { HeldByListener } from './held';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
-import { asData, isForeign, matters, needsCors, wayOf, withoutBody } from './stand-ins';
+import { asData, isForeign, isPassedOn, matters, needsCors, wayOf, withoutBody } from './stand-ins';
 
 export interface Surroundings {
   paused: Set<HeldByListener>;
-  experience: Pick<Experience, 'of'>;
+  experience: Pick<Experience, 'of' | 'noteLead' | 'hasLed'>;
   /** Resolves once the listeners hear this address, and DNR will make these edits to the leg's response from there. */
   expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void>;
 }
@@ -88,7 +88,7 @@ export class HeldRequest extends HeldByListener {
       : !isForeign(this.leg) && originOf(request.url) !== originOf(url);
     const opening = isOpened && !isPreflight && !isDocument(details) && facts.initiator ? openTo(facts.initiator) : [];
     if (isMoved) addNote(exchange, NOTES.moved);
-    if (isMoved) watchIntegrity(this.leg, verdict.remark);
+    if (isMoved) watchIntegrity(this.leg);
     const foreseen = isPreflight || !verdict.wantsResponse ? [] : await verdict.foreseeEdits();
     const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
     const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
@@ -103,14 +103,18 @@ export class HeldRequest extends HeldByListener {
   private withinReach({ exchange, before }: HttpVerdict, isPreflight: boolean): HttpRequest {
     const { method, body, url } = before.request;
     const note = (text: string) => isPreflight || addNote(exchange, text);
+    const stay = () => Object.assign(exchange, { request: { ...exchange.request, url }, route: undefined });
     if (exchange.request.method !== method) note(NOTES.method);
     if (leaving(exchange).body !== body) note(NOTES.requestBody);
     if (exchange.spare) note(NOTES.spare);
     Object.assign(exchange, { request: { ...exchange.request, method, body }, batch: undefined, spare: undefined });
     if (leaving(exchange).url !== url && (isPreflight || this.leg.details.type === 'websocket')) {
       note(NOTES.handshake);
-      Object.assign(exchange, { request: { ...exchange.request, url }, route: undefined });
+      stay();
     }
+    const { experience } = this.around;
+    if (leaving(exchange).url !== url && experience.hasLed(this.leg)) stay();
+    if (leaving(exchange).url !== url && isPassedOn(this.leg)) experience.noteLead(leaving(exchange).url);
     return leaving(exchange);
   }
 
@@ -120,14 +124,15 @@ export class HeldRequest extends HeldByListener {
 
   /** DNR chooses its rules at the start of a request, so even one that stays where it is must start again for new ones. */
   private async sendOn({ url, headers }: HttpRequest, names: string[], edits: DnrHeader[]): Promise<Delivery> {
-    await this.around.expect(this.leg, url, edits);
+    const redirect = this.leg.redirectTo(url);
+    await this.around.expect(this.leg, redirect.redirectUrl, edits);
     return () => {
       this.leg.onward = { url, answer: (details) => this.sending(headers, names, details) };
-      return this.delivery({ redirectUrl: url })();
+      return this.delivery(redirect)();
     };
   }
 
-  private async end(ending: Ending, { exchange, before, remark }: HttpVerdict): Promise<Delivery> {
+  private async end(ending: Ending, { exchange, before }: HttpVerdict): Promise<Delivery> {
     const { leg } = this;
     const refuse = (note: string) => {
       addNote(exchange, note);
@@ -138,7 +143,7 @@ export class HeldRequest extends HeldByListener {
     if (ending.kind === 'redirect' && ending.status < 307 && leg.details.method !== 'GET')
       addNote(exchange, NOTES.keptMethod);
     if (ending.kind !== 'respond')
-      return this.delivery(ending.kind === 'redirect' ? { redirectUrl: ending.url } : { cancel: true });
+      return this.delivery(ending.kind === 'redirect' ? leg.redirectTo(ending.url) : { cancel: true });
 
     const response = ending.cors ? withCors(ending.response, before.request) : ending.response;
     const simple = withoutBody(leg, response);
@@ -146,13 +151,13 @@ export class HeldRequest extends HeldByListener {
     const way = wayOf(leg, response, await this.around.experience.of(leg));
     if (way === 'none') return refuse(NOTES.noWay(leg.details.method));
     addNote(exchange, way === 'data' ? NOTES.asData(response.status) : NOTES.overReal);
-    watchIntegrity(leg, remark);
+    watchIntegrity(leg);
     const edits = guardedOf(response.headers, isDocument(leg.details) ? POLICIES : []);
     const plain = { ...before.request, headers: [] };
     let deliver = this.delivery(way === 'data' ? asData(response) : this.sending([], CONDITIONS));
-    if (way === 'filter' && edits.length > 0) deliver = await this.sendOn(plain, CONDITIONS, edits);
+    if (way === 'filter' && edits.length > 0 && !isPassedOn(leg)) deliver = await this.sendOn(plain, CONDITIONS, edits);
     return () => {
-      leg.mock = { response, isData: way === 'data', remark };
+      leg.mock = { response, isData: way === 'data' };
       return deliver();
     };
   }

@@ -25,14 +25,13 @@ import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
 import type { Outcome } from './outcome';
-import { matters } from './stand-ins';
+import { isPassedOn, matters } from './stand-ins';
 
 const NOTHING = new Uint8Array();
 
 export class HeldResponse extends HeldByListener {
   readonly isResponse = true;
   private isFlowing = false;
-  private remark?: HttpVerdict['remark'];
 
   constructor(
     leg: Leg,
@@ -57,7 +56,15 @@ export class HeldResponse extends HeldByListener {
       );
       if (read === 'noJson') return undefined;
       if (read instanceof Uint8Array) return read.length < (options.size ?? 0) ? lock(options, CUT_SHORT) : read;
-      return lock(options, { cut: CUT_SHORT, endless: endless(PATIENCE_MS), large: overLimit(limitMiB) }[read]);
+      return lock(
+        options,
+        {
+          cut: CUT_SHORT,
+          detached: 'Firefox did not show the body',
+          endless: endless(PATIENCE_MS),
+          large: overLimit(limitMiB),
+        }[read],
+      );
     });
     const isStream = /^(media|websocket)$/.test(leg.facts.resourceType);
     return { ...came, body: isStream ? untouchable(A_STREAM, body.options.size) : body };
@@ -66,7 +73,7 @@ export class HeldResponse extends HeldByListener {
   async flow(source: FlowSource): Promise<Flow | undefined> {
     if (source === 'rule') return undefined;
     this.isFlowing = true;
-    return this.leg.body.flow(() => this.remark?.(NOTES.notBroken));
+    return this.leg.body.flow(() => this.leg.remark(NOTES.notBroken));
   }
 
   protected async letGo(isDrop: boolean): Promise<void> {
@@ -77,10 +84,9 @@ export class HeldResponse extends HeldByListener {
   }
 
   protected prepare(verdict: HttpVerdict): Delivery {
-    const { exchange, before, remark } = verdict;
-    this.remark = remark;
+    const { exchange, before } = verdict;
     if (exchange.ending?.kind === 'respond' || exchange.response?.body !== before.response?.body)
-      watchIntegrity(this.leg, remark);
+      watchIntegrity(this.leg);
     return async () => {
       const isChanged = this.outcome.sent ? this.finish(verdict) : this.begin(verdict);
       return isChanged ? 'changed' : 'unchanged';
@@ -97,7 +103,7 @@ export class HeldResponse extends HeldByListener {
       return true;
     };
     if (ending && ending.kind !== 'respond')
-      return answer(ending.kind === 'redirect' ? { redirectUrl: ending.url } : { cancel: true });
+      return answer(ending.kind === 'redirect' ? leg.redirectTo(ending.url) : { cancel: true });
     if (ending && ending.response.body !== before.response?.body) {
       const mock = ending.cors ? withCors(ending.response, before.request) : ending.response;
       const made = outcome.mock(mock, (text) => addNote(exchange, text));
@@ -127,6 +133,8 @@ export class HeldResponse extends HeldByListener {
     }
     const wanted = this.wantedOf(verdict);
     if (wanted.body !== before.response?.body) body.replace(wanted.body.bytes);
+    // Half a script must not run.
+    else if (wanted.body.options.locked === CUT_SHORT && this.leg.details.type === 'script') body.replace(NOTHING);
     else if (!this.isFlowing) body.pass();
     return this.reconcile(verdict, wanted, true);
   }
@@ -149,7 +157,7 @@ export class HeldResponse extends HeldByListener {
     const missed = editedNames(sent, wanted.headers).filter(
       (name) => !exchange.ending && !isDone(name, sent, wanted, exchange),
     );
-    for (const name of missed.filter((one) => isGuarded(one) && matters(one, this.leg)))
+    for (const name of missed.filter((one) => isGuarded(one) && (matters(one, this.leg) || isPassedOn(this.leg))))
       addNote(exchange, NOTES.guarded(name));
     const late = missed.filter((name) => !isGuarded(name));
     if (wasEarly && (late.length > 0 || exchange.ending))

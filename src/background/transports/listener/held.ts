@@ -3,7 +3,7 @@ import { LISTENER } from '../../../plan/transports';
 import type { NetworkError } from '../../../rules/vocabulary';
 import { keepAwake } from '../../runtime/keep-awake';
 import type { Place } from '../../state/in-force';
-import { type Delivery, type Facts, HeldHttp, type Wait } from '../../traffic/held';
+import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
 import { type Answer, bodyOf, type Upload } from './details';
 import type { Leg } from './leg';
 
@@ -53,6 +53,11 @@ export abstract class HeldByListener extends HeldHttp {
       this.paused.delete(this);
       letSleep();
     });
+  }
+
+  override settle(verdict: HttpVerdict): Promise<Result> {
+    this.leg.remark = verdict.remark;
+    return super.settle(verdict);
   }
 
   protected delivery(answer: Answer, isChanged = answer !== undefined): Delivery {

@@ -2,7 +2,6 @@
 import browser from 'webextension-polyfill';
 import { ignore } from '../../runtime/ignore';
 import { sleep } from '../../runtime/timing';
-import type { HttpVerdict } from '../../traffic/held';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
 
@@ -14,7 +13,7 @@ const hasHash = (url: string) =>
   [...document.querySelectorAll('[integrity]')].some((tag) => (Object(tag).src ?? Object(tag).href) === url);
 
 /** For a request that gets other bytes than its server's. */
-export function watchIntegrity({ details, url }: Leg, remark: HttpVerdict['remark']): void {
+export function watchIntegrity({ details, url, remark }: Leg): void {
   const { type, tabId, frameId } = details;
   if ((type !== 'script' && type !== 'stylesheet') || tabId < 0) return;
   const target = { tabId, frameIds: [frameId] };

@@ -23,7 +23,7 @@ import { takesData } from './stand-ins';
 export interface InterceptorParts {
   tabs: Pick<Tabs, 'get'>;
   versions: Pick<Versions, 'present'>;
-  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'isCarried' | 'isDiverted' | 'witnessResult'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'takeCarried' | 'isDiverted' | 'witnessResult'>;
   misses: Pick<Misses, 'overhear'>;
 }
 
@@ -35,7 +35,9 @@ interface Parts extends InterceptorParts, Pick<Surroundings, 'expect'> {
 const GIVEN_UP = /^NS_(BINDING_\w+|ERROR_ABORT)$/;
 
 export class Interceptor {
-  private readonly legs = new Recent<Leg>(2000);
+  /** Those that have had a response are kept apart, so that they do not crowd out one that takes long. */
+  private readonly legs = new Recent<Leg>(5000);
+  private readonly answered = new Recent<Leg>(500);
   /** Firefox shows a request's body and its headers in different events. */
   private readonly uploads = new Recent<Upload>(100);
   private readonly paused = new Set<HeldByListener>();
@@ -54,9 +56,10 @@ export class Interceptor {
     const { pipeline, misses } = this.parts;
     const { requestId, url, method } = details;
     const upload = this.uploads.take(requestId);
-    const last = this.legs.get(requestId);
+    const last = this.legs.get(requestId) ?? this.answered.take(requestId);
     if (last && last.status === undefined) {
-      if (last.onward?.url === withoutFragment(url)) return last.onward.answer(details);
+      if (last.onward?.url === withoutFragment(url))
+        return Object.assign(last.onward, { hasCome: true }).answer(details);
       // Two filters have matched it.
       if (last.details.url === url) return undefined;
     }
@@ -64,9 +67,10 @@ export class Interceptor {
     if (!this.isClaimed(details)) return void this.legs.take(requestId);
 
     const place = placeOf(details);
-    const isCarried = url.includes('#') && pipeline.isCarried(place, url);
-    const hasMetRules =
-      details.type === 'websocket' ? pipeline.isDiverted(place, url) : isCarried && !isPreflight(details);
+    const isCall = details.type === 'xmlhttprequest' && !isPreflight(details);
+    const hasMetRules = isCall
+      ? pipeline.takeCarried(place, withoutFragment(url))
+      : details.type === 'websocket' && pipeline.isDiverted(place, url);
     const leg = this.begin(details, last, hasMetRules);
     if (hasMetRules) return undefined;
     if (this.lineupOf(details).rulesets.some(({ brief }) => brief.named.length > 0))
@@ -86,7 +90,7 @@ export class Interceptor {
   onResponse(details: Details): Answer | Promise<Answer> {
     const { pipeline, injector } = this.parts;
     const { requestId, statusCode: status = 0 } = details;
-    const known = this.legs.get(requestId);
+    const known = this.legs.get(requestId) ?? this.answered.get(requestId);
     const lineup = this.lineupOf(details);
     // With no leg, its request is older than the rules.
     const isNew = !known && this.isClaimed(details);
@@ -95,12 +99,14 @@ export class Interceptor {
     if (leg.status === status || isRevalidation(leg, status)) return undefined;
     const isFirst = leg.status === undefined;
     leg.answered(status);
+    this.legs.delete(requestId);
+    this.answered.set(requestId, leg);
     if (leg.hasMetRules) return undefined;
 
     const outcome = new Outcome(leg, details, (headers) => injector.leadFor(leg, lineup, headers));
     const { mock } = leg;
     leg.mock = undefined;
-    const made = mock && outcome.mock(mock.response, mock.remark);
+    const made = mock && outcome.mock(mock.response, leg.remark);
     if (made) return made.answer;
     if (!mock && (isNew || pipeline.awaits(leg.id) || (!isFirst && this.isClaimed(details)))) {
       const held = new HeldResponse(leg, this.paused, outcome);
@@ -113,15 +119,15 @@ export class Interceptor {
 
   onError({ requestId, error = '' }: Details): void {
     const { pipeline, experience } = this.parts;
-    const leg = this.legs.take(requestId);
+    const leg = this.legs.take(requestId) ?? this.answered.take(requestId);
     if (!leg || leg.hasMetRules) return;
     const isGivenUp = GIVEN_UP.test(error);
     leg.fail();
     this.dropPaused((other) => other === leg);
     if (leg.mock && !isGivenUp) {
       experience.noteFailure(leg);
-      leg.mock.remark(leg.mock.isData ? NOTES.dataRefused : NOTES.serverDown(error, takesData(leg)), true);
-    }
+      leg.remark(leg.mock.isData ? NOTES.dataRefused : NOTES.serverDown(error, takesData(leg)), 'fail');
+    } else if (leg.onward && !leg.onward.hasCome) leg.remark(NOTES.notFollowed, 'fail');
     pipeline.witnessResult(leg.place, leg.url, error);
     if (pipeline.awaits(leg.id)) void pipeline.handle(new HeldFailure(leg, isGivenUp ? 'Aborted' : 'Failed'));
   }

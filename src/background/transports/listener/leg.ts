@@ -6,7 +6,8 @@ import type { Place } from '../../state/in-force';
 import type { Facts, HttpVerdict } from '../../traffic/held';
 import { headersFrom } from '../header-lines';
 import { BodyFilter, type Shaping } from './body-filter';
-import { type Answer, type Details, placeOf } from './details';
+import { type Answer, type Details, isDocument, placeOf } from './details';
+import { NOTES } from './notes';
 
 export class Leg {
   readonly id = crypto.randomUUID();
@@ -15,9 +16,11 @@ export class Leg {
   readonly place: Place;
   readonly shaping: Shaping = {};
   /** Where Sluice has redirected it, and what to answer when it comes by again on its way there. */
-  onward?: { url: string; answer(details: Details): Answer };
+  onward?: { url: string; answer(details: Details): Answer; hasCome?: boolean };
   /** A mock that has yet to take the place of the server's response, or that a `data:` address stands for. */
-  mock?: { response: HttpResponse; isData: boolean; remark: HttpVerdict['remark'] };
+  mock?: { response: HttpResponse; isData: boolean };
+  /** Adds to its log entry, once it has one. */
+  remark: HttpVerdict['remark'] = () => {};
   /** That of its last response. */
   status?: number;
   private filter?: BodyFilter;
@@ -40,14 +43,18 @@ export class Leg {
     return this.parsed;
   }
 
-  get hasFilter(): boolean {
-    return this.filter !== undefined;
-  }
-
   /** It can be made only while the response's headers are held. */
   get body(): BodyFilter {
-    this.filter ??= new BodyFilter(this.details.requestId, this.shaping);
+    this.filter ??= new BodyFilter(this.details.requestId, this.shaping, (trouble) => {
+      if (trouble === 'cut') this.remark(NOTES.cut);
+      else if (isDocument(this.details)) this.remark(NOTES.download, 'pass');
+    });
     return this.filter;
+  }
+
+  /** Unlike a server's redirect, a listener's does not pass the fragment on. */
+  redirectTo(url: string): { redirectUrl: string } {
+    return { redirectUrl: url.includes('#') ? url : url + this.details.url.slice(this.url.length) };
   }
 
   /** Undoes something when its response has come, or it has failed. */

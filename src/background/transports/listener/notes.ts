@@ -1,6 +1,6 @@
 // What the log says where a listener has done less than a rule asked for.
 
-const ONLY_CALLS = 'Firefox allows that only for a page’s own fetch, XHR and EventSource calls.';
+const ONLY_CALLS = 'Firefox allows that only for a page’s own fetch, asynchronous XHR and EventSource calls.';
 
 export const NOTES = {
   method: `The method was not changed. ${ONLY_CALLS}`,
@@ -16,6 +16,10 @@ export const NOTES = {
   tooLate: (what: string) => `It was too late for ${what}: Firefox lets the headers go before it shows the body.`,
   integrity:
     'The page gives an integrity hash for this file, and the browser refuses other bytes. Remove that attribute from the document with a replaceText rule.',
+  cut: 'The server cut the body short. Firefox cannot fail a response that a rule has read or slowed, so the page got no error.',
+  download: 'Its body was left as the server sent it: Firefox keeps a download from every rule.',
+  notFollowed:
+    'It failed at the redirect that Firefox needs for this rule. The call follows no redirect, or the page’s Content-Security-Policy forbids the new address.',
   notBroken: 'The stream was closed, since Firefox cannot break one off.',
   asData: (status: number) =>
     `Firefox got the mock from a data: address, with ${status === 200 ? '' : `the status 200 in place of ${status} and `}no header but its type.`,

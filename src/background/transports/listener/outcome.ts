@@ -2,6 +2,7 @@
 import { type HeaderList, headerValue, headerValues, mergeHeaders } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { hasNoBody, isRedirect } from '../../../http/status';
+import { packingOf } from '../../traffic/bodies';
 import { headersFrom } from '../header-lines';
 import type { Shaping } from './body-filter';
 import { type Answer, type Details, editedNames, isGuarded, linesWith } from './details';
@@ -59,7 +60,8 @@ export class Outcome {
     this.sent = sent;
 
     const hasBody = !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent });
-    if (hasBody) leg.shaping.lead = this.leadFor(sent);
+    const length = packingOf(came.headers) ? undefined : Number(headerValue(came.headers, 'content-length'));
+    if (hasBody) Object.assign(leg.shaping, { length, lead: this.leadFor(sent) });
     const filter = hasBody && (keepsBody || leg.shaping.lead || leg.shaping.bytesPerSecond) ? leg.body : undefined;
     if (!keepsBody) filter?.pass();
 

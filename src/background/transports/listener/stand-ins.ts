@@ -28,6 +28,10 @@ export const isForeign = ({ url, facts }: Asked): boolean => originOf(url) !== f
 /** A worker's script is known only by this header, which plain http lacks. */
 const isWorker = ({ headers }: Asked) => /worker/.test(headerValue(headers, 'sec-fetch-dest') ?? '');
 
+/** A page's navigation, which a service worker has passed on. A redirect of it starts a new navigation, with a new request. */
+export const isPassedOn = ({ details, headers }: Asked): boolean =>
+  details.tabId < 0 && headerValue(headers, 'upgrade-insecure-requests') !== undefined;
+
 export const needsCors = (leg: Asked): boolean =>
   !isDocument(leg.details) && isForeign(leg) && headerValue(leg.headers, 'origin') !== undefined;
 
@@ -39,7 +43,7 @@ export function matters(header: string, leg: Asked): boolean {
 
 /** The browser takes no `data:` for these. */
 export function takesData(leg: Asked): boolean {
-  return !isWorker(leg) && !needsCors(leg) && !/^(main_frame|websocket)$/.test(leg.details.type);
+  return !isWorker(leg) && !isPassedOn(leg) && !needsCors(leg) && !/^(main_frame|websocket)$/.test(leg.details.type);
 }
 
 export function wayOf(leg: Asked, mock: HttpResponse, known: Circumstances): 'data' | 'filter' | 'none' {
@@ -60,15 +64,19 @@ export function asData({ headers, body }: HttpResponse): Answer {
 }
 
 /** For a mock whose body would not reach the page in any case: the same outcome, with no mock. */
-export function withoutBody({ url, facts }: Asked, mock: HttpResponse): Answer {
-  const redirectUrl = isRedirect(mock) && parseUrl(headerValue(mock.headers, 'location') ?? '', url)?.href;
-  if (redirectUrl) return { redirectUrl };
-  return mock.status >= 400 && NEEDS_SUCCESS.test(facts.resourceType) ? { cancel: true } : undefined;
+export function withoutBody(leg: Leg, mock: HttpResponse): Answer {
+  const redirectUrl = isRedirect(mock) && parseUrl(headerValue(mock.headers, 'location') ?? '', leg.url)?.href;
+  if (redirectUrl) return leg.redirectTo(redirectUrl);
+  return mock.status >= 400 && NEEDS_SUCCESS.test(leg.facts.resourceType) ? { cancel: true } : undefined;
 }
 
 /** Whether the page would take a body that comes with the server's status. */
-export const carries = ({ details }: Asked, status: number, mock: HttpResponse): boolean =>
+export const carries = (leg: Asked, status: number, mock: HttpResponse): boolean =>
   !hasNoBody(status, 'GET') &&
   status !== 206 &&
   status !== 401 &&
-  (status < 300 || status === mock.status || isDocument(details) || (status >= 400 && mock.status >= 400));
+  (status < 300 ||
+    status === mock.status ||
+    isDocument(leg.details) ||
+    isPassedOn(leg) ||
+    (status >= 400 && mock.status >= 400));

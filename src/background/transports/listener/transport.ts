@@ -1,17 +1,20 @@
 // Holds requests with Firefox's blocking webRequest listeners. They are in every tab and worker, and need no gate.
 import browser from 'webextension-polyfill';
-import { withoutFragment } from '../../../http/url';
+import { hostOf, withoutFragment } from '../../../http/url';
 import type { DnrHeader } from '../../../plan/dnr-rule';
 import { lentEdits } from '../../../plan/firefox-dnr';
 import { EVERY_REQUEST, matchPatternsOf } from '../../../plan/match-patterns';
 import { LISTENER } from '../../../plan/transports';
+import { escapeRegex } from '../../../regex/glob';
 import { type Filter, RequestListener } from '../../runtime/request-listener';
 import type { WhenReady } from '../../runtime/startup';
+import { sleep } from '../../runtime/timing';
 import type { InForce, Place } from '../../state/in-force';
+import { hasSwitches } from '../../state/switches';
 import type { TabEvents } from '../../state/tab-events';
 import type { Tabs } from '../../state/tabs';
 import type { Change, Lend, Presence, Transport } from '../../state/transport';
-import type { Details } from './details';
+import { type Details, originOf } from './details';
 import { Experience } from './experience';
 import { DOCUMENTS, filtersFor } from './filters';
 import { Injector } from './injector';
@@ -26,6 +29,9 @@ interface Parts extends InterceptorParts {
   lend: Lend;
   sync(): Promise<void>;
 }
+
+/** Word of a tab's opener, whose switches it takes, comes a little after its first request. */
+const OPENER_MS = 100;
 
 /** Resolves once the browser has heard of all that was asked of it before. */
 const roundTrip = () => browser.runtime.getPlatformInfo();
@@ -152,24 +158,20 @@ export class ListenerTransport implements Transport, Presence {
 
   async catchEveryTab(): Promise<void> {}
 
-  /** A page must not begin before the listeners and the bridge have followed its tab to its site. */
+  /** A page must not begin before the switches, the listeners and the bridge have followed its tab to its site. */
   private onRequest(details: Details) {
     const { tabs, versions, sync } = this.parts;
-    const { type, tabId, url } = details;
-    const answer = this.interceptor.onRequest(details);
-    const isEntering =
-      type === 'main_frame' &&
-      versions.present
-        .forTab(tabId)
-        .on('any', url)
-        .some(({ brief }) => brief.pages.any !== 'all');
-    const isNew = !tabs.get(tabId)?.url.startsWith(`${new URL(url).origin}/`);
-    return isEntering && isNew
-      ? sync().then(
-          () => answer,
-          () => answer,
-        )
-      : answer;
+    const { type, tabId, url, originUrl } = details;
+    const intercept = () => this.interceptor.onRequest(details);
+    const from = type === 'main_frame' ? originOf(tabs.get(tabId)?.url) : undefined;
+    if (type !== 'main_frame' || from === originOf(url)) return intercept();
+    const mayInherit = !from && originUrl !== undefined && tabs.all().some(hasSwitches);
+    const isEntering = versions.present
+      .forTab(tabId)
+      .on('any', url)
+      .some(({ brief }) => brief.pages.any !== 'all');
+    if (!mayInherit && !isEntering) return intercept();
+    return (mayInherit ? sleep(OPENER_MS).then(sync) : sync()).then(intercept, intercept);
   }
 
   private hear(filters = this.filters): void {
@@ -184,10 +186,11 @@ export class ListenerTransport implements Transport, Presence {
     this.hear();
     leg.untilAnswered(() => this.expected.delete(filter) && this.hear());
     if (edits.length === 0) return void (await roundTrip());
+    const caller = hostOf(leg.facts.initiator);
     const condition = {
-      urlFilter: `|${url.replace(/[*^|]+/g, '*')}`,
+      regexFilter: `^${escapeRegex(url)}$`,
       isUrlFilterCaseSensitive: true,
-      requestDomains: [new URL(url).hostname],
+      initiatorDomains: caller && !caller.startsWith('[') ? [caller] : undefined,
       resourceTypes: [leg.facts.resourceType],
       tabIds: [tabId],
     };

@@ -18,7 +18,7 @@ import type { Asked, CallReport } from '../reports';
 import type { Role } from '../role';
 import type { Tickets } from '../tickets';
 import { arrivalOf, cookiesOf, type Real, takesCookiesBack } from './arrival';
-import { type Departure, departureOf, newMark, withoutOpening } from './departure';
+import { type Departure, departureOf, withoutOpening } from './departure';
 import { PageFlow } from './flow';
 import { HeldCall, type Keeper, type Moment, type Reading } from './held-call';
 import { Hop } from './hop';
@@ -39,7 +39,7 @@ export interface CallParts {
 }
 
 /** A request that is on its way. */
-interface Trip extends Pick<Departure, 'url' | 'mark' | 'order'> {
+interface Trip extends Pick<Departure, 'url' | 'order'> {
   tap?: Tap;
   isOpened?: boolean;
 }
@@ -67,7 +67,7 @@ export class PageCall implements Keeper {
   private readonly undoings: (() => void)[] = [];
   private readonly letSleep = keepAwake();
   private isOver = false;
-  /** They hear its requests too, and know those that have met their rules by a fragment. */
+  /** They hear its requests too, and take the one that follows a server's redirect. */
   private readonly hasListeners: boolean;
 
   constructor(
@@ -176,7 +176,7 @@ export class PageCall implements Keeper {
     if (tap) this.afterTrip(tap.end);
     if (rules.length > 0) this.afterTrip(await lend(rules));
     const order = { ...departure.order, waits: departure.order.waits || this.bytesPerSecond !== undefined };
-    return this.delivery(isChanged, () => this.send({ url, mark, order, tap, isOpened }));
+    return this.delivery(isChanged, () => this.send({ url, order, tap, isOpened }));
   }
 
   private prepareAnswer(hop: Hop, verdict: HttpVerdict): Delivery {
@@ -202,16 +202,14 @@ export class PageCall implements Keeper {
 
   private sendAsItIs(hop: Hop): void {
     const { url, without, earlier, asked } = hop;
-    const mark = this.hasListeners ? newMark() : '';
-    const changes = { url: url + mark, method: asked.method, without, hasBody: asked.body !== 'none' };
-    const order = { kind: 'send', waits: Boolean(earlier), changes: earlier || mark ? changes : undefined } as const;
-    this.send({ url, mark, order });
+    const changes = earlier && { url, method: asked.method, without, hasBody: asked.body !== 'none' };
+    this.send({ url, order: { kind: 'send', waits: Boolean(earlier), changes } });
   }
 
   private send(trip: Trip): void {
     this.post(trip.order);
     this.trip = trip;
-    this.afterTrip(this.parts.pipeline.carry(this.place, this.hasListeners ? trip.url + trip.mark : trip.url));
+    this.afterTrip(this.parts.pipeline.carry(this.place, trip.url));
   }
 
   private async arrive({ head: told, waits, ticket }: Extract<CallReport, { kind: 'response' }>): Promise<void> {

@@ -65,8 +65,6 @@ const openingFor = (origin: string, method: string) =>
 /** Firefox's listeners are shown a response with DNR's edits. */
 export const withoutOpening = (headers: HeaderList): HeaderList => OPENING.reduce(withoutHeader, headers);
 
-export const newMark = (): string => `#sluice-${crypto.randomUUID()}`;
-
 const conditionFor = (url: string): DnrCondition => ({
   urlFilter: `|${url.replace(/[*^|]+/g, '*')}|`,
   isUrlFilterCaseSensitive: true,
@@ -124,7 +122,8 @@ export function departureOf(
   });
   const keepsDnrOut = lineup.hasRuleFor(url, (_, isInDnr) => isInDnr);
   const needsWire = isDetour || (wantsResponse && (hop.isForeign || lineup.hasRuleFor(url, mayUseCookies)));
-  const mark = foreseen || needsWire || keepsDnrOut || edits.length > 0 ? newMark() : undefined;
+  const mark =
+    needsWire || keepsDnrOut || edits.length + ofCors.length > 0 ? `#sluice-${crypto.randomUUID()}` : undefined;
 
   const isNewBody = body !== before.request.body;
   const isWanted = isNewBody ? body.size > 0 : hop.asked.body !== 'none';
