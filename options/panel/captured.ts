@@ -105,7 +105,9 @@ export function rowsOf(logged: readonly LogEntry[], captured: readonly LogDetail
   for (const one of captured) free.set(keyOf(one), [...(free.get(keyOf(one)) ?? []), one]);
   const rows = logged.map((own): Row => {
     const same = isSocketMessage(own) ? [] : (free.get(keyOf(own)) ?? []);
-    const gapTo = ({ time, durationMs = 0 }: LogEntry) => Math.max(time - own.time, own.time - time - durationMs, 0);
+    // DevTools hears of a call that was held in the page only when that is sent.
+    const latest = own.time + (own.engine === 'page' ? (own.durationMs ?? 0) : 0);
+    const gapTo = ({ time, durationMs = 0 }: LogEntry) => Math.max(time - latest, own.time - time - durationMs, 0);
     const [twin] = same.filter((one) => gapTo(one) < SLACK_MS).sort((a, b) => gapTo(a) - gapTo(b));
     // One that is still held has no twin, however lately the page asked for the same.
     if (!twin || own.outcome === 'pending') return { entry: own, logged: own };

@@ -103,7 +103,7 @@ const KEYS = [
   ['↑ ↓', say('Move through a list')],
   ['Alt+↑ ↓', say('Reorder rules or rulesets')],
   ['Ctrl+Enter', say('Submit a form, or resume a held request')],
-  ['Alt+Shift+S', say('Switch all rules on or off in this tab')],
+  [IS_FIREFOX ? 'Alt+Shift+U' : 'Alt+Shift+S', say('Switch all rules on or off in this tab')],
 ];
 
 const OF_DEBUGGER: Name[] = ['catchNewTabs', 'useDebugger', 'forceDebugger'];

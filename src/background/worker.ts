@@ -63,6 +63,7 @@ export interface Shared {
   misses: Misses;
   page: PageTransport;
   lend: Lend;
+  mayUseUserScripts(): boolean;
   sync(): Promise<void>;
   showTabs(): Promise<void>;
 }
@@ -105,15 +106,15 @@ export function startWorker(platform: Platform): void {
   const lend: Lend = (rules) => dnr.lend(rules);
   const beside = platform.browser === 'firefox' ? 'listener' : 'debugger';
   const pageTransport = new PageTransport({ tabs, versions, pipeline, isRuledOut, lend, beside });
+  const userScripts = new UserScriptsTransport(tabEvents);
+  const mayUseUserScripts = () => userScripts.isAllowed;
   const { holder, dnr } = platform.equip({
     ...{ catalog, tabs, tabEvents, versions, firedSites, linkedFiles, pipeline, misses },
-    ...{ page: pageTransport, lend, sync, showTabs },
+    ...{ page: pageTransport, lend, mayUseUserScripts, sync, showTabs },
   });
   const presence: Presence = holder;
-  const userScripts = new UserScriptsTransport(tabEvents);
   const transports: Transport[] = [userScripts, holder, pageTransport, dnr];
   const planner = new Planner(regexRefusal);
-  const mayUseUserScripts = () => userScripts.isAllowed;
   const enforcer = new Enforcer({
     browser: platform.browser,
     catalog,

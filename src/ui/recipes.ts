@@ -1,4 +1,5 @@
 // Ready-made rules that ask only for what they need.
+import { IS_FIREFOX } from '../commands/wire';
 import { isHeaderName } from '../http/headers';
 import { isPointer } from '../json/pointer';
 import type { Rule } from '../rules/ruleset';
@@ -169,7 +170,9 @@ export const RECIPES: Recipe[] = [
     id: 'localhost',
     icon: 'route',
     title: say('Point production at localhost'),
-    summary: say('Serve a site’s requests from your own machine, unseen by the page.'),
+    summary: IS_FIREFOX
+      ? say('Serve a site’s requests from your own machine. Pages and their files are redirected there.')
+      : say('Serve a site’s requests from your own machine, unseen by the page.'),
     asks: {
       url: { label: say('From'), example: 'https://example.com/api', problem: address },
       target: {
@@ -187,7 +190,9 @@ export const RECIPES: Recipe[] = [
     id: 'serve',
     icon: 'folder',
     title: say('Serve a local file or folder'),
-    summary: say('Answer from your disk. Edit a file, reload, and it is there.'),
+    summary: IS_FIREFOX
+      ? say('Answer with a file that you import. Firefox cannot read a folder.')
+      : say('Answer from your disk. Edit a file, reload, and it is there.'),
     asks: {
       url: { label: say('From'), example: 'https://example.com/static', problem: address },
       source: { label: say('File or folder'), example: 'my-site/dist/', isSource: true, problem: needed },

@@ -53,7 +53,7 @@ test('a script is injected before the page’s first, tab by tab, and a policy t
   await sluice.setEnabled(true);
   expect([await at('/strict'), await at('/?once')]).toEqual(Array(2).fill(['é</script>', '1']));
   await sluice.setTab(await tabId(page), false);
-  expect([await at('/?off'), await markOf(await open('/?on'))]).toEqual([
+  expect([await at('/?off'), await markOf(await open('/strict'))]).toEqual([
     [undefined, ''],
     ['é</script>', '1'],
   ]);

@@ -1,3 +1,4 @@
+import type { Program } from '../../engine/program';
 import { EVERY_REQUEST, hostPatternOf, matchPatternsOf } from '../../plan/match-patterns';
 import { includesPage, pagesOf } from '../../rules/pages';
 import type { Rule } from '../../rules/ruleset';
@@ -17,3 +18,10 @@ export function matchesFor({ when }: Rule, sites: string[] | undefined, tabs: Ta
     ? pages.sites.map((site) => `*://${hostPatternOf(site)}/*`)
     : byUrl.filter((one) => /^http/.test(one));
 }
+
+/** A user script cannot tell tabs apart, but a listener can: it writes a comment with this text at the document's start. */
+export const cueFor = ({ key }: Program, position: number): string => `sluice ${encodeURIComponent(key)} ${position}`;
+
+/** The script as one that runs only on its cue, and takes that out. */
+export const onCue = (cue: string, code: string): string =>
+  `for (const cue of [...document.childNodes]) if (cue.data === ${JSON.stringify(cue)}) { cue.remove(); ${code}\n}`;

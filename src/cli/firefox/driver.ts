@@ -24,26 +24,38 @@ async function inWorkbench(run: (argument: unknown) => unknown, argument: unknow
   }
 }
 
+/** Runs in the workbench. A profile that is kept brings back the last run's pinned tab, empty. */
 async function pin(): Promise<void> {
-  const [own, [other]] = await Promise.all([chrome.tabs.getCurrent(), chrome.tabs.query({ url: 'about:blank' })]);
+  const [own, tabs] = await Promise.all([chrome.tabs.getCurrent(), chrome.tabs.query({})]);
+  const old = tabs.filter(({ id, pinned, url }) => pinned && id !== own?.id && url?.startsWith(location.origin));
+  const blank = tabs.find(({ url }) => url === 'about:blank');
   await chrome.tabs.update(own?.id, { pinned: true });
-  if (other) await chrome.tabs.update(other.id, { active: true });
+  await chrome.tabs.remove(old.map(({ id }) => id as number));
+  if (blank) await chrome.tabs.update(blank.id, { active: true });
 }
 
 /** Runs in the workbench. */
 function load({ tabId, url }: { tabId: number; url: string }): Promise<string | undefined> {
   const { onCommitted, onErrorOccurred } = chrome.webNavigation;
-  return new Promise((resolve, reject) => {
+  const { onErrorOccurred: onFailed } = chrome.webRequest;
+  // A navigation has only a number for its error, and its request a name.
+  let name: string | undefined;
+  const noteName = ({ error }: { error: string }) => {
+    name = error;
+  };
+  onFailed.addListener(noteName, { urls: ['<all_urls>'], types: ['main_frame'], tabId });
+  return new Promise<string | undefined>((resolve, reject) => {
     const hear = (event: { tabId: number; frameId: number; url: string; error?: string }) => {
       if (event.tabId !== tabId || event.frameId !== 0 || event.url === 'about:blank') return;
       // The tab gives a navigation up when it moves that to the site's own process.
       if (/\b(2152398850|NS_BINDING_ABORTED)$/.test(event.error ?? '')) return;
       for (const one of [onCommitted, onErrorOccurred]) one.removeListener(hear);
-      resolve(event.error);
+      if (event.error) setTimeout(() => resolve(name ?? event.error), 100);
+      else resolve(undefined);
     };
     for (const one of [onCommitted, onErrorOccurred]) one.addListener(hear);
     chrome.tabs.update(tabId, { url }).catch(reject);
-  });
+  }).finally(() => onFailed.removeListener(noteName));
 }
 
 /** Firefox tells its driver neither when an extension's page loads nor when it closes. */

@@ -6,6 +6,7 @@ import { type HeaderList, headerValues } from '../../../http/headers';
 const PREAMBLE =
   /^(\xef\xbb\xbf)?(\s|<!--.*?-->|<\?[^>]*>)*(<!doctype[^>]*>)?(\s|<!--.*?-->|<(html|head)(\s[^>]*)?>)*(<meta\s[^>]*charset[^>]*>)?/is;
 const UNFINISHED = /^(\xef\xbb?)?(<!--(?!.*-->).*|<[^>]*)?$/s;
+const UTF_16 = /^(\xff\xfe|\xfe\xff)/;
 const LONGEST_PREAMBLE = 8192;
 
 /** The nonce that an inline script needs, which is empty if it needs none. Undefined if none would do. */
@@ -39,8 +40,21 @@ export function scriptTag(code: string, nonce: string): string {
 /** Undefined if more of the document is needed to find the place. A document in UTF-16 stays as it is. */
 export function withTags(tags: string, start: Uint8Array, isWhole: boolean): Uint8Array | undefined {
   const text = String.fromCharCode(...start.subarray(0, LONGEST_PREAMBLE));
-  if (/^(\xff\xfe|\xfe\xff)/.test(text)) return start;
+  if (UTF_16.test(text)) return start;
   const at = PREAMBLE.exec(text)?.[0].length ?? 0;
   if (!isWhole && start.length < LONGEST_PREAMBLE && UNFINISHED.test(text.slice(at))) return undefined;
   return joinBytes([start.subarray(0, at), utf8Bytes(tags), start.subarray(at)]);
+}
+
+/** Ahead of all but a byte order mark, so that they are there when the first user script runs. */
+export function withComments(texts: string[], start: Uint8Array, isWhole: boolean): Uint8Array | undefined {
+  if (start.length < 3 && !isWhole) return undefined;
+  const first = String.fromCharCode(...start.subarray(0, 3));
+  if (UTF_16.test(first)) return start;
+  const at = first === '\xef\xbb\xbf' ? 3 : 0;
+  return joinBytes([
+    start.subarray(0, at),
+    utf8Bytes(texts.map((text) => `<!--${text}-->`).join('')),
+    start.subarray(at),
+  ]);
 }

@@ -10,6 +10,7 @@ import { type Filter, RequestListener } from '../../runtime/request-listener';
 import type { WhenReady } from '../../runtime/startup';
 import { sleep } from '../../runtime/timing';
 import type { InForce, Place } from '../../state/in-force';
+import type { Lineup } from '../../state/lineup';
 import { hasSwitches } from '../../state/switches';
 import type { TabEvents } from '../../state/tab-events';
 import type { Tabs } from '../../state/tabs';
@@ -20,6 +21,7 @@ import { DOCUMENTS, filtersFor } from './filters';
 import { Injector } from './injector';
 import { Interceptor, type InterceptorParts } from './interceptor';
 import type { Leg } from './leg';
+import { MemoryCaches } from './memory-caches';
 import type { Wakes } from './wakes';
 
 interface Parts extends InterceptorParts {
@@ -27,6 +29,7 @@ interface Parts extends InterceptorParts {
   tabEvents: Pick<TabEvents, 'committed' | 'closed'>;
   wakes: Wakes;
   lend: Lend;
+  mayUseUserScripts(): boolean;
   sync(): Promise<void>;
 }
 
@@ -41,7 +44,8 @@ export class ListenerTransport implements Transport, Presence {
   readonly workerOrigins = [];
   readonly reinstallsWorkers = false;
   private readonly experience = new Experience();
-  private readonly injector = new Injector();
+  private readonly memoryCaches = new MemoryCaches();
+  private readonly injector: Injector;
   private readonly interceptor: Interceptor;
   private listeners: RequestListener<Details>[] = [];
   private documents?: RequestListener<Details>;
@@ -51,6 +55,7 @@ export class ListenerTransport implements Transport, Presence {
   private open = () => {};
 
   constructor(private readonly parts: Parts) {
+    this.injector = new Injector(parts.mayUseUserScripts);
     const { experience, injector } = this;
     this.interceptor = new Interceptor({ ...parts, experience, injector, expect: (...given) => this.expect(...given) });
   }
@@ -117,12 +122,13 @@ export class ListenerTransport implements Transport, Presence {
     await roundTrip();
   }
 
-  /** What is in a page's memory cache never reaches a listener. Firefox clears that twenty times in ten minutes at most. */
   async follow({ last, next, tabs, isNew }: Change): Promise<void> {
     this.resume(next);
-    const hasGained = ({ id }: { id: number }) =>
-      last.forTab(id).key !== next.forTab(id).key && !next.forTab(id).isIdle;
-    if (this.filters.length > 0 && (isNew || tabs.some(hasGained))) await browser.webRequest.handlerBehaviorChanged();
+    const gains = (before: Lineup, after: Lineup) =>
+      before.key !== after.key && after.claims.some(({ glob }) => !before.claims.some((old) => old.glob === glob));
+    const hasNewClaims =
+      gains(last.byDefault, next.byDefault) || tabs.some(({ id }) => gains(last.forTab(id), next.forTab(id)));
+    if (hasNewClaims || (isNew && this.filters.length > 0)) await this.memoryCaches.clear(hasNewClaims);
   }
 
   async shutDown(): Promise<void> {

@@ -1,21 +1,28 @@
 // Injects with nothing held, where the user has allowed user scripts. A registered script runs in every tab alike.
 import browser from 'webextension-polyfill';
 import { injectionsOf } from '../../../plan/injection';
-import { USER_SCRIPTS } from '../../../plan/transports';
+import { LISTENER, USER_SCRIPTS } from '../../../plan/transports';
 import { Emitter } from '../../runtime/emitter';
 import { recall, remember } from '../../runtime/session-memory';
 import type { TabEvents } from '../../state/tab-events';
 import type { Change, Transport } from '../../state/transport';
-import { matchesFor } from '../injection-reach';
+import { cueFor, matchesFor, onCue } from '../injection-reach';
 
 const ID_DIGITS = 6;
 
 function wantedFor({ next, tabs }: Change) {
-  return next.byDefault.injectedBy(USER_SCRIPTS.name).flatMap(({ program, stamp }) =>
-    injectionsOf(program)
-      .map(({ rule, code }) => ({ stamp, code, matches: matchesFor(rule, program.sites, tabs) }))
-      .filter(({ matches }) => matches.length > 0),
-  );
+  const cued = next.active.filter(({ brief }) => brief.injectsBy === LISTENER.name);
+  return [...next.byDefault.injectedBy(USER_SCRIPTS.name), ...cued].flatMap((ruleset) => {
+    const { program } = ruleset;
+    const isCued = cued.includes(ruleset);
+    return injectionsOf(program)
+      .map(({ rule, code }, at) => ({
+        stamp: isCued ? `${ruleset.stamp} cued` : ruleset.stamp,
+        code: isCued ? onCue(cueFor(program, at), code) : code,
+        matches: matchesFor(rule, program.sites, tabs),
+      }))
+      .filter(({ matches }) => matches.length > 0);
+  });
 }
 
 export class UserScriptsTransport implements Transport {
