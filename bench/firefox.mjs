@@ -2,7 +2,6 @@
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fromSource, pathOf } from '../scripts/source.mjs';
 import { fact, row } from './measure.mjs';
 import { load, MOCK, mixedMocks, PATCH, prefix } from './rules.mjs';
@@ -43,7 +42,8 @@ export async function firefox(origin) {
       { id: 'patch', stage: 'response', when: prefix(`${origin}/patch`), do: [PATCH] },
     ]);
     await browsers.sluice.closeWorkbench();
-    await sleep(5000);
+    // Firefox goes on with the work of its start for a minute or so.
+    await compare({ pages }, '/patch', /true/, 50, 30);
     const target = { against: 'the bare extension', most: 1.15 };
     const rows = [
       row(`${program.name}, 10,000 rules: an unmatched request`, await compare({ pages }, '/api', /false/), target),
@@ -51,7 +51,7 @@ export async function firefox(origin) {
     ];
     await load(browsers.sluice, [...mixedMocks(10_000), { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] }]);
     await browsers.sluice.closeWorkbench();
-    await sleep(5000);
+    await compare({ pages }, '/api', /false/, 50, 10);
     rows.push(
       row('an unmatched fetch, among 10,000 mocks in the page', await compare({ pages }, '/api', /false/), target),
       row('one of those mocks', await compare({ pages }, '/mock', /mock/), { against: 'a real fetch under that' }),

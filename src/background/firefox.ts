@@ -1,6 +1,6 @@
 // The event page of the Firefox build.
 import browser from 'webextension-polyfill';
-import { inFirefoxTerms } from '../plan/firefox-dnr';
+import { IN_FIREFOX } from './transports/dnr/firefox';
 import { DnrTransport } from './transports/dnr/transport';
 import { ListenerTransport } from './transports/listener/transport';
 import { Wakes } from './transports/listener/wakes';
@@ -16,7 +16,7 @@ startWorker({
   browser: 'firefox',
   equip: (shared) => ({
     holder: new ListenerTransport({ ...shared, wakes }),
-    dnr: new DnrTransport({ spell: inFirefoxTerms }),
+    dnr: new DnrTransport({ dialect: IN_FIREFOX }),
   }),
   isDrivenByProgram: async () => navigator.webdriver,
   whileIdle: wakes.atStart.isBusy ? undefined : pastFirstTurn(),

@@ -164,7 +164,7 @@ export function startWorker(platform: Platform): void {
   });
   enforcer.switched.on(showTabs);
   log.changed.on((tabIds) => {
-    icon.refresh(tabIds);
+    icon.count(tabIds);
     announce('log', 'tabs');
   });
   pauses.changed.on((tabIds) => {

@@ -42,6 +42,8 @@ export interface Packed {
 export type Happening<Payload> =
   | { kind: 'message'; id: number; direction: Direction; data: Payload }
   | { kind: 'open' | 'error' }
+  /** Its handshake has begun, which leaves time to learn which of its messages matter. */
+  | { kind: 'made' }
   /** The page wants to open it, and it waits for its destination. */
   | { kind: 'connect' }
   | { kind: 'connected'; hasOpened: boolean }

@@ -54,12 +54,23 @@ export function headerRecordOf(headers: HeaderList): Record<string, string> {
   return Object.fromEntries([...names].map((name) => [name, headerValues(headers, name).join(', ')]));
 }
 
+function linesByName(headers: HeaderList): Map<string, string> {
+  const lines = new Map<string, string>();
+  for (const [name, value] of headers) {
+    const lower = name.toLowerCase();
+    lines.set(lower, lines.has(lower) ? `${lines.get(lower)}\n${value}` : value);
+  }
+  return lines;
+}
+
 /** The lower-case names of the headers that differ between two lists. */
 export function changedHeaderNames(before: HeaderList, after: HeaderList): string[] {
   if (before === after) return [];
-  const names = new Set([...before, ...after].map(([name]) => name.toLowerCase()));
-  const linesOf = (headers: HeaderList, name: string) => ['', ...headerValues(headers, name)].join('\n');
-  return [...names].filter((name) => linesOf(before, name) !== linesOf(after, name));
+  const [old, made] = [linesByName(before), linesByName(after)];
+  const changed: string[] = [];
+  for (const [name, lines] of old) if (made.get(name) !== lines) changed.push(name);
+  for (const name of made.keys()) if (!old.has(name)) changed.push(name);
+  return changed;
 }
 
 /** The media type in lower case, without parameters. */

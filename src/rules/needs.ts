@@ -36,5 +36,6 @@ function mentioning(words: RegExp): (rule: Rule) => boolean {
 }
 
 export const mayUseCookies = mentioning(/cookie|"type":"(script|pause|proxy|alert)"/i);
+export const mayEditHeaders = mentioning(/"type":"\w+(Header|Cors)"/);
 export const mayEditCors = mentioning(/access-control-(allow|expose)/i);
 export const mayReadPageUrl = mentioning(/pageUrl/);

@@ -7,6 +7,8 @@ import type { StatusOf } from './status';
 
 const COLOURS = { on: '#0b72d0', off: '#80868b', stopped: '#80868b', paused: '#d9730d', fault: '#c5221f' };
 
+const COUNT_MS = 2000;
+
 interface Look {
   state: keyof typeof COLOURS;
   badge: string;
@@ -43,6 +45,8 @@ export class Icon {
   private readonly shown = new Map<number, Look>();
   private readonly stale = new Set<number>();
   private readonly drawSoon = batched(400, () => this.draw());
+  private readonly drawLater = batched(COUNT_MS, () => this.draw());
+  private countedAt = 0;
 
   constructor(
     private readonly tabs: Pick<Tabs, 'all' | 'get'>,
@@ -52,6 +56,15 @@ export class Icon {
   refresh(tabIds: number[]): void {
     for (const tabId of tabIds) this.stale.add(tabId);
     this.drawSoon();
+  }
+
+  /** Each new count has the browser paint its toolbar, so under steady traffic it moves in larger steps. */
+  count(tabIds: number[]): void {
+    for (const tabId of tabIds) this.stale.add(tabId);
+    const now = Date.now();
+    if (now - this.countedAt < COUNT_MS) this.drawLater();
+    else this.drawSoon();
+    this.countedAt = now;
   }
 
   async refreshAll(): Promise<void> {

@@ -32,6 +32,8 @@ export class Lineup {
   private index?: UrlIndex;
   /** A page's requests tend to follow each other into one claim. */
   private lastMet?: Claim;
+  /** A request is asked about at each of its stages. */
+  private lastMissed: { url?: string; stage?: Claim['stage'] } = {};
 
   constructor(
     readonly rulesets: Active[],
@@ -55,9 +57,11 @@ export class Lineup {
   hasClaimOn(url: string, stage?: Claim['stage']): boolean {
     const covers = (claim?: Claim) => claim && (stage ?? claim.stage) === claim.stage && globMatches(claim.glob, url);
     if (covers(this.lastMet)) return true;
+    if (url === this.lastMissed.url && stage === this.lastMissed.stage) return false;
     this.index ??= buildIndex(new Map(this.claims.map(({ glob }, at) => [at, [glob]])));
     const met = lookUp(this.index, url).find((at) => covers(this.claims[at]));
-    if (met !== undefined) this.lastMet = this.claims[met];
+    if (met === undefined) this.lastMissed = { url, stage };
+    else this.lastMet = this.claims[met];
     return met !== undefined;
   }
 

@@ -10,6 +10,7 @@ import type { HttpResponse } from '../../http/message';
 import type { DnrHeader } from '../../plan/dnr-rule';
 import { guardedEditsOf, readsOldValue } from '../../plan/guarded';
 import { createExchange, type Exchange } from '../../rules/exchange';
+import { mayEditHeaders } from '../../rules/needs';
 import type { Flight } from './flight';
 
 const UNSEEN = Body.unreadable('its headers must go first');
@@ -54,6 +55,7 @@ export async function foreseenEdits({ exchange, before, lineup }: Flight, world:
 export async function foreseenHeaders(flight: Flight, real: HttpResponse, world: World): Promise<HeaderList> {
   const { exchange, lineup, isPreflight } = flight;
   const { response: soFar = real, route, allowsCors } = exchange;
+  if (!route && !allowsCors && !lineup.hasRuleFor(exchange.request.url, mayEditHeaders)) return soFar.headers;
   const trial = { ...trialOf(exchange), route, allowsCors };
   const run = () =>
     runStage(lineup.programs, 'response', trial, dryHost(world), isPreflight ? PREFLIGHT_RUN : HEAD_RUN);

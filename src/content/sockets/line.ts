@@ -87,6 +87,7 @@ export class Line {
       const { code, reason, wasClean } = event;
       this.#onEnd(event, () => new CloseEvent('close', { code, reason, wasClean }), { kind: 'close', code, reason });
     });
+    this.#report({ kind: 'made' });
   }
 
   get isIdle(): boolean {

@@ -1,5 +1,6 @@
 import browser, { type DeclarativeNetRequest } from 'webextension-polyfill';
 import type { DnrRule } from '../../../plan/dnr-rule';
+import type { Brief } from '../../../plan/types';
 import { messageOf } from '../../../rules/problem';
 import { batched } from '../../runtime/timing';
 import { type Lend, Refusal } from '../../state/transport';
@@ -10,8 +11,18 @@ const FIRST_LENT_ID = 2 ** 29;
 /** Rules that have done their work leave with the next update, or after this long. */
 const RETURN_MS = 500;
 
-/** Puts rules in the terms of one browser. */
-export type Dialect = (rules: DnrRule[]) => DnrRule[];
+export interface ListApi {
+  read(): Promise<{ id: number }[]>;
+  update(options: DeclarativeNetRequest.UpdateSessionRulesOptionsType): Promise<void>;
+}
+
+/** How one browser's DNR is to be spoken to. */
+export interface Dialect {
+  spell(rules: DnrRule[]): DnrRule[];
+  reach(api: ListApi, name: string): ListApi;
+  /** Whether a ruleset can have rules there. */
+  concerns(brief: Brief): boolean;
+}
 
 /** One of the browser's two lists of rules. It is always replaced whole, in one step, but for those lent to a request. */
 class DnrList {
@@ -23,9 +34,8 @@ class DnrList {
   private installed?: { text: string; ids: number[] };
 
   constructor(
-    private readonly spell: Dialect,
-    private readonly read: () => Promise<{ id: number }[]>,
-    private readonly update: (options: DeclarativeNetRequest.UpdateSessionRulesOptionsType) => Promise<void>,
+    private readonly spell: Dialect['spell'],
+    private readonly api: ListApi,
   ) {}
 
   /** How often the browser has taken an update. */
@@ -35,7 +45,7 @@ class DnrList {
 
   /** An update that changes nothing: it removes a rule that is never there. */
   touch(): Promise<void> {
-    return this.update({ removeRuleIds: [UNUSED_ID] });
+    return this.api.update({ removeRuleIds: [UNUSED_ID] });
   }
 
   readonly lend: Lend = async (rules) => {
@@ -49,7 +59,7 @@ class DnrList {
       this.sweep();
     };
     for (const { id } of addRules) this.lent.add(id);
-    await this.update({ addRules, removeRuleIds }).catch((error) => {
+    await this.api.update({ addRules, removeRuleIds }).catch((error) => {
       this.returned.push(...removeRuleIds);
       withdraw();
       throw error;
@@ -63,10 +73,10 @@ class DnrList {
     const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
     const text = JSON.stringify(addRules);
     if (text === this.installed?.text) return;
-    const removeRuleIds = this.installed?.ids ?? (await this.read()).flatMap(({ id }) => (this.lent.has(id) ? [] : id));
+    const removeRuleIds = this.installed?.ids ?? (await this.api.read()).flatMap(({ id }) => (this.lent.has(id) ? [] : id));
     try {
       if (removeRuleIds.length + addRules.length > 0) {
-        await this.update({ removeRuleIds, addRules: addRules as DeclarativeNetRequest.Rule[] });
+        await this.api.update({ removeRuleIds, addRules: addRules as DeclarativeNetRequest.Rule[] });
         this.updateCount++;
       }
     } catch (error) {
@@ -77,18 +87,10 @@ class DnrList {
   }
 }
 
-export const dynamicList = (spell: Dialect) =>
-  new DnrList(
-    spell,
-    () => dnr.getDynamicRules(),
-    (options) => dnr.updateDynamicRules(options),
-  );
-export const sessionList = (spell: Dialect) =>
-  new DnrList(
-    spell,
-    () => dnr.getSessionRules(),
-    (options) => dnr.updateSessionRules(options),
-  );
+export const dynamicList = ({ spell, reach }: Dialect) =>
+  new DnrList(spell, reach({ read: () => dnr.getDynamicRules(), update: (options) => dnr.updateDynamicRules(options) }, 'dynamic'));
+export const sessionList = ({ spell, reach }: Dialect) =>
+  new DnrList(spell, reach({ read: () => dnr.getSessionRules(), update: (options) => dnr.updateSessionRules(options) }, 'session'));
 
 export async function regexRefusal(
   regex: string,

@@ -27,8 +27,10 @@ interface Parts {
   /** Absent where another transport holds every request that DNR edits. */
   observer?: Observer;
   guests?: Guest[];
-  spell?: Dialect;
+  dialect?: Dialect;
 }
+
+const AS_PLANNED: Dialect = { spell: (rules) => rules, reach: (api) => api, concerns: () => true };
 
 async function perTabRulesOf({ next, tabs, plans }: Change): Promise<Map<string, DnrRule[]>> {
   const rules = new Map<string, DnrRule[]>();
@@ -63,10 +65,11 @@ export class DnrTransport implements Transport {
 
   private readonly observer?: Observer;
   private readonly guests: Guest[];
+  private readonly dialect: Dialect;
 
-  constructor({ observer, guests = [], spell = (rules) => rules }: Parts) {
-    [this.observer, this.guests] = [observer, guests];
-    [this.dynamic, this.session] = [dynamicList(spell), sessionList(spell)];
+  constructor({ observer, guests = [], dialect = AS_PLANNED }: Parts) {
+    [this.observer, this.guests, this.dialect] = [observer, guests, dialect];
+    [this.dynamic, this.session] = [dynamicList(dialect), sessionList(dialect)];
   }
 
   listen(whenReady: WhenReady): void {
@@ -127,7 +130,8 @@ export class DnrTransport implements Transport {
 
   private sessionRules(change: Change): DnrRule[] {
     const { next, tabs } = change;
-    const off = next.active.length > 0 ? tabs.filter(({ switches }) => switches.off) : [];
+    const hasRules = next.active.some(({ brief }) => this.dialect.concerns(brief));
+    const off = hasRules ? tabs.filter(({ switches }) => switches.off) : [];
     return [
       ...[...this.perTab.next.values()].flat(),
       ...tabOffRules(openTabs(off), openTabs(tabs.filter((tab) => !off.includes(tab)))),

@@ -25,7 +25,8 @@ export interface Shaping {
 export class BodyFilter {
   private readonly filter: WebRequest.StreamFilter;
   private readonly letSleep = keepAwake();
-  private readonly controller = new AbortController();
+  private isOver = false;
+  private onOver?: () => void;
   private kept: Uint8Array[] = [];
   private keptBytes = 0;
   private source: 'silent' | 'flowing' | 'whole' | Trouble = 'silent';
@@ -101,9 +102,11 @@ export class BodyFilter {
 
   /** A stream cannot be broken off, only closed. */
   flow(onBroken: () => void): Flow {
+    const controller = new AbortController();
+    this.onOver = () => controller.abort();
     return {
       isTaken: Promise.resolve(true),
-      signal: this.controller.signal,
+      signal: controller.signal,
       read: (onBytes, onEnd) =>
         this.follow(() => {
           for (const bytes of this.take()) onBytes(bytes);
@@ -120,7 +123,7 @@ export class BodyFilter {
 
   /** The request has failed, or its page has given it up. What has come is the page's. */
   abandon(trouble: Trouble = 'cut'): void {
-    if (this.controller.signal.aborted) return;
+    if (this.isOver) return;
     this.source = trouble;
     this.finish(() => {
       for (const bytes of [...this.due, ...this.kept]) this.filter.write(bytes);
@@ -130,7 +133,7 @@ export class BodyFilter {
   }
 
   private hear(source: 'flowing' | 'whole'): void {
-    if (this.controller.signal.aborted) return;
+    if (this.isOver) return;
     this.source = source;
     this.onNews?.();
     this.drain();
@@ -166,7 +169,7 @@ export class BodyFilter {
   }
 
   private drain(): void {
-    if (this.source === 'silent' || this.timer || this.controller.signal.aborted) return;
+    if (this.source === 'silent' || this.timer || this.isOver) return;
     const { filter, due, last } = this;
     const { bytesPerSecond } = this.shaping;
     try {
@@ -200,7 +203,8 @@ export class BodyFilter {
 
   private finish(lastWords: () => void): void {
     clearTimeout(this.timer);
-    this.controller.abort();
+    this.isOver = true;
+    this.onOver?.();
     this.letSleep();
     try {
       lastWords();

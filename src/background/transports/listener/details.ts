@@ -3,7 +3,6 @@ import type { WebRequest } from 'webextension-polyfill';
 import { Body } from '../../../http/body';
 import { joinBytes } from '../../../http/charset';
 import { changedHeaderNames, type HeaderList, headerValue, headerValues } from '../../../http/headers';
-import { isWebUrl, parseUrl } from '../../../http/url';
 import { typeOfFirefoxName } from '../../../plan/firefox-dnr';
 import { NO_TAB } from '../../../plan/session-rules';
 import { LISTENER } from '../../../plan/transports';
@@ -32,7 +31,11 @@ export interface Upload {
 /** Nothing lets it go on as it is. */
 export type Answer = WebRequest.BlockingResponse | undefined;
 
-export const originOf = (url = ''): string | undefined => (isWebUrl(url) ? parseUrl(url)?.origin : undefined);
+/** The browser's own addresses are in their normal form, and its `URL` is slow. */
+export function originOf(url = ''): string | undefined {
+  const [, scheme, host] = /^(https?:\/\/)(?:[^/?#]*@)?([^/?#]*)/.exec(url) ?? [];
+  return scheme && scheme + host;
+}
 
 export const isDocument = ({ type }: Details): boolean => type === 'main_frame' || type === 'sub_frame';
 

@@ -7,7 +7,7 @@ import type { DnrHeader } from '../../../plan/dnr-rule';
 import { addNote, type Ending } from '../../../rules/exchange';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
 import { emptyHeaderNote } from '../header-lines';
-import { type Answer, editedNames, isDocument, isGuarded, linesWith, originOf, type Upload } from './details';
+import { type Answer, editedNames, isDocument, isGuarded, linesWith, originOf } from './details';
 import type { Experience } from './experience';
 import { HeldByListener } from './held';
 import { watchIntegrity } from './integrity';
@@ -53,9 +53,8 @@ export class HeldRequest extends HeldByListener {
   constructor(
     leg: Leg,
     private readonly around: Surroundings,
-    upload: Upload | undefined,
   ) {
-    super(leg, around.paused, upload);
+    super(leg, around.paused);
   }
 
   response(): HttpResponse {

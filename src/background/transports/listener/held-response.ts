@@ -32,6 +32,7 @@ const NOTHING = new Uint8Array();
 export class HeldResponse extends HeldByListener {
   readonly isResponse = true;
   private isFlowing = false;
+  private isLetGo = false;
 
   constructor(
     leg: Leg,
@@ -46,7 +47,7 @@ export class HeldResponse extends HeldByListener {
     const { came } = outcome;
     const body = responseBodyOf(came, method, limitMiB, async (options, onlyJson) => {
       const headers = outcome.sent ?? (await foresee());
-      if (!headers || this.signal.aborted)
+      if (!headers || this.isLetGo)
         throw new Impossible('Firefox shows no body of a response that is kept from the page');
       if (!outcome.sent) this.respond(outcome.send(headers, true));
       const read = await leg.body.read(
@@ -78,6 +79,7 @@ export class HeldResponse extends HeldByListener {
 
   protected async letGo(isDrop: boolean): Promise<void> {
     const { leg, outcome } = this;
+    this.isLetGo = true;
     if (!outcome.sent) this.respond(isDrop ? { cancel: true } : outcome.send(outcome.came.headers));
     else if (isDrop) leg.body.replace(NOTHING);
     else leg.body.pass();

@@ -4,7 +4,7 @@ import type { NetworkError } from '../../../rules/vocabulary';
 import { keepAwake } from '../../runtime/keep-awake';
 import type { Place } from '../../state/in-force';
 import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
-import { type Answer, bodyOf, type Upload } from './details';
+import { type Answer, bodyOf } from './details';
 import type { Leg } from './leg';
 
 /** A request or a response whose listener has yet to answer. */
@@ -21,7 +21,6 @@ export abstract class HeldByListener extends HeldHttp {
   constructor(
     readonly leg: Leg,
     private readonly paused: Set<HeldByListener>,
-    private readonly upload?: Upload,
   ) {
     super();
     [this.id, this.place, this.previousHop] = [leg.id, leg.place, leg.previousHop];
@@ -31,8 +30,9 @@ export abstract class HeldByListener extends HeldHttp {
   }
 
   request(limitMiB: number): HttpRequest {
-    const { url, headers, details } = this.leg;
-    return { url, method: details.method, headers, body: bodyOf(this.upload, headers, limitMiB) };
+    const { url, headers, details, upload } = this.leg;
+    this.leg.upload = undefined;
+    return { url, method: details.method, headers, body: bodyOf(upload, headers, limitMiB) };
   }
 
   facts(): Facts {

@@ -73,9 +73,13 @@ export class Interceptor {
       : details.type === 'websocket' && pipeline.isDiverted(place, url);
     const leg = this.begin(details, last, hasMetRules);
     if (hasMetRules) return undefined;
-    if (this.lineupOf(details).rulesets.some(({ brief }) => brief.named.length > 0))
+    const lineup = this.lineupOf(details);
+    if (lineup.rulesets.some(({ brief }) => brief.named.length > 0))
       misses.overhear({ place, facts: leg.facts, url: leg.url, method });
-    const held = new HeldRequest(leg, this.around, upload);
+    leg.upload = upload;
+    leg.isDeferred = !lineup.hasClaimOn(leg.url, 'request') && !lineup.rulesets.some(({ brief }) => brief.editsGuarded);
+    if (leg.isDeferred) return undefined;
+    const held = new HeldRequest(leg, this.around);
     void pipeline.handle(held).then(() => {
       if (
         leg.status === undefined &&
@@ -108,7 +112,7 @@ export class Interceptor {
     leg.mock = undefined;
     const made = mock && outcome.mock(mock.response, leg.remark);
     if (made) return made.answer;
-    if (!mock && (isNew || pipeline.awaits(leg.id) || (!isFirst && this.isClaimed(details)))) {
+    if (!mock && (isNew || leg.isDeferred || pipeline.awaits(leg.id) || (!isFirst && this.isClaimed(details)))) {
       const held = new HeldResponse(leg, this.paused, outcome);
       void pipeline.handle(held);
       return held.answer;

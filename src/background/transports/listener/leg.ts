@@ -6,11 +6,13 @@ import type { Place } from '../../state/in-force';
 import type { Facts, HttpVerdict } from '../../traffic/held';
 import { headersFrom } from '../header-lines';
 import { BodyFilter, type Shaping } from './body-filter';
-import { type Answer, type Details, isDocument, placeOf } from './details';
+import { type Answer, type Details, isDocument, placeOf, type Upload } from './details';
 import { NOTES } from './notes';
 
+let count = 0;
+
 export class Leg {
-  readonly id = crypto.randomUUID();
+  readonly id = `leg ${++count}`;
   readonly since = Date.now();
   readonly url: string;
   readonly place: Place;
@@ -21,6 +23,10 @@ export class Leg {
   mock?: { response: HttpResponse; isData: boolean };
   /** Adds to its log entry, once it has one. */
   remark: HttpVerdict['remark'] = () => {};
+  /** Its body, until the pipeline has it. */
+  upload?: Upload;
+  /** Only response rules claim it, so the pipeline hears of it with its response. */
+  isDeferred = false;
   /** That of its last response. */
   status?: number;
   private filter?: BodyFilter;

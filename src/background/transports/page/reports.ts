@@ -16,7 +16,7 @@ const ofSocket = {
 };
 const socketReport = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('message'), id: z.int(), direction, data, ...ofSocket }),
-  z.object({ kind: z.enum(['open', 'error']), ...ofSocket }),
+  z.object({ kind: z.enum(['made', 'open', 'error']), ...ofSocket }),
   z.object({ kind: z.literal('connect'), ...ofSocket }),
   z.object({ kind: z.literal('connected'), hasOpened: z.boolean(), ...ofSocket }),
   z.object({ kind: z.literal('close'), code: z.int(), reason: z.string(), ...ofSocket }),

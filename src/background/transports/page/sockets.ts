@@ -140,6 +140,7 @@ export class Sockets {
     if (!conversation.mayMatch) post({ kind: 'unwatch', socket: report.socket });
     else if (++this.messages > BUSY_MESSAGES && !socket.isOffered) void this.offer(socket, report.socket).catch(ignore);
     if (!socket.isSifted) this.sift(socket, report.socket);
+    if (report.kind === 'made') return;
     if (report.kind !== 'message')
       return conversation.announce(
         SOCKET_HOOKS[report.kind],
