@@ -118,7 +118,8 @@ function embeddedCharset(bytes: Uint8Array, contentType: string): string | undef
 /** Reads a body in its own charset. Whatever the bytes, encoding the same text gives them back. */
 export function decodeBody(bytes: Uint8Array, contentType = ''): Decoded {
   const mayBeMarked = (bytes[0] ?? 0) >= 0xef;
-  const [marked, mark = []] = (mayBeMarked && Object.entries(BYTE_ORDER_MARKS).find(([, m]) => m.every((b, at) => bytes[at] === b))) || [];
+  const [marked, mark = []] =
+    (mayBeMarked && Object.entries(BYTE_ORDER_MARKS).find(([, m]) => m.every((b, at) => bytes[at] === b))) || [];
   const charset = marked ?? declaredCharset(contentType) ?? embeddedCharset(bytes, contentType) ?? 'utf-8';
   const content = bytes.subarray(mark.length);
   const text = strictDecode(content, charset);

@@ -73,7 +73,8 @@ class DnrList {
     const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
     const text = JSON.stringify(addRules);
     if (text === this.installed?.text) return;
-    const removeRuleIds = this.installed?.ids ?? (await this.api.read()).flatMap(({ id }) => (this.lent.has(id) ? [] : id));
+    const removeRuleIds =
+      this.installed?.ids ?? (await this.api.read()).flatMap(({ id }) => (this.lent.has(id) ? [] : id));
     try {
       if (removeRuleIds.length + addRules.length > 0) {
         await this.api.update({ removeRuleIds, addRules: addRules as DeclarativeNetRequest.Rule[] });
@@ -88,9 +89,15 @@ class DnrList {
 }
 
 export const dynamicList = ({ spell, reach }: Dialect) =>
-  new DnrList(spell, reach({ read: () => dnr.getDynamicRules(), update: (options) => dnr.updateDynamicRules(options) }, 'dynamic'));
+  new DnrList(
+    spell,
+    reach({ read: () => dnr.getDynamicRules(), update: (options) => dnr.updateDynamicRules(options) }, 'dynamic'),
+  );
 export const sessionList = ({ spell, reach }: Dialect) =>
-  new DnrList(spell, reach({ read: () => dnr.getSessionRules(), update: (options) => dnr.updateSessionRules(options) }, 'session'));
+  new DnrList(
+    spell,
+    reach({ read: () => dnr.getSessionRules(), update: (options) => dnr.updateSessionRules(options) }, 'session'),
+  );
 
 export async function regexRefusal(
   regex: string,

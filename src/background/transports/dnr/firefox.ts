@@ -21,4 +21,8 @@ function sparing(api: ListApi, name: string): ListApi {
   };
 }
 
-export const IN_FIREFOX: Dialect = { spell: inFirefoxTerms, reach: sparing, concerns: ({ editsGuarded }) => editsGuarded };
+export const IN_FIREFOX: Dialect = {
+  spell: inFirefoxTerms,
+  reach: sparing,
+  concerns: ({ editsGuarded }) => editsGuarded,
+};

@@ -56,7 +56,10 @@ export class Outcome {
     const names = editedNames(came.headers, wanted).filter((name) => !isGuarded(name));
     const isEdited = ([name]: HeaderList[number]) => names.includes(name.toLowerCase());
     const policies = wanted === came.headers ? [] : addedPolicies(came.headers, wanted);
-    const sent = names.length + policies.length === 0 ? came.headers : [...came.headers.filter((line) => !isEdited(line)), ...wanted.filter(isEdited), ...policies];
+    const sent =
+      names.length + policies.length === 0
+        ? came.headers
+        : [...came.headers.filter((line) => !isEdited(line)), ...wanted.filter(isEdited), ...policies];
     this.sent = sent;
 
     const hasBody = !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent });
