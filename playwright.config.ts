@@ -1,14 +1,23 @@
 import { defineConfig } from '@playwright/test';
 
-/** These build copies of the project, or install it with packages from a registry. */
-const PACKAGE = ['installed-package.spec.ts', 'dev.spec.ts'];
+/** They would take `npm test` past ten minutes: those that build or install the package or start browsers of their own, and two long walks. */
+const SLOW = [
+  'installed-package',
+  'dev',
+  'cli-api',
+  'cli-mcp',
+  'cli-open',
+  'playwright-fixture',
+  'gate-unseen',
+  'ui-access',
+].map((name) => `${name}.spec.ts`);
 
 export default defineConfig({
   testDir: 'test/browser',
   projects: [
-    { name: 'browser', testIgnore: PACKAGE },
+    { name: 'browser', testIgnore: SLOW },
     { name: 'firefox', testDir: 'test/firefox' },
-    { name: 'package', testMatch: PACKAGE },
+    { name: 'slow', testMatch: SLOW },
   ],
   timeout: 90_000,
   expect: { timeout: 10_000 },

@@ -46,7 +46,7 @@ export async function firefox(origin) {
     await compare({ pages }, '/patch', /true/, 50, 30);
     const target = { against: 'the bare extension', most: 1.15 };
     const rows = [
-      row(`${program.name}, 10,000 rules: an unmatched request`, await compare({ pages }, '/api', /false/), target),
+      row('Firefox, 10,000 rules: an unmatched request', await compare({ pages }, '/api', /false/), target),
       row('a JSON patch, among them', await compare({ pages }, '/patch', /true/), target),
     ];
     await load(browsers.sluice, [...mixedMocks(10_000), { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] }]);

@@ -18,6 +18,8 @@ export interface Shaping {
   bytesPerSecond?: number;
   /** The length that the server has stated, if its bytes are not packed. */
   length?: number;
+  /** Half of it would be worse than none. */
+  isAllOrNothing?: boolean;
   /** Edits the start of the body. It may give nothing, to be asked again with more. */
   lead?(start: Uint8Array, isWhole: boolean): Uint8Array | undefined;
 }
@@ -126,6 +128,7 @@ export class BodyFilter {
     if (this.isOver) return;
     this.source = trouble;
     this.finish(() => {
+      if (this.shaping.isAllOrNothing && trouble === 'cut') return this.filter.close();
       for (const bytes of [...this.due, ...this.kept]) this.filter.write(bytes);
       this.filter.disconnect();
     });

@@ -135,8 +135,7 @@ export class HeldResponse extends HeldByListener {
     }
     const wanted = this.wantedOf(verdict);
     if (wanted.body !== before.response?.body) body.replace(wanted.body.bytes);
-    // Half a script must not run.
-    else if (wanted.body.options.locked === CUT_SHORT && this.leg.details.type === 'script') body.replace(NOTHING);
+    else if (wanted.body.options.locked === CUT_SHORT && this.leg.shaping.isAllOrNothing) body.replace(NOTHING);
     else if (!this.isFlowing) body.pass();
     return this.reconcile(verdict, wanted, true);
   }

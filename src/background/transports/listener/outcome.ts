@@ -64,7 +64,8 @@ export class Outcome {
 
     const hasBody = !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent });
     const length = packingOf(came.headers) ? undefined : Number(headerValue(came.headers, 'content-length'));
-    if (hasBody) Object.assign(leg.shaping, { length, lead: this.leadFor(sent) });
+    if (hasBody)
+      Object.assign(leg.shaping, { length, isAllOrNothing: details.type === 'script', lead: this.leadFor(sent) });
     const filter = hasBody && (keepsBody || leg.shaping.lead || leg.shaping.bytesPerSecond) ? leg.body : undefined;
     if (!keepsBody) filter?.pass();
 
