@@ -39,13 +39,13 @@ async function build(signal) {
 }
 
 /** Reloading an extension closes its pages, so they are opened again where they were. */
-async function reload({ inWorker, pipe, sluice }, playground) {
+async function reload({ inWorker, reinstall, isClosed, sluice }, playground) {
   const pages = await inWorker(async () => {
     globalThis.isOutdated = true;
     return chrome.tabs.query({ url: `${location.origin}/*` });
   }, null);
-  await pipe.send('Extensions.loadUnpacked', { path: join(root, 'dist') });
-  while (await inWorker(() => 'isOutdated' in globalThis, null).catch(() => !pipe.isClosed)) await sleep(50);
+  await reinstall();
+  while (await inWorker(() => 'isOutdated' in globalThis, null).catch(() => !isClosed())) await sleep(50);
   await sluice.enabled();
   await inWorker(
     async ([pages, playground]) => {

@@ -22,6 +22,8 @@ export interface Driver {
   /** Grants what a user would be asked for. */
   prepare(): Promise<unknown>;
   isClosed(): boolean;
+  /** Loads the extension from its folder again. Only in Chromium. */
+  reinstall?(): Promise<unknown>;
   /** Resolves once the browser is gone and its temporary profile too: true unless it crashed or was killed. */
   ended: Promise<boolean>;
   close(): Promise<unknown>;

@@ -8,7 +8,7 @@ import { type BrowserOptions, type Driver, hasDisplay, NoDisplay } from './drive
 import { warn } from './terminal';
 
 /** A running browser with Sluice in it. */
-export interface Session extends Pick<Driver, 'browser' | 'inWorker' | 'load' | 'inPage'> {
+export interface Session extends Pick<Driver, 'browser' | 'inWorker' | 'load' | 'inPage' | 'isClosed' | 'reinstall'> {
   sluice: Sluice;
   headless: boolean;
   /** Aborts on Ctrl-C, when the browser closes, and when the work is done. */

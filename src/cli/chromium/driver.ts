@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser } from '../../node/find-browser';
 import { allowLocalNetwork } from '../../node/local-network';
+import { extensionPath } from '../../node/package-files';
 import { type InWorker, isSluiceWorker, NO_WORKER, poll, tabTargets, WORKER_WAIT_MS } from '../../node/remote';
 import type { BrowserOptions, Driver } from '../driver';
 import type { DevToolsPipe } from './devtools-pipe';
@@ -51,6 +52,7 @@ export async function driveChromium(browser: Browser, options: BrowserOptions): 
     inPage: (tabId, run) => withPage(tabId, (sessionId) => pipe.evaluate(sessionId, run, null)),
     prepare: () => allowLocalNetwork((parameters) => pipe.send('Browser.setPermission', parameters)),
     isClosed: () => pipe.isClosed,
+    reinstall: () => pipe.send('Extensions.loadUnpacked', { path: extensionPath }),
     ended,
     close,
   };

@@ -6,6 +6,7 @@ import type { Flow } from '../../traffic/held';
 
 /** What is not JSON gets this long to end all the same. */
 const GRACE_MS = 100;
+const END_MS = 2000;
 const TICK_MS = 50;
 /** With this much waiting for its turn, the server is kept waiting too. */
 const BACKLOG_BYTES = 2 ** 20;
@@ -20,6 +21,8 @@ export interface Shaping {
   length?: number;
   /** Half of it would be worse than none. */
   isAllOrNothing?: boolean;
+  /** A document whose filter closes before the server has ended may never finish loading. */
+  awaitsEnd?: boolean;
   /** Edits the start of the body. It may give nothing, to be asked again with more. */
   lead?(start: Uint8Array, isWhole: boolean): Uint8Array | undefined;
 }
@@ -99,7 +102,14 @@ export class BodyFilter {
 
   replace(bytes: Uint8Array): void {
     this.write(bytes);
-    this.end('close');
+    const isDue = () => !this.shaping.awaitsEnd || this.source === 'whole';
+    const timer = isDue() ? undefined : setTimeout(() => this.end('close'), END_MS);
+    this.follow(() => {
+      this.take();
+      if (!isDue()) return;
+      clearTimeout(timer);
+      this.end('close');
+    });
   }
 
   /** A stream cannot be broken off, only closed. */

@@ -19,11 +19,11 @@ import {
   withinItsKind,
 } from '../../traffic/bodies';
 import type { Delivery, Flow, FlowSource, Foresight, HttpVerdict } from '../../traffic/held';
-import { type Answer, editedNames, isGuarded } from './details';
+import { type Answer, editedNames, isDocument, isGuarded } from './details';
 import { HeldByListener } from './held';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
-import { NOTES } from './notes';
+import { A_DOWNLOAD, NOTES } from './notes';
 import type { Outcome } from './outcome';
 import { isPassedOn, matters } from './stand-ins';
 
@@ -61,7 +61,7 @@ export class HeldResponse extends HeldByListener {
         options,
         {
           cut: CUT_SHORT,
-          detached: 'Firefox did not show the body',
+          detached: isDocument(leg.details) ? A_DOWNLOAD : 'Firefox did not show the body',
           endless: endless(PATIENCE_MS),
           large: overLimit(limitMiB),
         }[read],

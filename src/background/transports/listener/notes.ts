@@ -2,6 +2,8 @@
 
 const ONLY_CALLS = 'Firefox allows that only for a page’s own fetch, asynchronous XHR and EventSource calls.';
 
+export const A_DOWNLOAD = 'Firefox keeps a download from every rule';
+
 export const NOTES = {
   method: `The method was not changed. ${ONLY_CALLS}`,
   requestBody: `The request’s body was not changed. ${ONLY_CALLS}`,
@@ -17,7 +19,7 @@ export const NOTES = {
   integrity:
     'The page gives an integrity hash for this file, and the browser refuses other bytes. Remove that attribute from the document with a replaceText rule.',
   cut: 'The server cut the body short. Firefox cannot fail a response that a rule has read or slowed, so the page got no error.',
-  download: 'Its body was left as the server sent it: Firefox keeps a download from every rule.',
+  download: `Its body was left as the server sent it: ${A_DOWNLOAD}.`,
   notFollowed:
     'It failed at the redirect that Firefox needs for this rule. The call follows no redirect, or the page’s Content-Security-Policy forbids the new address.',
   notBroken: 'The stream was closed, since Firefox cannot break one off.',

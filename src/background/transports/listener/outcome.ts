@@ -5,7 +5,7 @@ import { hasNoBody, isRedirect } from '../../../http/status';
 import { packingOf } from '../../traffic/bodies';
 import { headersFrom } from '../header-lines';
 import type { Shaping } from './body-filter';
-import { type Answer, type Details, editedNames, isGuarded, linesWith } from './details';
+import { type Answer, type Details, editedNames, isDocument, isGuarded, linesWith } from './details';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
 import { asData, carries, takesData, withoutBody } from './stand-ins';
@@ -65,7 +65,12 @@ export class Outcome {
     const hasBody = !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent });
     const length = packingOf(came.headers) ? undefined : Number(headerValue(came.headers, 'content-length'));
     if (hasBody)
-      Object.assign(leg.shaping, { length, isAllOrNothing: details.type === 'script', lead: this.leadFor(sent) });
+      Object.assign(leg.shaping, {
+        length,
+        isAllOrNothing: details.type === 'script',
+        awaitsEnd: isDocument(details),
+        lead: this.leadFor(sent),
+      });
     const filter = hasBody && (keepsBody || leg.shaping.lead || leg.shaping.bytesPerSecond) ? leg.body : undefined;
     if (!keepsBody) filter?.pass();
 
