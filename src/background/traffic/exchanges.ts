@@ -18,7 +18,7 @@ import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
 import { foreseenEdits, foreseenHeaders } from './foresight';
 import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
-import { Redirects } from './redirects';
+import { mayRestart, Redirects } from './redirects';
 import { Streams } from './streams/streams';
 import { whyUnreached } from './unreached';
 
@@ -245,7 +245,13 @@ export class Exchanges {
     const { exchange } = flight;
     const { ending, context } = exchange;
     if (ending?.kind === 'redirect')
-      this.redirects.add(held.id, flight.tabId, ending.url, [...(context.redirectedBy ?? []), ending.by]);
+      this.redirects.add(
+        held.id,
+        flight.tabId,
+        ending.url,
+        [...(context.redirectedBy ?? []), ending.by],
+        mayRestart(held, exchange, ending),
+      );
     if (exchange.response || ending?.kind === 'respond') await this.streams.takeUp(held, flight);
     noteWarnings(flight);
     const pinned = pinnedHeadersOf(flight, this.parts.world);
