@@ -288,6 +288,7 @@ export class PageCall implements Keeper {
     return {
       ...seen,
       type,
+      headers: hop.shownOf(seen),
       url: seen.redirected ? seen.url : hop.url,
       redirected: seen.redirected || Boolean(hop.earlier),
     };

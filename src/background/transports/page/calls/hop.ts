@@ -94,6 +94,12 @@ export class Hop {
     ]);
   }
 
+  /** A call that has been to another origin stays under CORS, though the browser saw only its last request. */
+  shownOf({ headers, type }: Head): Head['headers'] {
+    const isExposed = exposedBy(headers, this.asked.credentials === 'include');
+    return this.hasLeftOrigin && type === 'basic' ? headers.filter(([name]) => isExposed(name)) : headers;
+  }
+
   /** What the page may see of a response. Of the server's, it is told no more than the browser would, whatever it says that it has `seen`. */
   headFor(response: HttpResponse, real?: { came: HttpResponse; seen: Head }): Head {
     const { mode, credentials } = this.asked;
@@ -104,7 +110,7 @@ export class Hop {
     const isOpen = !came || passesCors(response.headers, this.origin, withCredentials);
     const isExposed = exposedBy(response.headers, withCredentials);
     const edited = changedHeaderNames(came?.headers ?? [], response.headers);
-    const known = new Map(seen?.headers);
+    const known = new Map(seen && this.shownOf(seen));
     const headers = Object.entries(headerRecordOf(response.headers)).flatMap(([name, value]): Head['headers'] => {
       const old = known.get(name);
       if (old !== undefined && !edited.includes(name)) return [[name, old]];
