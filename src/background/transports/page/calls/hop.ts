@@ -97,7 +97,8 @@ export class Hop {
   /** A call that has been to another origin stays under CORS, though the browser saw only its last request. */
   shownOf({ headers, type }: Head): Head['headers'] {
     const isExposed = exposedBy(headers, this.asked.credentials === 'include');
-    return this.hasLeftOrigin && type === 'basic' ? headers.filter(([name]) => isExposed(name)) : headers;
+    const isBackHome = this.hasLeftOrigin && !this.isForeign && type === 'basic';
+    return isBackHome ? headers.filter(([name]) => isExposed(name)) : headers;
   }
 
   /** What the page may see of a response. Of the server's, it is told no more than the browser would, whatever it says that it has `seen`. */
