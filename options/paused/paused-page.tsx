@@ -74,7 +74,7 @@ function Waiting() {
 
 export const PausedPage = () => (
   <div class="column">
-    <Waiting />
     <Breakpoints />
+    <Waiting />
   </div>
 );
