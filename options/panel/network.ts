@@ -71,12 +71,18 @@ export function followNetwork(tabId: number): { source: TrafficSource; seen(): Q
     isDue = true;
   }
 
+  /** When the page that is shown was asked for, if DevTools has reported that. */
+  const loadedAt = () =>
+    [...known.values()].findLast(({ detail }) => detail.resourceType === 'main_frame' && detail.url === pageUrl)?.detail
+      .time;
+
   /** DevTools keeps the last page's requests only if the user has told it to, and so does this list. */
   async function readAll(): Promise<void> {
     pageUrl = (await sluice.tabStatus(tabId)).url;
     const { entries } = await new Promise<{ entries: HarEntry[] }>((resolve) => network.getHAR(resolve));
     const keys = new Set(entries.map(keyOf));
-    const first = Math.min(Date.now(), ...entries.map(({ startedDateTime }) => Date.parse(startedDateTime)));
+    const starts = entries.map(({ startedDateTime }) => Date.parse(startedDateTime));
+    const first = starts.length > 0 ? Math.min(Date.now(), ...starts) : (loadedAt() ?? Date.now());
     for (const [key, { detail }] of known) if (detail.time < first && !keys.has(key)) known.delete(key);
     for (const entry of entries) if (!known.has(keyOf(entry))) note(entry as Request);
     since.value = Math.max(first, clearedAt);

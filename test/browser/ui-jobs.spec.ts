@@ -168,6 +168,8 @@ test('beside the page, an edited mock takes three clicks, and so does failing an
   expect((await fetchIn(page, '/held')).status).toBe(200);
 
   await visit(panel, 'Traffic');
+  await expect(request('/held')).toBeVisible();
   await page.goto(`${site.origin}/next`);
+  await expect(panel.getByRole('main')).toContainText('/next');
   await expect(rows(panel, 'Requests').filter({ hasNotText: 'favicon' })).toHaveText([/\/next.*document/]);
 });
