@@ -5,6 +5,11 @@ import { expect, test } from './fixtures';
 const PATHS = ['/a', '/a/b', '/a/b/7', '/a/B', '/c.js', '/c/a', '/a?x=/c', '/d#/a', '/a/b#z', '/%E4%B8%AD'];
 const HEADERS = ['X-One', 'X-Two', 'Accept'];
 
+const { SEED, ROUNDS = 12 } = process.env;
+/** In these, calls go through another origin and back, and meet at one address. */
+const WINDING = [36, 129, 198, 270];
+const SEEDS = [...Array.from({ length: Number(ROUNDS) }, (_, at) => Number(SEED ?? 1) + at), ...(SEED ? [] : WINDING)];
+
 function randomRuleset(random, { origin, other }) {
   const comparison = () =>
     random.pick([
@@ -94,8 +99,7 @@ test('random rulesets give the same traffic when split, when all run in the debu
   };
   for (const path of [...PATHS, '/landed', '/landed/b', '/landed/B']) site.route(path.split(/[?#]/)[0], echo);
   const engines = [];
-  const first = Number(process.env.SEED ?? 1);
-  for (let seed = first; seed < first + Number(process.env.ROUNDS ?? 12); seed++) {
+  for (const seed of SEEDS) {
     const random = seeded(seed * 7919);
     const rulesets = [randomRuleset(random, site), randomRuleset(random, site)];
     await load(rulesets[0], 'one.json');

@@ -18,7 +18,7 @@ import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
 import { foreseenEdits, foreseenHeaders } from './foresight';
 import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
-import { mayRestart, Redirects } from './redirects';
+import { Redirects } from './redirects';
 import { Streams } from './streams/streams';
 import { whyUnreached } from './unreached';
 
@@ -145,8 +145,9 @@ export class Exchanges {
     const { place } = held;
     const request = held.request(this.parts.catalog.settings.bodyLimitMiB);
     const isPreflight = preflightMethod(request) !== undefined;
-    const context = contextOf(this.parts, place, held.facts(request), request.url);
-    if (!isPreflight) context.redirectedBy = this.redirects.take(held.previousHop, request.url, place.tabId);
+    const legacy = isPreflight ? undefined : this.redirects.take(held.previousHop, request.url);
+    const context = contextOf(this.parts, place, { ...held.facts(request), ...legacy }, request.url);
+    context.redirectedBy = legacy?.redirectedBy;
     return {
       exchange: createExchange(crypto.randomUUID(), this.parts.world.now(), context, { request }),
       before: { request },
@@ -243,16 +244,8 @@ export class Exchanges {
 
   private async settle(held: HeldHttp, flight: Flight, wantsResponse = false): Promise<void> {
     const { exchange } = flight;
-    const { ending, context } = exchange;
-    if (ending?.kind === 'redirect')
-      this.redirects.add(
-        held.id,
-        flight.tabId,
-        ending.url,
-        [...(context.redirectedBy ?? []), ending.by],
-        mayRestart(held, exchange, ending),
-      );
-    if (exchange.response || ending?.kind === 'respond') await this.streams.takeUp(held, flight);
+    this.redirects.note(held.id, exchange);
+    if (exchange.response || exchange.ending?.kind === 'respond') await this.streams.takeUp(held, flight);
     noteWarnings(flight);
     const pinned = pinnedHeadersOf(flight, this.parts.world);
     conclude(flight, await held.settle(this.verdictOf(flight, pinned, wantsResponse)));

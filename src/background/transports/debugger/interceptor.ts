@@ -12,6 +12,7 @@ import { refusedForIntegrity } from './integrity';
 import { announcesUpload } from './origin-header';
 import { PausedRequest, type Surroundings } from './paused-request';
 import { ProxyCookies } from './proxy-cookies';
+import { Restarts } from './restarts';
 import { letRun, type Session } from './session';
 import type { Sidelights } from './sidelights';
 import { Throttles } from './throttles';
@@ -45,6 +46,7 @@ export class Interceptor {
       watchdog,
       sidelights,
       proxyCookies: new ProxyCookies(attachments),
+      restarts: new Restarts(),
       throttles: this.throttles,
       uneditedBodies: new Recent(8),
       endless: new Recent(100),

@@ -11,12 +11,21 @@ type Event = Protocol.Fetch.RequestPausedEvent;
 
 const headerOf = ({ request }: Event, name: string) => headerValue(Object.entries(request.headers), name);
 
+/** Whether it says that it comes from another origin, or has been through one. */
+export function isAbroad(event: Event): boolean {
+  const origin = headerOf(event, 'origin');
+  return origin !== undefined && origin !== parseUrl(event.request.url)?.origin;
+}
+
 /** Other hops must be left alone: sent afresh, they would forget the sites that they have passed through. */
 export function wouldLoseOrigin(event: Event): boolean {
   if (!event.redirectedRequestId || event.resourceType === 'Document') return false;
-  const origin = headerOf(event, 'origin') ?? 'null';
-  return origin !== 'null' && origin !== parseUrl(event.request.url)?.origin;
+  return isAbroad(event) && headerOf(event, 'origin') !== 'null';
 }
 
-export const announcesUpload = (event: Event): boolean =>
-  event.request.method === 'OPTIONS' && /^(PUT|PATCH)$/.test(headerOf(event, 'access-control-request-method') ?? '');
+const announcedBy = (event: Event) =>
+  event.request.method === 'OPTIONS' ? headerOf(event, 'access-control-request-method') : undefined;
+
+export const isPreflight = (event: Event): boolean => announcedBy(event) !== undefined;
+
+export const announcesUpload = (event: Event): boolean => /^(PUT|PATCH)$/.test(announcedBy(event) ?? '');

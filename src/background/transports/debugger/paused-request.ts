@@ -31,6 +31,7 @@ import { noteRemade } from './locality';
 import { requestOf, resourceTypeOf, responseOf } from './messages';
 import { wouldLoseOrigin } from './origin-header';
 import { type ProxyCookies, withOwed } from './proxy-cookies';
+import type { Restarts } from './restarts';
 import { type Session, send } from './session';
 import type { Sidelights } from './sidelights';
 import type { Throttles } from './throttles';
@@ -44,6 +45,7 @@ export interface Surroundings {
   watchdog: { wait<T>(request: PausedRequest, until: Promise<T>, kind: Wait): Promise<T> };
   sidelights: Pick<Sidelights, 'factsOf' | 'rawHeadersOf' | 'takeCookies' | 'isRedirectTarget'>;
   proxyCookies: ProxyCookies;
+  restarts: Restarts;
   throttles: Pick<Throttles, 'limit'>;
   /** After a 307 the browser sends an edited body again, and the next hop's rules must start from the page's. */
   uneditedBodies: Recent<Body>;
@@ -84,9 +86,11 @@ export class PausedRequest extends HeldHttp {
     super();
     this.id = event.requestId;
     this.askedFor = event.request.url;
-    this.previousHop = event.redirectedRequestId;
     this.error = event.responseErrorReason;
     this.isResponse = event.responseStatusCode !== undefined || this.error !== undefined;
+    this.previousHop = this.isResponse
+      ? event.redirectedRequestId
+      : around.restarts.previousHopOf(session.tabId, event);
     this.owed = this.isResponse ? undefined : around.proxyCookies.take(session, event.request);
   }
 
@@ -97,8 +101,9 @@ export class PausedRequest extends HeldHttp {
   request(limitMiB: number): HttpRequest {
     const shown = requestOf(this.event, limitMiB);
     const request = this.owed ? { ...shown, headers: withOwed(shown.headers, this.owed) } : shown;
-    const mayBeResent = !this.isResponse && this.previousHop && request.body !== Body.NONE;
-    const body = mayBeResent && this.around.uneditedBodies.take(this.previousHop);
+    const { redirectedRequestId: followed } = this.event;
+    const mayBeResent = !this.isResponse && followed && request.body !== Body.NONE;
+    const body = mayBeResent && this.around.uneditedBodies.take(followed);
     if (!body) return request;
     this.resent = request;
     return { ...request, body };
@@ -108,10 +113,11 @@ export class PausedRequest extends HeldHttp {
     const { tabId, worker } = this.place;
     const exact = this.around.sidelights.factsOf(tabId, method, url);
     if (exact) return exact;
-    const referrer = headerValue(headers, 'origin') ?? headerValue(headers, 'referer') ?? '';
+    // After a redirect through another origin, `Origin` is "null".
+    const originIn = (name: string) => /^\w+:\/\/[^/]+/.exec(headerValue(headers, name) ?? '')?.[0];
     return {
       resourceType: resourceTypeOf(this.event),
-      initiator: worker?.origin ?? /^\w+:\/\/[^/]+/.exec(referrer)?.[0],
+      initiator: worker?.origin ?? originIn('origin') ?? originIn('referer'),
     };
   }
 
@@ -243,6 +249,11 @@ export class PausedRequest extends HeldHttp {
       resourceType: context.resourceType,
       rawHeaders: this.isResponse ? this.around.sidelights.rawHeadersOf(before.request.url) : undefined,
     };
+    if (ending?.kind === 'redirect') {
+      const isCall = context.resourceType === 'xmlhttprequest' && !this.place.worker;
+      const url = this.around.restarts.expect(this.session.tabId, this.event, ending.url, isCall);
+      return endingCommand({ ...ending, url }, before.request, before.response, terms);
+    }
     if (ending) return endingCommand(ending, before.request, before.response, terms);
     if (before.response && response) return responseCommand(before.response, response, request.method, terms);
     const onTheWire = this.resent ?? before.request;
