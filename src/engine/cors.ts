@@ -8,7 +8,7 @@ import type { Exchange } from '../rules/exchange';
 export const preflightMethod = ({ method, headers }: HttpRequest): string | undefined =>
   method === 'OPTIONS' ? headerValue(headers, 'access-control-request-method') : undefined;
 
-const allowing = (origin: string): HeaderList => [
+export const allowing = (origin: string): HeaderList => [
   ['Access-Control-Allow-Origin', origin],
   ['Access-Control-Allow-Credentials', 'true'],
 ];

@@ -24,6 +24,10 @@ export interface DnrHeader {
   value?: string;
 }
 
+/** With no value, the header is removed. */
+export const setOrRemove = (header: string, value: string | undefined): DnrHeader =>
+  value === undefined ? { header, operation: 'remove' } : { header, operation: 'set', value };
+
 export type DnrAction =
   | { type: 'block' | 'allow' }
   | { type: 'redirect'; redirect: { url: string } | { regexSubstitution: string } }

@@ -37,6 +37,14 @@ export async function unpack(packed: Uint8Array, encoding: string, limitMiB: num
   throw new Impossible(overLimit(limitMiB));
 }
 
+const declaredIn = (headers: HeaderList) => Number(headerValue(headers, 'content-length') ?? Number.NaN);
+
+/** The length that the server has stated, if its bytes are not packed. */
+export function statedLength(headers: HeaderList): number | undefined {
+  const declared = declaredIn(headers);
+  return Number.isInteger(declared) && !packingOf(headers) ? declared : undefined;
+}
+
 /** `read` gets the body's options, to lock it if it finds a reason to. */
 export function responseBodyOf(
   head: Omit<HttpResponse, 'body'>,
@@ -46,11 +54,10 @@ export function responseBodyOf(
 ): Body {
   const { status, headers } = head;
   if (hasNoBody(status, method) || isRedirect(head)) return Body.NONE;
-  const declared = Number(headerValue(headers, 'content-length') ?? Number.NaN);
-  const size = Number.isInteger(declared) && !packingOf(headers) ? declared : undefined;
+  const size = statedLength(headers);
   if (isStream(headers)) return untouchable(A_STREAM, size);
   if (status === 206) return untouchable('the body is only a range of the whole', size);
-  if (declared > limitMiB * 2 ** 20) return untouchable(overLimit(limitMiB), size);
+  if ((size ?? declaredIn(headers)) > limitMiB * 2 ** 20) return untouchable(overLimit(limitMiB), size);
   const options: Body['options'] = { size };
   return Body.lazy((onlyJson) => read(options, onlyJson), options);
 }

@@ -7,7 +7,7 @@ import { runResponse } from '../../engine/stages';
 import { Body } from '../../http/body';
 import { changedHeaderNames, type HeaderList, headerValues } from '../../http/headers';
 import type { HttpResponse } from '../../http/message';
-import type { DnrHeader } from '../../plan/dnr-rule';
+import { type DnrHeader, setOrRemove } from '../../plan/dnr-rule';
 import { guardedEditsOf, readsOldValue } from '../../plan/guarded';
 import { createExchange, type Exchange } from '../../rules/exchange';
 import { mayEditHeaders } from '../../rules/needs';
@@ -47,7 +47,7 @@ export async function foreseenEdits({ exchange, before, lineup }: Flight, world:
     const values = headerValues(trial.response?.headers ?? [], header);
     const value = values.filter((one) => one !== UNKNOWN).join(', ');
     if (values.includes(UNKNOWN)) return value ? [{ header, operation: 'append', value }] : [];
-    return [value ? { header, operation: 'set', value } : { header, operation: 'remove' }];
+    return [setOrRemove(header, value || undefined)];
   });
 }
 

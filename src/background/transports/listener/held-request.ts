@@ -1,9 +1,9 @@
 // A request before it is sent: what a listener can do of the rules' verdict, and a note for all that it cannot.
-import { preflightMethod, withCors } from '../../../engine/cors';
+import { allowing, preflightMethod, withCors } from '../../../engine/cors';
 import { leaving, routeOf } from '../../../engine/proxy';
 import { type HeaderList, headerRecordOf, headerValue } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
-import type { DnrHeader } from '../../../plan/dnr-rule';
+import { type DnrHeader, setOrRemove } from '../../../plan/dnr-rule';
 import { addNote, type Ending } from '../../../rules/exchange';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
 import { emptyHeaderNote } from '../header-lines';
@@ -36,16 +36,10 @@ function guardedOf(headers: HeaderList, removed: string[] = []): DnrHeader[] {
   const wanted = headerRecordOf(headers);
   return [...new Set([...Object.keys(wanted), ...removed])]
     .filter(isGuarded)
-    .map((header) =>
-      wanted[header] ? { header, operation: 'set', value: wanted[header] } : { header, operation: 'remove' },
-    );
+    .map((header) => setOrRemove(header, wanted[header] || undefined));
 }
 
-const openTo = (origin: string): HeaderList => [
-  ['Access-Control-Allow-Origin', origin],
-  ['Access-Control-Allow-Credentials', 'true'],
-  ['Access-Control-Expose-Headers', '*'],
-];
+const openTo = (origin: string): HeaderList => [...allowing(origin), ['Access-Control-Expose-Headers', '*']];
 
 export class HeldRequest extends HeldByListener {
   readonly isResponse = false;

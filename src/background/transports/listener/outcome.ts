@@ -2,7 +2,7 @@
 import { type HeaderList, headerValue, headerValues, mergeHeaders } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { hasNoBody, isRedirect } from '../../../http/status';
-import { packingOf } from '../../traffic/bodies';
+import { statedLength } from '../../traffic/bodies';
 import { headersFrom } from '../header-lines';
 import type { Shaping } from './body-filter';
 import { type Answer, type Details, editedNames, isDocument, isGuarded, linesWith } from './details';
@@ -63,10 +63,9 @@ export class Outcome {
     this.sent = sent;
 
     const hasBody = !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent });
-    const length = packingOf(came.headers) ? undefined : Number(headerValue(came.headers, 'content-length'));
     if (hasBody)
       Object.assign(leg.shaping, {
-        length,
+        length: statedLength(came.headers),
         isAllOrNothing: details.type === 'script',
         awaitsEnd: isDocument(details),
         lead: this.leadFor(sent),

@@ -1,5 +1,5 @@
 // A page cannot give a WebSocket headers. So one that is sent elsewhere gets them from a DNR rule, for its handshake.
-import { PRIORITY } from '../../../plan/dnr-rule';
+import { PRIORITY, setOrRemove } from '../../../plan/dnr-rule';
 import type { Lend } from '../../state/transport';
 import type { Diversion } from '../../traffic/handshake';
 
@@ -8,9 +8,7 @@ const LONGEST_MS = 30_000;
 /** Resolves, once the headers are in force, to the function that withdraws them. */
 export async function prepareHandshake(lend: Lend, tabId: number, { url, headers }: Diversion): Promise<() => void> {
   if (url === undefined || headers.length === 0) return () => {};
-  const requestHeaders = headers.map(({ name: header, value }) =>
-    value ? { header, operation: 'set' as const, value } : { header, operation: 'remove' as const },
-  );
+  const requestHeaders = headers.map(({ name, value }) => setOrRemove(name, value || undefined));
   const withdraw = await lend([
     {
       priority: PRIORITY.firmBlock,

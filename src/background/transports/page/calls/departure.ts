@@ -7,7 +7,7 @@ import { leaving, routeOf } from '../../../../engine/proxy';
 import { possibleRules } from '../../../../engine/run';
 import { changedHeaderNames, type HeaderList, headerRecordOf, withoutHeader } from '../../../../http/headers';
 import type { HttpRequest } from '../../../../http/message';
-import { type DnrCondition, type DnrHeader, type DnrRule, PRIORITY } from '../../../../plan/dnr-rule';
+import { type DnrCondition, type DnrHeader, type DnrRule, PRIORITY, setOrRemove } from '../../../../plan/dnr-rule';
 import { lentEdits } from '../../../../plan/firefox-dnr';
 import { addNote, type Exchange } from '../../../../rules/exchange';
 import { mayEditCors, mayUseCookies } from '../../../../rules/needs';
@@ -37,9 +37,6 @@ const BROWSERS_OWN = /^(user-agent|referer|cookie)$/;
 
 const WORLD = { now: Date.now, random: Math.random, sleep };
 
-const setting = (header: string, value: string | undefined): DnrHeader =>
-  value === undefined ? { header, operation: 'remove' } : { header, operation: 'set', value };
-
 function headerEdits(before: HttpRequest, after: HttpRequest, exchange: Exchange, isDetour: boolean): DnrHeader[] {
   const values = headerRecordOf(after.headers);
   const route = routeOf(exchange);
@@ -51,7 +48,7 @@ function headerEdits(before: HttpRequest, after: HttpRequest, exchange: Exchange
   for (const [stage, name = ''] of Array.from(exchange.headerEditors?.keys() ?? [], (key) => key.split(' ')))
     if (stage === 'request' && !Object.hasOwn(values, name)) names.add(name);
   names.delete('content-length');
-  return [...names].map((name) => setting(name, Object.hasOwn(values, name) ? values[name] : undefined));
+  return [...names].map((name) => setOrRemove(name, Object.hasOwn(values, name) ? values[name] : undefined));
 }
 
 /** Lets the relay read a detour's response, which the worker then judges. */
@@ -60,7 +57,7 @@ const OPENING = ['origin', 'credentials', 'methods']
   .concat('access-control-max-age');
 
 const openingFor = (origin: string, method: string) =>
-  [origin, 'true', method, '0'].map((value, at) => setting(OPENING[at] as string, value));
+  [origin, 'true', method, '0'].map((value, at) => setOrRemove(OPENING[at] as string, value));
 
 /** Firefox's listeners are shown a response with DNR's edits. */
 export const withoutOpening = (headers: HeaderList): HeaderList => OPENING.reduce(withoutHeader, headers);
@@ -118,7 +115,7 @@ export function departureOf(
   const edits = headerEdits(before.request, request, exchange, isDetour).map((edit) => {
     if (!foreseen || edit.value !== '') return edit;
     addNote(exchange, emptyHeaderNote(edit.header));
-    return setting(edit.header, undefined);
+    return setOrRemove(edit.header, undefined);
   });
   const keepsDnrOut = lineup.hasRuleFor(url, (_, isInDnr) => isInDnr);
   const needsWire = isDetour || (wantsResponse && (hop.isForeign || lineup.hasRuleFor(url, mayUseCookies)));
