@@ -1,4 +1,5 @@
-import { atPath, onRequest, setHeader, under } from '../support/rules';
+import { atPath, onRequest, onResponse, setHeader, under } from '../support/rules';
+import { send } from '../support/server';
 import { expect, fetchIn, fetchInWorker, test } from './fixtures';
 
 test('the event page sleeps only when its listeners would wake it, and never on a held request', async ({
@@ -31,9 +32,12 @@ test('the event page sleeps only when its listeners would wake it, and never on 
 
   await idleAfter(30_000);
   const on = under(`${site.origin}/on`);
+  const asked = { field: 'requestHeader', key: 'X-Asked', op: 'exists' };
+  site.route('/late', (request, response) => setTimeout(send('late'), 1800, request, response));
   await load([
     onRequest('header', on, setHeader('X-On', '1')),
     onRequest('slow', { all: [on, atPath('/on/slow')] }, { type: 'delay', ms: 1800 }),
+    onResponse('late', { all: [under(`${site.origin}/late`), asked] }, setHeader('X-Late', '1')),
   ]);
   await firefox.closeWorkbench();
   await inBrowser((extension) => extension.terminateBackground());
@@ -45,6 +49,8 @@ test('the event page sleeps only when its listeners would wake it, and never on 
   await fetchIn(page, '/x');
   expect(await state()).toBe('stopped');
   expect(JSON.parse((await fetchInWorker(page, '/on/slow')).text).headers['x-on']).toBe('1');
+  await falls();
+  expect((await fetchInWorker(page, '/late', { headers: { 'X-Asked': '1' } })).headers['x-late']).toBe('1');
   await falls();
   await idleAfter(30_000);
 });

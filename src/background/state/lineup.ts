@@ -30,6 +30,7 @@ export class Lineup {
   readonly throttles: boolean;
   readonly hasEventRules: boolean;
   private index?: UrlIndex;
+  private readonly stages: Set<Claim['stage']>;
   /** A page's requests tend to follow each other into one claim. */
   private lastMet?: Claim;
   /** A request is asked about at each of its stages. */
@@ -43,6 +44,7 @@ export class Lineup {
     this.throttles = rulesets.some(({ brief }) => brief.throttles);
     this.hasEventRules = this.programs.some((program) => program.hasStage('event'));
     this.claims = recording ? [RECORDING] : rulesets.flatMap(({ brief }) => brief.claims);
+    this.stages = new Set(this.claims.map(({ stage }) => stage));
   }
 
   /** Differs whenever its rules do. */
@@ -55,6 +57,7 @@ export class Lineup {
   }
 
   hasClaimOn(url: string, stage?: Claim['stage']): boolean {
+    if (stage && !this.stages.has(stage)) return false;
     const covers = (claim?: Claim) => claim && (stage ?? claim.stage) === claim.stage && globMatches(claim.glob, url);
     if (covers(this.lastMet)) return true;
     if (url === this.lastMissed.url && stage === this.lastMissed.stage) return false;

@@ -64,21 +64,22 @@ export class Interceptor {
       if (last.details.url === url) return undefined;
     }
     last?.answered(last.status);
-    if (!this.isClaimed(details)) return void this.legs.take(requestId);
+    const [place, asked] = [placeOf(details), withoutFragment(url)];
+    const lineup = this.parts.versions.present.at(place);
+    if (!lineup.hasClaimOn(asked)) return void this.legs.take(requestId);
 
-    const place = placeOf(details);
     const isCall = details.type === 'xmlhttprequest' && !isPreflight(details);
     const hasMetRules = isCall
-      ? pipeline.takeCarried(place, withoutFragment(url))
+      ? pipeline.takeCarried(place, asked)
       : details.type === 'websocket' && pipeline.isDiverted(place, url);
     const leg = this.begin(details, last, hasMetRules);
     if (hasMetRules) return undefined;
-    const lineup = this.lineupOf(details);
     if (lineup.rulesets.some(({ brief }) => brief.named.length > 0))
       misses.overhear({ place, facts: leg.facts, url: leg.url, method });
     leg.upload = upload;
     leg.isDeferred = !lineup.hasClaimOn(leg.url, 'request') && !lineup.rulesets.some(({ brief }) => brief.editsGuarded);
-    if (leg.isDeferred) return undefined;
+    // Asleep, the event page would forget the request's headers and body, which its response's rules may read.
+    if (leg.isDeferred) return void leg.untilAnswered(keepAwake());
     const held = new HeldRequest(leg, this.around);
     void pipeline.handle(held).then(() => {
       if (
