@@ -24,6 +24,7 @@ export function HeldForm({ held }: { held: Paused }) {
   const isMessage = stage === 'message' || stage === 'event';
   const isBinary = !answer && message.base64 !== undefined;
   const problems = problemsOf(typed, answer ? BLANK_ANSWER : original, isBinary);
+  const fixed: string[] = answer ? [] : (held.fixed ?? []);
   const unreadable = answer ? undefined : (locked ?? message.omitted);
 
   // Settling one request takes its form, and the focus, away: the keyboard goes on with the next.
@@ -40,7 +41,7 @@ export function HeldForm({ held }: { held: Paused }) {
   };
   const field = (key: keyof Held, label: string, Control: typeof Input | typeof TextArea) => (
     <Field label={label} problem={problems[key]}>
-      {(wiring) => <Control {...wiring} value={typed[key]} onChange={change(key)} />}
+      {(wiring) => <Control {...wiring} value={typed[key]} readOnly={fixed.includes(key)} onChange={change(key)} />}
     </Field>
   );
 
@@ -82,6 +83,13 @@ export function HeldForm({ held }: { held: Paused }) {
         </div>
       </div>
       <div class="padded stack">
+        {fixed.length > 0 && (
+          <Notice>
+            {stage === 'request'
+              ? say('Firefox sends this request with its method and its body as they are.')
+              : say('Firefox has let the status and the headers go. Only the body can be changed.')}
+          </Notice>
+        )}
         {stage === 'request' && !answer ? (
           <>
             {field('url', say('URL'), Input)}
@@ -96,29 +104,32 @@ export function HeldForm({ held }: { held: Paused }) {
           </>
         )}
         {!isMessage && field('headers', say('Headers'), TextArea)}
-        <div class="field">
-          <span>{say('Body')}</span>
-          <div class="control">
-            {unreadable && (
-              <Notice>{say('The body goes on as it is: {reason}', { reason: sayReport(unreadable) })}</Notice>
-            )}
-            {!unreadable && (
-              <Code
-                key={Boolean(answer)}
-                label={say('Body')}
-                language={
-                  isBinary ? 'text' : answer ? 'json' : languageOf(original.body, '', mimeTypeOf(message.headers))
-                }
-                value={typed.body}
-                onChange={change('body')}
-              />
-            )}
-            {isBinary && !unreadable && (
-              <p class="help">{say('Binary, shown as Base64. Unless you change it, it goes on byte for byte.')}</p>
-            )}
-            <ProblemLine text={problems.body} />
+        {fixed.includes('body') && typed.body && field('body', say('Body'), TextArea)}
+        {!fixed.includes('body') && (
+          <div class="field">
+            <span>{say('Body')}</span>
+            <div class="control">
+              {unreadable && (
+                <Notice>{say('The body goes on as it is: {reason}', { reason: sayReport(unreadable) })}</Notice>
+              )}
+              {!unreadable && (
+                <Code
+                  key={Boolean(answer)}
+                  label={say('Body')}
+                  language={
+                    isBinary ? 'text' : answer ? 'json' : languageOf(original.body, '', mimeTypeOf(message.headers))
+                  }
+                  value={typed.body}
+                  onChange={change('body')}
+                />
+              )}
+              {isBinary && !unreadable && (
+                <p class="help">{say('Binary, shown as Base64. Unless you change it, it goes on byte for byte.')}</p>
+              )}
+              <ProblemLine text={problems.body} />
+            </div>
           </div>
-        </div>
+        )}
       </div>
     </Form>
   );

@@ -5,6 +5,7 @@ import type { NearMiss } from '../engine/near-miss';
 import type { Snapshot } from '../engine/snapshot';
 import type { StreamEnd, StreamEvent, StreamFormat } from '../http/streams';
 import type { Format, GivenFile, LoadOptions } from '../loading/types';
+import type { MessagePart } from '../plan/transports';
 import type { Engine, RulePlacement } from '../plan/types';
 import type { Alert, Context, Exchange, Hit, Output } from '../rules/exchange';
 import type { Problem } from '../rules/problem';
@@ -252,6 +253,8 @@ export interface Paused {
   message: Snapshot;
   /** Why the body cannot be replaced, if it cannot. */
   locked?: string;
+  /** The parts that Firefox does not let an edit change. */
+  fixed?: MessagePart[];
   tabId: number;
   rulesetId: string;
   rule: string;
@@ -262,10 +265,10 @@ export interface Paused {
 
 /**
  * `cancelled`: the user closed the debugger bar. `blocked`: the browser refused to attach.
- * `withheld`: the user has limited the extension's site access.
+ * `withheld`: the user has limited the extension's site access. `cached`: Firefox has not cleared what pages keep in memory.
  */
 export interface Fault {
-  kind: 'cancelled' | 'blocked' | 'withheld';
+  kind: 'cancelled' | 'blocked' | 'withheld' | 'cached';
   message: string;
 }
 

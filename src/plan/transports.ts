@@ -9,6 +9,8 @@ export type TransportName = 'dnr' | 'debugger' | 'listener' | 'page' | 'userScri
 export const BROWSERS = ['chromium', 'firefox'] as const;
 export type BrowserName = (typeof BROWSERS)[number];
 
+export type MessagePart = 'method' | 'status' | 'headers' | 'body';
+
 export interface Abilities {
   name: TransportName;
   stages: readonly Stage[];
@@ -18,6 +20,8 @@ export interface Abilities {
   holds: boolean;
   canEditHeader(stage: Stage, edit: Pick<DnrHeader, 'header' | 'operation'>): boolean;
   shortfalls?: readonly Shortfall[];
+  /** What can no longer be changed while a message is paused. */
+  fixedInPause?: Partial<Record<Stage, MessagePart[]>>;
 }
 
 export const DNR: Abilities = {
@@ -44,6 +48,7 @@ export const LISTENER: Abilities = {
   holds: true,
   canEditHeader: listenerCanEdit,
   shortfalls: OF_LISTENER,
+  fixedInPause: { request: ['method', 'body'], response: ['status', 'headers'] },
 };
 
 /** It takes requests and responses only where the debugger is absent, or listeners fall short. DNR edits their headers for it. */

@@ -95,6 +95,7 @@ interface InputProps extends Wiring {
   class?: string;
   title?: string;
   disabled?: boolean;
+  readOnly?: boolean;
   autofocus?: boolean;
 }
 

@@ -1,3 +1,4 @@
+import type { ComponentChildren } from 'preact';
 import browser from 'webextension-polyfill';
 import type { Fault } from '../commands/results';
 import { Button, Notice } from './controls';
@@ -6,24 +7,24 @@ import { sluice } from './sluice';
 
 const allowAllSites = () => browser.permissions.request({ origins: ['<all_urls>'] });
 
-export function FaultNotice({ fault }: { fault: Fault }) {
-  const mend =
-    fault.kind === 'withheld' ? (
-      browser.permissions && <Button onClick={allowAllSites}>{say('Allow on all sites')}</Button>
-    ) : (
-      <>
-        <Button onClick={sluice.resumeDebugger}>{say('Resume debugging')}</Button>
-        {fault.kind === 'cancelled' && (
-          <Button onClick={() => sluice.setSettings({ useDebugger: false })}>{say('Go on without the bar')}</Button>
-        )}
-      </>
-    );
-  return (
-    <Notice tone="warning" actions={mend}>
-      {sayReport(fault.message)}
-    </Notice>
-  );
-}
+const Resume = () => <Button onClick={sluice.resumeDebugger}>{say('Resume debugging')}</Button>;
+
+const MENDS: Partial<Record<Fault['kind'], () => ComponentChildren>> = {
+  withheld: () => browser.permissions && <Button onClick={allowAllSites}>{say('Allow on all sites')}</Button>,
+  blocked: () => <Resume />,
+  cancelled: () => (
+    <>
+      <Resume />
+      <Button onClick={() => sluice.setSettings({ useDebugger: false })}>{say('Go on without the bar')}</Button>
+    </>
+  ),
+};
+
+export const FaultNotice = ({ fault }: { fault: Fault }) => (
+  <Notice tone="warning" actions={MENDS[fault.kind]?.()}>
+    {sayReport(fault.message)}
+  </Notice>
+);
 
 export const NoDebuggerNotice = () => (
   <Notice

@@ -264,7 +264,9 @@ test('a worker’s request is blocked, moved, opened and paused, and a note name
 
   const held = ask('/held');
   await expect.poll(() => sluice.paused()).toHaveLength(1);
-  await sluice.resume((await sluice.paused())[0].id, { body: 'typed' });
+  const [{ id, fixed }] = await sluice.paused();
+  expect(fixed).toEqual(['status', 'headers']);
+  await sluice.resume(id, { body: 'typed' });
   expect((await held).text).toBe('typed');
   ask('/held').catch(() => {});
   await expect.poll(() => sluice.paused()).toHaveLength(1);

@@ -16,7 +16,12 @@ interface Look {
   title: string;
 }
 
-const FAULT_TITLES = { cancelled: 'iconCancelled', blocked: 'iconBlocked', withheld: 'iconWithheld' };
+const FAULT_TITLES = {
+  cancelled: 'iconCancelled',
+  blocked: 'iconBlocked',
+  withheld: 'iconWithheld',
+  cached: 'iconCached',
+};
 
 function lookOf({
   enabled,

@@ -62,7 +62,7 @@ export class Holds {
       runScript: (script, scope) => sandbox.run(script, scope, hold.socket),
       throttle: hold.throttle ?? cannotThrottle,
       delay: (ms) => this.wait(hold, delay(ms, held.signal), 'delay'),
-      pause: (scope, timeoutMs) => this.wait(hold, pauses.hold(scope, timeoutMs, record, held.signal), 'pause'),
+      pause: (scope, timeoutMs) => this.wait(hold, pauses.hold(scope, timeoutMs, record, held), 'pause'),
     };
   }
 

@@ -7,6 +7,7 @@ import { makeResponse } from '../../rules/actions/content';
 import { LIMITS } from '../../rules/limits';
 import { editingStageOf, type PauseDecision, type PauseEdits, type Scope } from '../../rules/scope';
 import { Emitter } from '../runtime/emitter';
+import type { Held } from './held';
 import type { LogRecord } from './log/entry';
 
 type Owner = Pick<LogRecord, 'tabId' | 'shownIn'>;
@@ -14,6 +15,7 @@ type Owner = Pick<LogRecord, 'tabId' | 'shownIn'>;
 interface Pause {
   scope: Scope;
   owner: Owner;
+  fixed: Paused['fixed'];
   since: number;
   deadline?: number;
   decide(decision: PauseDecision): void;
@@ -25,7 +27,12 @@ export class Pauses {
   private readonly held = new Map<string, Pause>();
 
   /** Rejects if the exchange is let go meanwhile. */
-  async hold(scope: Scope, timeoutMs: number | undefined, owner: Owner, signal: AbortSignal): Promise<PauseDecision> {
+  async hold(
+    scope: Scope,
+    timeoutMs: number | undefined,
+    owner: Owner,
+    { signal, transport }: Pick<Held, 'signal' | 'transport'>,
+  ): Promise<PauseDecision> {
     signal.throwIfAborted();
     if (this.held.size >= LIMITS.heldRequests) {
       scope.note(`it was not held, because ${LIMITS.heldRequests} are held already. Its default action ran at once.`);
@@ -51,6 +58,7 @@ export class Pauses {
       this.held.set(id, {
         scope,
         owner,
+        fixed: transport.fixedInPause?.[scope.stage],
         since,
         deadline: timeoutMs === undefined ? undefined : since + timeoutMs,
         decide,
@@ -65,7 +73,7 @@ export class Pauses {
   }
 
   list(): Paused[] {
-    return [...this.held].map(([id, { scope, owner, since, deadline }]) => {
+    return [...this.held].map(([id, { scope, owner, fixed, since, deadline }]) => {
       const { message, exchange, rule, ruleset } = scope;
       return {
         id,
@@ -77,6 +85,7 @@ export class Pauses {
         body: message.body.loaded ? decodedBody(message).text : '',
         message: snapshotOf(message),
         locked: message.body.options.locked,
+        fixed,
         tabId: owner.tabId,
         rulesetId: ruleset.id,
         rule: rule.id,

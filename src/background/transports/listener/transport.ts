@@ -1,5 +1,6 @@
 // Holds requests with Firefox's blocking webRequest listeners. They are in every tab and worker, and need no gate.
 import browser from 'webextension-polyfill';
+import type { Fault } from '../../../commands/results';
 import { hostOf, withoutFragment } from '../../../http/url';
 import type { DnrHeader } from '../../../plan/dnr-rule';
 import { lentEdits } from '../../../plan/firefox-dnr';
@@ -148,7 +149,9 @@ export class ListenerTransport implements Transport, Presence {
     return this.injector.whyNot(tabId, withoutFragment(url));
   }
 
-  faultIn(): undefined {}
+  faultIn(): Fault | undefined {
+    return this.memoryCaches.fault;
+  }
 
   isRuledOut(): boolean {
     return false;
