@@ -369,7 +369,6 @@ test('what a rule opens for one request stays shut for the next, and its redirec
     rules: [
       onResponse('policy', atPath('/app'), removeHeader('Content-Security-Policy')),
       onRequest('cors', atPath('/pub'), { type: 'allowCors' }),
-      onRequest('more', atPath('/more'), { type: 'setQuery', name: 'n', value: '{{query.n}}1' }),
     ],
   });
   const page = await open('/');
@@ -387,8 +386,7 @@ test('what a rule opens for one request stays shut for the next, and its redirec
       .then(() => navigator.serviceWorker.ready)
       .then(() => {}),
   );
-  site.route('/more', document());
-  expect([await visit('/app'), await visit('/more')]).toEqual(['ran', '?n=1']);
+  expect(await visit('/app')).toBe('ran');
 });
 
 test('a tab that is off passes that on, and the log owns up to a download and a body that was cut', async ({

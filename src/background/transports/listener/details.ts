@@ -39,6 +39,10 @@ export function originOf(url = ''): string | undefined {
 
 export const isDocument = ({ type }: Details): boolean => type === 'main_frame' || type === 'sub_frame';
 
+/** A page's navigation, which a service worker has passed on. */
+export const isPassedOn = ({ tabId, requestHeaders = [] }: Details): boolean =>
+  tabId < 0 && requestHeaders.some(({ name }) => /^upgrade-insecure-requests$/i.test(name));
+
 export const placeOf = ({ tabId, originUrl }: Details): Place =>
   tabId === NO_TAB ? { tabId, worker: { origin: originOf(originUrl) } } : { tabId };
 

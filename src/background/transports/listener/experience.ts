@@ -11,7 +11,6 @@ import type { Circumstances } from './stand-ins';
 const PATIENCE_MS = { call: 200, load: 2000 };
 /** A server that was down is asked again after this long. */
 const DOWN_MS = 60_000;
-const LEAD_MS = 3000;
 
 /** Runs in the frame. */
 const hasPolicyTag = () => document.querySelector('meta[http-equiv="content-security-policy" i]') !== null;
@@ -21,19 +20,6 @@ export class Experience {
   private readonly policies = new Recent<boolean>(200);
   /** By origin. */
   private readonly downUntil = new Recent<number>(100);
-
-  /** By address. */
-  private readonly ledUntil = new Recent<number>(20);
-
-  /** A navigation that a service worker passes on is being moved here, and will come by as a new request. */
-  noteLead(url: string): void {
-    this.ledUntil.set(url, Date.now() + LEAD_MS);
-  }
-
-  /** It must not be moved again, or it might never arrive. */
-  hasLed({ url }: Leg): boolean {
-    return (this.ledUntil.get(url) ?? 0) > Date.now();
-  }
 
   noteDocument({ url, responseHeaders = [] }: Details): void {
     const hasPolicy = responseHeaders.some(({ name }) => /^content-security-policy$/i.test(name));

@@ -7,17 +7,17 @@ import { type DnrHeader, setOrRemove } from '../../../plan/dnr-rule';
 import { addNote, type Ending } from '../../../rules/exchange';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
 import { emptyHeaderNote } from '../header-lines';
-import { type Answer, editedNames, isDocument, isGuarded, linesWith, originOf } from './details';
+import { type Answer, editedNames, isDocument, isGuarded, isPassedOn, linesWith, originOf } from './details';
 import type { Experience } from './experience';
 import { HeldByListener } from './held';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
-import { asData, isForeign, isPassedOn, matters, needsCors, wayOf, withoutBody } from './stand-ins';
+import { asData, isForeign, matters, needsCors, wayOf, withoutBody } from './stand-ins';
 
 export interface Surroundings {
   paused: Set<HeldByListener>;
-  experience: Pick<Experience, 'of' | 'noteLead' | 'hasLed'>;
+  experience: Pick<Experience, 'of'>;
   /** Resolves once the listeners hear this address, and DNR will make these edits to the leg's response from there. */
   expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void>;
 }
@@ -63,6 +63,7 @@ export class HeldRequest extends HeldByListener {
 
   protected async prepare(verdict: HttpVerdict): Promise<Delivery> {
     const { exchange, before } = verdict;
+    this.forgoRedirect(exchange);
     const { ending } = exchange;
     if (ending?.kind === 'fail') return this.delivery({ cancel: true });
     // A preflight can be neither answered nor redirected. Its request will have the note.
@@ -105,9 +106,10 @@ export class HeldRequest extends HeldByListener {
       note(NOTES.handshake);
       stay();
     }
-    const { experience } = this.around;
-    if (leaving(exchange).url !== url && experience.hasLed(this.leg)) stay();
-    if (leaving(exchange).url !== url && isPassedOn(this.leg)) experience.noteLead(leaving(exchange).url);
+    if (leaving(exchange).url !== url && !this.leg.canBeRedirected) {
+      note(NOTES.passedOn);
+      stay();
+    }
     return leaving(exchange);
   }
 
@@ -148,7 +150,8 @@ export class HeldRequest extends HeldByListener {
     const edits = guardedOf(response.headers, isDocument(leg.details) ? POLICIES : []);
     const plain = { ...before.request, headers: [] };
     let deliver = this.delivery(way === 'data' ? asData(response) : this.sending([], CONDITIONS));
-    if (way === 'filter' && edits.length > 0 && !isPassedOn(leg)) deliver = await this.sendOn(plain, CONDITIONS, edits);
+    if (way === 'filter' && edits.length > 0 && !isPassedOn(leg.details))
+      deliver = await this.sendOn(plain, CONDITIONS, edits);
     return () => {
       leg.mock = { response, isData: way === 'data' };
       return deliver();

@@ -19,13 +19,13 @@ import {
   withinItsKind,
 } from '../../traffic/bodies';
 import type { Delivery, Flow, FlowSource, Foresight, HttpVerdict } from '../../traffic/held';
-import { type Answer, editedNames, isDocument, isGuarded } from './details';
+import { type Answer, editedNames, isDocument, isGuarded, isPassedOn } from './details';
 import { HeldByListener } from './held';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { A_DOWNLOAD, NOTES } from './notes';
 import type { Outcome } from './outcome';
-import { isPassedOn, matters } from './stand-ins';
+import { matters } from './stand-ins';
 
 const NOTHING = new Uint8Array();
 
@@ -99,6 +99,7 @@ export class HeldResponse extends HeldByListener {
   private begin(verdict: HttpVerdict): boolean {
     const { leg, outcome } = this;
     const { exchange, before } = verdict;
+    this.forgoRedirect(exchange);
     const { ending } = exchange;
     const answer = (given: Answer) => {
       this.respond(given);
@@ -158,7 +159,9 @@ export class HeldResponse extends HeldByListener {
     const missed = editedNames(sent, wanted.headers).filter(
       (name) => !exchange.ending && !isDone(name, sent, wanted, exchange),
     );
-    for (const name of missed.filter((one) => isGuarded(one) && (matters(one, this.leg) || isPassedOn(this.leg))))
+    for (const name of missed.filter(
+      (one) => isGuarded(one) && (matters(one, this.leg) || isPassedOn(this.leg.details)),
+    ))
       addNote(exchange, NOTES.guarded(name));
     const late = missed.filter((name) => !isGuarded(name));
     if (wasEarly && (late.length > 0 || exchange.ending))

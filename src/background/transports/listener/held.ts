@@ -1,11 +1,13 @@
 import type { HttpRequest } from '../../../http/message';
 import { LISTENER } from '../../../plan/transports';
+import { addNote, type Exchange } from '../../../rules/exchange';
 import type { NetworkError } from '../../../rules/vocabulary';
 import { keepAwake } from '../../runtime/keep-awake';
 import type { Place } from '../../state/in-force';
 import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
 import { type Answer, bodyOf } from './details';
 import type { Leg } from './leg';
+import { NOTES } from './notes';
 
 /** A request or a response whose listener has yet to answer. */
 export abstract class HeldByListener extends HeldHttp {
@@ -58,6 +60,13 @@ export abstract class HeldByListener extends HeldHttp {
   override settle(verdict: HttpVerdict): Promise<Result> {
     this.leg.remark = verdict.remark;
     return super.settle(verdict);
+  }
+
+  /** Takes back a redirect that would only fail the request. */
+  protected forgoRedirect(exchange: Exchange): void {
+    if (exchange.ending?.kind !== 'redirect' || this.leg.canBeRedirected) return;
+    addNote(exchange, NOTES.passedOn);
+    exchange.ending = undefined;
   }
 
   protected delivery(answer: Answer, isChanged = answer !== undefined): Delivery {

@@ -9,7 +9,7 @@ import type { Lineup } from '../../state/lineup';
 import type { Tabs } from '../../state/tabs';
 import type { Misses } from '../../traffic/misses';
 import type { Pipeline } from '../../traffic/pipeline';
-import { type Answer, type Details, factsOf, isDocument, placeOf, type Upload } from './details';
+import { type Answer, type Details, factsOf, isDocument, isPassedOn, placeOf, type Upload } from './details';
 import type { Experience } from './experience';
 import type { HeldByListener } from './held';
 import { HeldRequest, type Surroundings } from './held-request';
@@ -19,11 +19,12 @@ import { Leg } from './leg';
 import { NOTES } from './notes';
 import { Outcome } from './outcome';
 import { takesData } from './stand-ins';
+import { TabMoves } from './tab-moves';
 
 export interface InterceptorParts {
-  tabs: Pick<Tabs, 'get'>;
+  tabs: Pick<Tabs, 'get' | 'all'>;
   versions: Pick<Versions, 'present'>;
-  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'takeCarried' | 'isDiverted' | 'witnessResult'>;
+  pipeline: Pick<Pipeline, 'handle' | 'awaits' | 'forgo' | 'takeCarried' | 'isDiverted' | 'witnessResult'>;
   misses: Pick<Misses, 'overhear'>;
 }
 
@@ -42,9 +43,11 @@ export class Interceptor {
   private readonly uploads = new Recent<Upload>(100);
   private readonly paused = new Set<HeldByListener>();
   private readonly around: Surroundings;
+  private readonly tabMoves: TabMoves;
 
   constructor(private readonly parts: Parts) {
     this.around = { paused: this.paused, experience: parts.experience, expect: parts.expect };
+    this.tabMoves = new TabMoves(parts.tabs);
   }
 
   onUpload(details: Details): void {
@@ -56,6 +59,8 @@ export class Interceptor {
     const { pipeline, misses } = this.parts;
     const { requestId, url, method } = details;
     const upload = this.uploads.take(requestId);
+    const moved = this.tabMoves.arrive(details);
+    if (moved) this.legs.set(requestId, moved);
     const last = this.legs.get(requestId) ?? this.answered.take(requestId);
     if (last && last.status === undefined) {
       if (last.onward?.url === withoutFragment(url))
@@ -89,7 +94,7 @@ export class Interceptor {
       )
         leg.untilAnswered(keepAwake());
     });
-    return held.answer;
+    return this.answerOf(held);
   }
 
   onResponse(details: Details): Answer | Promise<Answer> {
@@ -116,7 +121,7 @@ export class Interceptor {
     if (!mock && (isNew || leg.isDeferred || pipeline.awaits(leg.id) || (!isFirst && this.isClaimed(details)))) {
       const held = new HeldResponse(leg, this.paused, outcome);
       void pipeline.handle(held);
-      return held.answer;
+      return this.answerOf(held);
     }
     pipeline.witnessResult(leg.place, leg.url, status);
     return outcome.send(outcome.came.headers);
@@ -142,8 +147,24 @@ export class Interceptor {
     for (const held of this.paused) if (isGone(held.leg)) void held.drop('the page gave it up');
   }
 
+  private answerOf({ leg, answer }: HeldByListener): Promise<Answer> {
+    const { waitingTab } = leg;
+    if (waitingTab === undefined) return answer;
+    return answer.then((given) => {
+      if (!given?.redirectUrl) return given;
+      // The end of the old request is no news.
+      for (const legs of [this.legs, this.answered]) legs.delete(leg.requestId);
+      return this.tabMoves.move(leg, waitingTab, given.redirectUrl, () => {
+        leg.fail();
+        if (leg.onward) leg.remark(NOTES.notArrived);
+        this.parts.pipeline.forgo(leg.id, NOTES.notArrived);
+      });
+    });
+  }
+
   private begin(details: Details, last?: Leg, hasMetRules = false): Leg {
     const leg = new Leg(details, factsOf(details, this.parts.tabs.get(details.tabId)?.url), last?.id, hasMetRules);
+    if (isPassedOn(details)) leg.waitingTab = this.tabMoves.tabOf(leg);
     this.legs.set(details.requestId, leg);
     return leg;
   }

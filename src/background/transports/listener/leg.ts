@@ -6,7 +6,7 @@ import type { Place } from '../../state/in-force';
 import type { Facts, HttpVerdict } from '../../traffic/held';
 import { headersFrom } from '../header-lines';
 import { BodyFilter, type Shaping } from './body-filter';
-import { type Answer, type Details, isDocument, placeOf, type Upload } from './details';
+import { type Answer, type Details, isDocument, isPassedOn, placeOf, type Upload } from './details';
 import { NOTES } from './notes';
 
 let count = 0;
@@ -27,6 +27,10 @@ export class Leg {
   upload?: Upload;
   /** Only response rules claim it, so the pipeline hears of it with its response. */
   isDeferred = false;
+  /** For a navigation that a service worker passes on: its tab, if that is known. */
+  waitingTab?: number;
+  /** Firefox's, which changes if its tab is moved. */
+  requestId: string;
   /** That of its last response. */
   status?: number;
   private filter?: BodyFilter;
@@ -42,6 +46,11 @@ export class Leg {
   ) {
     this.url = withoutFragment(details.url);
     this.place = placeOf(details);
+    this.requestId = details.requestId;
+  }
+
+  get canBeRedirected(): boolean {
+    return this.waitingTab !== undefined || !isPassedOn(this.details);
   }
 
   get headers(): HeaderList {
@@ -51,7 +60,7 @@ export class Leg {
 
   /** It can be made only while the response's headers are held. */
   get body(): BodyFilter {
-    this.filter ??= new BodyFilter(this.details.requestId, this.shaping, (trouble) => {
+    this.filter ??= new BodyFilter(this.requestId, this.shaping, (trouble) => {
       if (trouble === 'cut') this.remark(NOTES.cut);
       else if (isDocument(this.details)) this.remark(NOTES.download, 'pass');
     });

@@ -12,6 +12,8 @@ export const NOTES = {
   keptMethod: 'The redirect kept the method and the body, as Firefox does whatever the status.',
   moved: 'In Firefox this request was moved by a redirect, which the page sees.',
   handshake: 'It was not moved: Firefox can move only the WebSockets that a page itself opens.',
+  passedOn: 'It was not moved: Firefox cannot redirect a frame or a form that the site’s service worker passes on.',
+  notArrived: 'The tab was sent to the new address, but no request for that came, so no other edit was made.',
   handshakeEnded: 'It was blocked instead: Firefox can neither answer nor redirect a WebSocket handshake.',
   guarded: (name: string) =>
     `The ${name} header was not changed: Firefox must be told of such an edit before the request is sent.`,

@@ -6,7 +6,7 @@ import { headerValue, mimeTypeOf } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { hasNoBody, isRedirect } from '../../../http/status';
 import { parseUrl } from '../../../http/url';
-import { type Answer, isDocument, originOf } from './details';
+import { type Answer, isDocument, isPassedOn, originOf } from './details';
 import type { Leg } from './leg';
 
 type Asked = Pick<Leg, 'details' | 'url' | 'headers' | 'facts'>;
@@ -28,10 +28,6 @@ export const isForeign = ({ url, facts }: Asked): boolean => originOf(url) !== f
 /** A worker's script is known only by this header, which plain http lacks. */
 const isWorker = ({ headers }: Asked) => /worker/.test(headerValue(headers, 'sec-fetch-dest') ?? '');
 
-/** A page's navigation, which a service worker has passed on. A redirect of it starts a new navigation, with a new request. */
-export const isPassedOn = ({ details, headers }: Asked): boolean =>
-  details.tabId < 0 && headerValue(headers, 'upgrade-insecure-requests') !== undefined;
-
 export const needsCors = (leg: Asked): boolean =>
   !isDocument(leg.details) && isForeign(leg) && headerValue(leg.headers, 'origin') !== undefined;
 
@@ -43,7 +39,9 @@ export function matters(header: string, leg: Asked): boolean {
 
 /** The browser takes no `data:` for these. */
 export function takesData(leg: Asked): boolean {
-  return !isWorker(leg) && !isPassedOn(leg) && !needsCors(leg) && !/^(main_frame|websocket)$/.test(leg.details.type);
+  return (
+    !isWorker(leg) && !isPassedOn(leg.details) && !needsCors(leg) && !/^(main_frame|websocket)$/.test(leg.details.type)
+  );
 }
 
 export function wayOf(leg: Asked, mock: HttpResponse, known: Circumstances): 'data' | 'filter' | 'none' {
@@ -66,7 +64,7 @@ export function asData({ headers, body }: HttpResponse): Answer {
 /** For a mock whose body would not reach the page in any case: the same outcome, with no mock. */
 export function withoutBody(leg: Leg, mock: HttpResponse): Answer {
   const redirectUrl = isRedirect(mock) && parseUrl(headerValue(mock.headers, 'location') ?? '', leg.url)?.href;
-  if (redirectUrl) return leg.redirectTo(redirectUrl);
+  if (redirectUrl && leg.canBeRedirected) return leg.redirectTo(redirectUrl);
   return mock.status >= 400 && NEEDS_SUCCESS.test(leg.facts.resourceType) ? { cancel: true } : undefined;
 }
 
@@ -78,5 +76,5 @@ export const carries = (leg: Asked, status: number, mock: HttpResponse): boolean
   (status < 300 ||
     status === mock.status ||
     isDocument(leg.details) ||
-    isPassedOn(leg) ||
+    isPassedOn(leg.details) ||
     (status >= 400 && mock.status >= 400));

@@ -190,7 +190,10 @@ export class ListenerTransport implements Transport, Presence {
 
   private async expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void> {
     const { tabId } = leg.place;
-    const filter = { urls: matchPatternsOf([`${new URL(url).origin}/\0`]), tabId };
+    const filter = {
+      urls: matchPatternsOf([`${new URL(url).origin}/\0`]),
+      tabId: leg.waitingTab === undefined ? tabId : undefined,
+    };
     this.expected.add(filter);
     this.hear();
     leg.untilAnswered(() => this.expected.delete(filter) && this.hear());
