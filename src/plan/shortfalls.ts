@@ -23,6 +23,9 @@ const BODY_EDITS = ['setBody', 'replaceText', 'setJson', 'removeJson', 'patchJso
 /** Whether the rule has to see the response's body before it knows if, or how, this action runs. */
 const waitsForBody = (action: Action, rule: Rule) => responseBodyNeedOf({ ...rule, do: [action] }) !== undefined;
 
+/** A page cannot tell these errors from the one that a listener gives. */
+export const isPlainAbort = (error: string): boolean => /^(BlockedByClient|Failed|Aborted)$/.test(error);
+
 export const OF_DEBUGGER: Shortfall[] = [
   {
     actions: ['stream'],
@@ -50,7 +53,7 @@ export const OF_LISTENER: Shortfall[] = [
   {
     actions: ['block', 'drop'],
     stages: HTTP,
-    applies: (action) => 'error' in action && !/^(BlockedByClient|Failed|Aborted)$/.test(action.error ?? 'Failed'),
+    applies: (action) => 'error' in action && !isPlainAbort(action.error ?? 'Failed'),
     pageHelps: false,
     text: 'The error cannot be chosen: the request is always aborted.',
   },

@@ -254,6 +254,8 @@ export class Exchanges {
   private verdictOf(flight: Flight, pinned: string[], wantsResponse: boolean): HttpVerdict {
     const { exchange, before } = flight;
     const remark: HttpVerdict['remark'] = (note, outcome) => {
+      // What a rule has ended or the browser has failed stays so, though the page gives it up as well.
+      if (outcome === 'cancelled' && flight.outcome !== 'pass' && flight.outcome !== 'edited') return;
       addNote(exchange, note);
       if (outcome) Object.assign(flight, { outcome }, outcome === 'fail' && { error: 'Failed' });
       this.parts.log.write(flight);

@@ -89,7 +89,7 @@ export interface HttpVerdict {
   /** At the request: the edits to its response that only DNR may make, and must be lent now. */
   foreseeEdits(): Promise<DnrHeader[]>;
   /** Adds a note to its log entry later, if it turns out otherwise than it was settled. */
-  remark(note: string, outcome?: 'pass' | 'fail'): void;
+  remark(note: string, outcome?: 'pass' | 'fail' | 'cancelled'): void;
 }
 
 /** The rest of a response, which a script in the page is to take over once its head is settled. */

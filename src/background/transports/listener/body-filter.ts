@@ -7,13 +7,15 @@ import type { Flow } from '../../traffic/held';
 /** What is not JSON gets this long to end all the same. */
 const GRACE_MS = 100;
 const END_MS = 2000;
+/** Word that the page gave a body up comes a moment after its end. */
+const CAUSE_MS = 100;
 const TICK_MS = 50;
 /** With this much waiting for its turn, the server is kept waiting too. */
 const BACKLOG_BYTES = 2 ** 20;
 
 type Gap = 'large' | 'endless' | 'noJson' | Trouble;
-/** The server has cut the body short, which the page cannot be told; or Firefox has taken the filter off, as for a download. */
-type Trouble = 'cut' | 'detached';
+/** The server has cut the body short, which the page cannot be told; Firefox has taken the filter off, as for a download; or the page has left. */
+type Trouble = 'cut' | 'detached' | 'givenUp';
 
 export interface Shaping {
   bytesPerSecond?: number;
@@ -61,8 +63,12 @@ export class BodyFilter {
       this.hear('flowing');
     };
     this.filter.onstop = () => {
-      if (this.received < (shaping.length ?? 0) && !this.last) onTrouble('cut');
-      this.hear('whole');
+      const stop = () => {
+        if (this.received < (shaping.length ?? 0) && !this.last && !this.isOver) onTrouble('cut');
+        this.hear('whole');
+      };
+      if (this.received < (shaping.length ?? 1)) setTimeout(stop, CAUSE_MS);
+      else stop();
     };
     this.filter.onerror = () => {
       const isDetached = this.source === 'silent';
@@ -82,7 +88,8 @@ export class BodyFilter {
         resolve(result);
       };
       this.follow(() => {
-        if (this.source === 'cut' || this.source === 'detached') return conclude(this.source);
+        if (this.source === 'cut' || this.source === 'detached' || this.source === 'givenUp')
+          return conclude(this.source);
         if (this.keptBytes > limit) return conclude('large');
         if (this.source === 'whole') return conclude(joinBytes(this.kept));
         const first = mayDoubt && new TextDecoder().decode(this.kept.at(-1)?.subarray(0, 256)).trimStart()[0];
@@ -138,7 +145,7 @@ export class BodyFilter {
     if (this.isOver) return;
     this.source = trouble;
     this.finish(() => {
-      if (this.shaping.isAllOrNothing && trouble === 'cut') return this.filter.close();
+      if (this.shaping.isAllOrNothing && trouble !== 'detached') return this.filter.close();
       for (const bytes of [...this.due, ...this.kept]) this.filter.write(bytes);
       this.filter.disconnect();
     });

@@ -1,15 +1,17 @@
 // A request before it is sent: what a listener can do of the rules' verdict, and a note for all that it cannot.
 import { allowing, preflightMethod, withCors } from '../../../engine/cors';
 import { leaving, routeOf } from '../../../engine/proxy';
+import { Body } from '../../../http/body';
 import { type HeaderList, headerRecordOf, headerValue } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
 import { type DnrHeader, setOrRemove } from '../../../plan/dnr-rule';
-import { addNote, type Ending } from '../../../rules/exchange';
+import { addNote, type Ending, type Exchange } from '../../../rules/exchange';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
 import { emptyHeaderNote } from '../header-lines';
 import { type Answer, editedNames, isDocument, isGuarded, isPassedOn, linesWith, originOf } from './details';
 import type { Experience } from './experience';
 import { HeldByListener } from './held';
+import type { Imports } from './imports';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
@@ -18,6 +20,7 @@ import { asData, isForeign, matters, needsCors, wayOf, withoutBody } from './sta
 export interface Surroundings {
   paused: Set<HeldByListener>;
   experience: Pick<Experience, 'of'>;
+  imports: Pick<Imports, 'open'>;
   /** Resolves once the listeners hear this address, and DNR will make these edits to the leg's response from there. */
   expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void>;
 }
@@ -77,12 +80,12 @@ export class HeldRequest extends HeldByListener {
     const { url, facts, details } = this.leg;
     const isMoved = request.url !== url;
     // Where the page asked its own origin, it must not meet CORS merely because a rule has moved the request.
-    const isOpened = exchange.allowsCors
-      ? needsCors(this.leg)
-      : !isForeign(this.leg) && originOf(request.url) !== originOf(url);
+    const isAway = originOf(request.url) !== originOf(url);
+    const isOpened = (isAway && !isForeign(this.leg)) || (exchange.allowsCors && needsCors(this.leg));
     const opening = isOpened && !isPreflight && !isDocument(details) && facts.initiator ? openTo(facts.initiator) : [];
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
+    if (isAway) await this.followAway(exchange, guardedOf(opening));
     const foreseen = isPreflight || !verdict.wantsResponse ? [] : await verdict.foreseeEdits();
     const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
     const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
@@ -93,6 +96,16 @@ export class HeldRequest extends HeldByListener {
     return this.sendOn(request, restored, edits);
   }
 
+  /** A page or a file that is proxied to another origin finds other files by its new address. */
+  private async followAway(exchange: Exchange, opening: DnrHeader[]): Promise<void> {
+    const { facts, details } = this.leg;
+    const route = routeOf(exchange);
+    const isCode = /^(script|stylesheet)$/.test(facts.resourceType);
+    if (!route || !(isCode || isDocument(details))) return;
+    addNote(exchange, NOTES.away(route));
+    if (opening.length > 0) await this.around.imports.open(this.leg, route.to, opening);
+  }
+
   /** The request as it can leave. The exchange is made to agree, so that the log shows what was sent. */
   private withinReach({ exchange, before }: HttpVerdict, isPreflight: boolean): HttpRequest {
     const { method, body, url } = before.request;
@@ -101,6 +114,7 @@ export class HeldRequest extends HeldByListener {
     if (exchange.request.method !== method) note(NOTES.method);
     if (leaving(exchange).body !== body) note(NOTES.requestBody);
     if (exchange.spare) note(NOTES.spare);
+    if (this.leg.shaping.bytesPerSecond && body !== Body.NONE) note(NOTES.upload);
     Object.assign(exchange, { request: { ...exchange.request, method, body }, batch: undefined, spare: undefined });
     if (leaving(exchange).url !== url && (isPreflight || this.leg.details.type === 'websocket')) {
       note(NOTES.handshake);

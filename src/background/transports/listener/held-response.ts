@@ -1,7 +1,7 @@
 // A response before the page gets it. Firefox shows the body only after the headers have gone, so when a rule asks for
 // the body, they go with the edits that can be foreseen.
 import { withCors } from '../../../engine/cors';
-import { Impossible } from '../../../http/body';
+import { Body, Impossible } from '../../../http/body';
 import { type HeaderList, headerValues } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { isOpenEnded } from '../../../http/streams';
@@ -23,7 +23,7 @@ import { type Answer, editedNames, isDocument, isGuarded, isPassedOn } from './d
 import { HeldByListener } from './held';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
-import { A_DOWNLOAD, NOTES } from './notes';
+import { A_DOWNLOAD, GIVEN_UP, NOTES } from './notes';
 import type { Outcome } from './outcome';
 import { matters } from './stand-ins';
 
@@ -47,9 +47,11 @@ export class HeldResponse extends HeldByListener {
     const { came } = outcome;
     const body = responseBodyOf(came, method, limitMiB, async (options, onlyJson) => {
       const headers = outcome.sent ?? (await foresee());
+      if (this.wasDropped) throw new Impossible(GIVEN_UP);
       if (!headers || this.isLetGo)
         throw new Impossible('Firefox shows no body of a response that is kept from the page');
       if (!outcome.sent) this.respond(outcome.send(headers, true));
+      leg.wasRead = true;
       const read = await leg.body.read(
         limitMiB * 2 ** 20,
         onlyJson,
@@ -61,14 +63,15 @@ export class HeldResponse extends HeldByListener {
         options,
         {
           cut: CUT_SHORT,
+          givenUp: GIVEN_UP,
           detached: isDocument(leg.details) ? A_DOWNLOAD : 'Firefox did not show the body',
           endless: endless(PATIENCE_MS),
           large: overLimit(limitMiB),
         }[read],
       );
     });
-    const isStream = /^(media|websocket)$/.test(leg.facts.resourceType);
-    return { ...came, body: isStream ? untouchable(A_STREAM, body.options.size) : body };
+    if (leg.facts.resourceType === 'websocket') return { ...came, body: Body.NONE };
+    return { ...came, body: leg.facts.resourceType === 'media' ? untouchable(A_STREAM, body.options.size) : body };
   }
 
   async flow(source: FlowSource): Promise<Flow | undefined> {

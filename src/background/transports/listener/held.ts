@@ -1,4 +1,5 @@
 import type { HttpRequest } from '../../../http/message';
+import { isPlainAbort } from '../../../plan/shortfalls';
 import { LISTENER } from '../../../plan/transports';
 import { addNote, type Exchange } from '../../../rules/exchange';
 import type { NetworkError } from '../../../rules/vocabulary';
@@ -26,6 +27,7 @@ export abstract class HeldByListener extends HeldHttp {
   ) {
     super();
     [this.id, this.place, this.previousHop] = [leg.id, leg.place, leg.previousHop];
+    leg.held = this;
     this.answer = new Promise((resolve) => {
       this.respond = resolve;
     });
@@ -58,7 +60,10 @@ export abstract class HeldByListener extends HeldHttp {
   }
 
   override settle(verdict: HttpVerdict): Promise<Result> {
-    this.leg.remark = verdict.remark;
+    const { exchange, remark } = verdict;
+    const { ending } = exchange;
+    if (ending?.kind === 'fail' && !isPlainAbort(ending.error)) addNote(exchange, NOTES.error(ending.error));
+    this.leg.remark = remark;
     return super.settle(verdict);
   }
 

@@ -16,7 +16,7 @@ import { HeldRequest, type Surroundings } from './held-request';
 import { HeldFailure, HeldResponse } from './held-response';
 import type { Injector } from './injector';
 import { Leg } from './leg';
-import { NOTES } from './notes';
+import { GIVEN_UP, NOTES } from './notes';
 import { Outcome } from './outcome';
 import { takesData } from './stand-ins';
 import { TabMoves } from './tab-moves';
@@ -28,12 +28,13 @@ export interface InterceptorParts {
   misses: Pick<Misses, 'overhear'>;
 }
 
-interface Parts extends InterceptorParts, Pick<Surroundings, 'expect'> {
+interface Parts extends InterceptorParts, Pick<Surroundings, 'expect' | 'imports'> {
   experience: Experience;
   injector: Injector;
 }
 
-const GIVEN_UP = /^NS_(BINDING_\w+|ERROR_ABORT)$/;
+/** The last is also what a block gives. */
+const ABORTS = /^NS_(BINDING_\w+|ERROR_ABORT)$/;
 
 export class Interceptor {
   /** Those that have had a response are kept apart, so that they do not crowd out one that takes long. */
@@ -46,7 +47,7 @@ export class Interceptor {
   private readonly tabMoves: TabMoves;
 
   constructor(private readonly parts: Parts) {
-    this.around = { paused: this.paused, experience: parts.experience, expect: parts.expect };
+    this.around = { paused: this.paused, experience: parts.experience, expect: parts.expect, imports: parts.imports };
     this.tabMoves = new TabMoves(parts.tabs);
   }
 
@@ -127,24 +128,27 @@ export class Interceptor {
     return outcome.send(outcome.came.headers);
   }
 
-  onError({ requestId, error = '' }: Details): void {
+  async onError({ requestId, error = '' }: Details): Promise<void> {
     const { pipeline, experience } = this.parts;
     const leg = this.legs.take(requestId) ?? this.answered.take(requestId);
     if (!leg || leg.hasMetRules) return;
-    const isGivenUp = GIVEN_UP.test(error);
-    leg.fail();
-    this.dropPaused((other) => other === leg);
-    if (leg.mock && !isGivenUp) {
+    const [isAborted, isGivenUp] = [ABORTS.test(error), error === 'NS_BINDING_ABORTED'];
+    const wasAwaited = leg.status === undefined || leg.wasRead;
+    leg.fail(isGivenUp);
+    if (isGivenUp) void leg.held?.drop(GIVEN_UP);
+    else this.dropPaused((other) => other === leg);
+    if (leg.mock && !isAborted) {
       experience.noteFailure(leg);
       leg.remark(leg.mock.isData ? NOTES.dataRefused : NOTES.serverDown(error, takesData(leg)), 'fail');
     } else if (leg.onward && !leg.onward.hasCome) leg.remark(NOTES.notFollowed, 'fail');
     pipeline.witnessResult(leg.place, leg.url, error);
-    if (pipeline.awaits(leg.id)) void pipeline.handle(new HeldFailure(leg, isGivenUp ? 'Aborted' : 'Failed'));
+    if (pipeline.awaits(leg.id)) await pipeline.handle(new HeldFailure(leg, isAborted ? 'Aborted' : 'Failed'));
+    if (isGivenUp && wasAwaited) leg.remark(NOTES.givenUp, 'cancelled');
   }
 
   /** Firefox does not say that a page has given up a request until that is let go. */
   dropPaused(isGone: (leg: Leg) => boolean): void {
-    for (const held of this.paused) if (isGone(held.leg)) void held.drop('the page gave it up');
+    for (const held of this.paused) if (isGone(held.leg)) void held.drop(GIVEN_UP);
   }
 
   private answerOf({ leg, answer }: HeldByListener): Promise<Answer> {

@@ -3,7 +3,7 @@ import type { HeaderList } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { withoutFragment } from '../../../http/url';
 import type { Place } from '../../state/in-force';
-import type { Facts, HttpVerdict } from '../../traffic/held';
+import type { Facts, Held, HttpVerdict } from '../../traffic/held';
 import { headersFrom } from '../header-lines';
 import { BodyFilter, type Shaping } from './body-filter';
 import { type Answer, type Details, isDocument, isPassedOn, placeOf, type Upload } from './details';
@@ -23,6 +23,10 @@ export class Leg {
   mock?: { response: HttpResponse; isData: boolean };
   /** Adds to its log entry, once it has one. */
   remark: HttpVerdict['remark'] = () => {};
+  /** Its request or its response, whichever the pipeline was given last. */
+  held?: Pick<Held, 'drop'>;
+  /** A rule has asked for the whole of its response's body. */
+  wasRead = false;
   /** Its body, until the pipeline has it. */
   upload?: Upload;
   /** Only response rules claim it, so the pipeline hears of it with its response. */
@@ -62,7 +66,7 @@ export class Leg {
   get body(): BodyFilter {
     this.filter ??= new BodyFilter(this.requestId, this.shaping, (trouble) => {
       if (trouble === 'cut') this.remark(NOTES.cut);
-      else if (isDocument(this.details)) this.remark(NOTES.download, 'pass');
+      else if (trouble === 'detached' && isDocument(this.details)) this.remark(NOTES.download, 'pass');
     });
     return this.filter;
   }
@@ -82,8 +86,8 @@ export class Leg {
     for (const undo of this.undoings.splice(0)) undo();
   }
 
-  fail(): void {
-    this.filter?.abandon();
+  fail(isGivenUp = false): void {
+    this.filter?.abandon(isGivenUp ? 'givenUp' : 'cut');
     this.answered();
   }
 }

@@ -1,8 +1,11 @@
 // What the log says where a listener has done less than a rule asked for.
+import type { Route } from '../../../rules/exchange';
 
 const ONLY_CALLS = 'Firefox allows that only for a page’s own fetch, asynchronous XHR and EventSource calls.';
 
 export const A_DOWNLOAD = 'Firefox keeps a download from every rule';
+
+export const GIVEN_UP = 'the page gave it up';
 
 export const NOTES = {
   method: `The method was not changed. ${ONLY_CALLS}`,
@@ -11,6 +14,11 @@ export const NOTES = {
   status: (status: number) => `The status stayed ${status}. ${ONLY_CALLS}`,
   keptMethod: 'The redirect kept the method and the body, as Firefox does whatever the status.',
   moved: 'In Firefox this request was moved by a redirect, which the page sees.',
+  away: ({ from, to }: Route) =>
+    `It now has an address under ${to}, and so does what it loads by a relative address. Rules for ${from} miss those files.`,
+  upload: 'The upload was not slowed: Firefox can slow only the response.',
+  error: (error: string) => `It was aborted: Firefox cannot fail a request with ${error}.`,
+  givenUp: 'The page gave the request up.',
   handshake: 'It was not moved: Firefox can move only the WebSockets that a page itself opens.',
   passedOn: 'It was not moved: Firefox cannot redirect a frame or a form that the site’s service worker passes on.',
   notArrived: 'The tab was sent to the new address, but no request for that came, so no other edit was made.',

@@ -19,6 +19,7 @@ import type { Change, Lend, Presence, Transport } from '../../state/transport';
 import { type Details, originOf } from './details';
 import { Experience } from './experience';
 import { DOCUMENTS, filtersFor } from './filters';
+import { Imports } from './imports';
 import { Injector } from './injector';
 import { Interceptor, type InterceptorParts } from './interceptor';
 import type { Leg } from './leg';
@@ -47,6 +48,7 @@ export class ListenerTransport implements Transport, Presence {
   private readonly experience = new Experience();
   private readonly memoryCaches = new MemoryCaches();
   private readonly injector: Injector;
+  private readonly imports: Imports;
   private readonly interceptor: Interceptor;
   private listeners: RequestListener<Details>[] = [];
   private documents?: RequestListener<Details>;
@@ -57,8 +59,15 @@ export class ListenerTransport implements Transport, Presence {
 
   constructor(private readonly parts: Parts) {
     this.injector = new Injector(parts.mayUseUserScripts);
-    const { experience, injector } = this;
-    this.interceptor = new Interceptor({ ...parts, experience, injector, expect: (...given) => this.expect(...given) });
+    this.imports = new Imports(parts.lend);
+    const { experience, injector, imports } = this;
+    this.interceptor = new Interceptor({
+      ...parts,
+      experience,
+      injector,
+      imports,
+      expect: (...given) => this.expect(...given),
+    });
   }
 
   listen(whenReady: WhenReady): void {
@@ -123,8 +132,10 @@ export class ListenerTransport implements Transport, Presence {
     await roundTrip();
   }
 
-  async follow({ last, next, tabs, isNew }: Change): Promise<void> {
+  async follow(change: Change): Promise<void> {
+    const { last, next, tabs, isNew } = change;
     this.resume(next);
+    this.imports.follow(change);
     const gains = (before: Lineup, after: Lineup) =>
       before.key !== after.key && after.claims.some(({ glob }) => !before.claims.some((old) => old.glob === glob));
     const hasNewClaims =

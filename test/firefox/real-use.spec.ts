@@ -1,0 +1,65 @@
+import { WebSocketServer } from 'ws';
+import { atPath, onRequest, onResponse, patch, under } from '../support/rules';
+import { document, send } from '../support/server';
+import { expect, fetchIn, test } from './fixtures';
+
+test('a proxied module finds its imports on a server with no CORS, for as long as the rule is on', async ({
+  site,
+  load,
+  open,
+  sluice,
+  notesOn,
+}) => {
+  const dev = site.at('dev.localhost');
+  const code = (text) => send(text, 'text/javascript', { 'cache-control': 'max-age=600' });
+  site.route('/', document('<script type=module src=/app/main.js></script>'));
+  site.route('/src/main.js', code('import { word } from "./word.js"; document.title = word'));
+  for (const path of ['/src/word.js', '/private.js']) site.route(path, code('export const word = "imported"'));
+  const proxy = onRequest('dev', undefined, { type: 'proxy', from: `${site.origin}/app`, to: `${dev}/src` });
+  let page;
+  for (const more of [[], [onRequest('cors', under(site.origin), { type: 'allowCors' })]]) {
+    await load([proxy, ...more]);
+    page = await open('/');
+    await expect.poll(() => page.title()).toBe('imported');
+  }
+  expect(await notesOn('/app/main.js')).toContain(`Rules for ${site.origin}/app miss those files`);
+  const imported = (url) => page.evaluate(`import("${url}").then(({ word }) => word, () => "refused")`);
+  expect([await imported(`${dev}/src/word.js?1`), await imported(`${dev}/private.js`)]).toEqual([
+    'imported',
+    'refused',
+  ]);
+  await sluice.removeAll();
+  let count = 1;
+  await expect.poll(() => imported(`${dev}/src/word.js?${++count}`)).toBe('refused');
+});
+
+test('the log says that a page gave a request up, and what a listener left undone', async ({
+  site,
+  load,
+  open,
+  sluice,
+}) => {
+  new WebSocketServer({ server: site.http });
+  site.route('/late', send('{"a":0}', 'application/json'));
+  const [wait, edit] = [{ type: 'delay', ms: 600 }, patch({ op: 'replace', path: '/a', value: 1 })];
+  await load([
+    onRequest('early', atPath('/early'), wait),
+    onResponse('late', atPath('/late'), wait, edit),
+    onRequest('slow', atPath('/slow'), { type: 'throttle', kbps: 8000 }),
+    onRequest('down', atPath('/down'), { type: 'block', error: 'TimedOut' }),
+    onResponse('json', { all: [atPath('/socket'), { field: 'responseJson', key: '/a', op: 'exists' }] }, edit),
+  ]);
+  const page = await open('/');
+  await page.evaluate(async () => {
+    await new Promise((opened) => new WebSocket(`ws://${location.host}/socket`).addEventListener('open', opened));
+    for (const path of ['/early', '/late']) await fetch(path, { signal: AbortSignal.timeout(200) }).catch(() => {});
+  });
+  for (const path of ['/slow', '/down']) await fetchIn(page, path, { method: 'POST', body: 'a' });
+  const entries = async () => (await sluice.log()).map(({ rules, outcome, notes }) => [...rules, outcome, `${notes}`]);
+  await expect.poll(entries).toEqual([
+    ['early', 'cancelled', 'The page gave the request up.'],
+    ['late', 'cancelled', expect.stringMatching(/^(?!.*server).*page gave/)],
+    ['slow', 'pass', expect.stringMatching(/^The upload was not slowed/)],
+    ['down', 'fail', expect.stringMatching(/cannot fail a request with TimedOut/)],
+  ]);
+});
