@@ -1,5 +1,5 @@
 import { WebSocketServer } from 'ws';
-import { atPath, onRequest, onResponse, patch, under } from '../support/rules';
+import { atPath, onRequest, onResponse, patch, replace, under } from '../support/rules';
 import { document, send } from '../support/server';
 import { expect, fetchIn, test } from './fixtures';
 
@@ -62,4 +62,23 @@ test('the log says that a page gave a request up, and what a listener left undon
     ['slow', 'pass', expect.stringMatching(/^The upload was not slowed/)],
     ['down', 'fail', expect.stringMatching(/cannot fail a request with TimedOut/)],
   ]);
+});
+
+test('a script that its server cuts short neither runs nor keeps its page loading, whichever Firefox tells first', async ({
+  site,
+  load,
+  open,
+}) => {
+  site.route('/cut.js', (_, response) =>
+    response
+      .writeHead(200, { 'content-type': 'text/javascript', 'content-length': 99 })
+      .write('window.half = 1', () => response.destroy()),
+  );
+  site.route('/', document('<script src=/cut.js></script>'));
+  await load([onResponse('swap', atPath('/cut.js'), replace('old', 'new'))]);
+  const page = await open('/');
+  for (let round = 0; round < 12; round++) {
+    await page.goto(`${site.origin}/?${round}`);
+    expect(await page.evaluate(() => window.half)).toBeUndefined();
+  }
 });

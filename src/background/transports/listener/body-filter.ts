@@ -226,12 +226,17 @@ export class BodyFilter {
     this.isOver = true;
     this.onOver?.();
     this.letSleep();
-    try {
-      lastWords();
-    } catch {
-      // Firefox has ended it already.
-    }
-    this.due.length = 0;
-    this.take();
+    const say = () => {
+      try {
+        lastWords();
+      } catch {
+        // Firefox has ended it already.
+      }
+      this.due.length = 0;
+      this.take();
+    };
+    // Word of a failure can come before the filter starts. It cannot be ended until then, and its page would wait for good.
+    if (this.filter.status === 'uninitialized') this.filter.onstart = say;
+    else say();
   }
 }

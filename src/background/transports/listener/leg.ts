@@ -83,11 +83,15 @@ export class Leg {
 
   answered(status?: number): void {
     [this.status, this.filter] = [status, undefined];
-    for (const undo of this.undoings.splice(0)) undo();
+    this.undo();
   }
 
   fail(isGivenUp = false): void {
     this.filter?.abandon(isGivenUp ? 'givenUp' : 'cut');
-    this.answered();
+    this.undo();
+  }
+
+  private undo(): void {
+    for (const undo of this.undoings.splice(0)) undo();
   }
 }
