@@ -71,7 +71,7 @@ export function followNetwork(tabId: number): { source: TrafficSource; seen(): Q
     isDue = true;
   }
 
-  /** When the page that is shown was asked for, if DevTools has reported that. */
+  /** When the page that is shown was asked for, if DevTools has reported that. Its list may lack it all the same. */
   const loadedAt = () =>
     [...known.values()].findLast(({ detail }) => detail.resourceType === 'main_frame' && detail.url === pageUrl)?.detail
       .time;
@@ -81,10 +81,10 @@ export function followNetwork(tabId: number): { source: TrafficSource; seen(): Q
     pageUrl = (await sluice.tabStatus(tabId)).url;
     const { entries } = await new Promise<{ entries: HarEntry[] }>((resolve) => network.getHAR(resolve));
     const keys = new Set(entries.map(keyOf));
-    const starts = entries.map(({ startedDateTime }) => Date.parse(startedDateTime));
-    const first = starts.length > 0 ? Math.min(Date.now(), ...starts) : (loadedAt() ?? Date.now());
-    for (const [key, { detail }] of known) if (detail.time < first && !keys.has(key)) known.delete(key);
     for (const entry of entries) if (!known.has(keyOf(entry))) note(entry as Request);
+    const starts = entries.map(({ startedDateTime }) => Date.parse(startedDateTime));
+    const first = Math.min(loadedAt() ?? Date.now(), ...starts);
+    for (const [key, { detail }] of known) if (detail.time < first && !keys.has(key)) known.delete(key);
     since.value = Math.max(first, clearedAt);
     publish();
   }
