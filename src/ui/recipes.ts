@@ -64,7 +64,7 @@ export const RECIPES: Recipe[] = [
     id: 'mock',
     icon: 'braces',
     title: say('Mock an API'),
-    summary: say('Answer a request yourself. The server is never asked.'),
+    summary: say('Answer a request yourself, in the server’s place.'),
     asks: {
       url,
       method: { label: say('Method'), choices: [['', say('Any')], ...METHODS.map((name) => [name, name] as const)] },

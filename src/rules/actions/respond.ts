@@ -19,7 +19,7 @@ export const respond = defineAction({
       overlay: withDefault(z.boolean(), false, 'With no body given, keep the real response’s body and other headers.'),
     })
     .refine((action) => contentCount(action) <= 1, ONE_CONTENT)
-    .describe('Answer with a mock. At the request stage the server is never asked.'),
+    .describe('Answer with a mock. At the request stage the server is not asked, except by Firefox for some loads.'),
   stages: HTTP,
   describe: ({ status = 200 }, say) => say('answer {status}', { status }),
   apply(action, scope) {
