@@ -110,6 +110,35 @@ for (const useDebugger of [true, false]) {
       await expect.poll(() => [lines.closed, events.closed]).toEqual([1, 1]);
     });
 
+    test('an EventSource of another origin resumes by its id after an outage, and without if that is refused', async ({
+      page,
+      site,
+      load,
+    }) => {
+      let [served, isDown] = [0, false];
+      site.route('/events', (request, response) => {
+        if (isDown) return request.socket.destroy();
+        const cors = { 'access-control-allow-origin': '*', 'access-control-allow-headers': served < 2 ? '*' : 'none' };
+        const events = `retry: 300\nid: 7\n${sse(`after ${request.headers['last-event-id']}`)}`;
+        send(events, 'text/event-stream', { ...cors, 'access-control-max-age': 0 })(request, response);
+        if (request.method === 'GET') isDown = ++served === 1;
+      });
+      await load([onEvent('edit', atPath('/events'), replace('after', 'from'))]);
+      await page.exposeFunction('restart', () => {
+        isDown = false;
+      });
+      const heard = page.evaluate((url) => {
+        const [source, heard] = [new EventSource(url), []];
+        let errors = 0;
+        // The first is the end of the first stream.
+        source.onerror = () => ++errors === 2 && restart();
+        return new Promise((resolve) => {
+          source.onmessage = ({ data }) => heard.push(data) === 3 && resolve(source.close() ?? heard);
+        });
+      }, `${site.other}/events`);
+      expect(await heard).toEqual(['from undefined', 'from 7', 'from undefined']);
+    });
+
     test('a JSON edit lets plain text flow, and still edits JSON that is typed as text', async ({
       page,
       site,

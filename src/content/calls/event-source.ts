@@ -28,8 +28,6 @@ class StandIn {
   readonly #types = new Set(['open', 'error', 'message']);
   #lastId = '';
   #retryMs = RETRY_MS;
-  /** To another origin, Last-Event-ID needs a preflight here that a native source does without. */
-  #sendsId = true;
   readonly #stopper = new AbortController();
   readonly #url: string;
   readonly #withCredentials: boolean;
@@ -84,18 +82,25 @@ class StandIn {
     });
   }
 
-  /** Resolves when the stream has ended: to true if the response was none. */
-  async #connect(calls: Calls, claimed: string): Promise<boolean> {
-    const id = this.#sendsId && String.fromCharCode(...new TextEncoder().encode(this.#lastId));
+  #ask(calls: Calls, claimed: string, lastId: string): Promise<Response> {
+    const id = String.fromCharCode(...new TextEncoder().encode(lastId));
     const request = new Request(this.#url, {
       headers: { Accept: 'text/event-stream', ...(id && { 'Last-Event-ID': id }) },
       credentials: this.#withCredentials ? 'include' : 'same-origin',
       cache: 'no-store',
       signal: this.#stopper.signal,
     });
-    this.#sendsId = !id || new URL(claimed).origin === origin;
-    const response = await calls.make(claimed, request);
-    this.#sendsId = true;
+    return calls.make(claimed, request);
+  }
+
+  /** Resolves when the stream has ended: to true if the response was none. */
+  async #connect(calls: Calls, claimed: string): Promise<boolean> {
+    const response = await this.#ask(calls, claimed, this.#lastId).catch((error) => {
+      if (!this.#lastId || new URL(claimed).origin === origin) throw error;
+      // To another origin, the id needs a preflight here that a native source does without. A server that is only down
+      // fails this try as well, and gets the id when it is back.
+      return this.#ask(calls, claimed, '');
+    });
     if (response.status !== 200 || !/^text\/event-stream\s*(;|$)/i.test(response.headers.get('content-type') ?? ''))
       return true;
     if (this.#state === CLOSED) return false;
