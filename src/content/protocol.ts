@@ -108,7 +108,7 @@ export interface Sending<Payload> {
   /** A new body. */
   data?: Payload;
   /** The relay makes it, out of the page's sight. */
-  detour?: Pick<Asked, 'credentials' | 'keepalive'>;
+  detour?: Pick<Asked, 'credentials' | 'keepalive' | 'referrerPolicy'>;
 }
 
 export interface Answer<Payload> {

@@ -75,8 +75,8 @@ export class Sightings {
   /** A request can still fail after its response has begun. */
   private readonly answered = new Recent<true>(2000);
   private readonly diverted = new Recent<true>(100);
-  /** A page's claimed call that the server has redirected. Its last response is held after all. */
-  private readonly followed = new Recent<true>(200);
+  /** A page's claimed call that the server has redirected, with its first address. Its last response is held after all. */
+  private readonly followed = new Recent<string>(200);
 
   constructor(
     private readonly parts: ExchangeParts,
@@ -100,7 +100,9 @@ export class Sightings {
     if (this.isOverlooked(place, url)) return;
     if (method === 'OPTIONS' && this.carried.isUnderWay(place, url)) return;
     if (!this.answered.has(id) && this.carried.sight(place, url))
-      return void (redirectUrl ? this.followed : this.answered).set(id, true);
+      return void (redirectUrl ? this.followed.set(id, url) : this.answered.set(id, true));
+    // The page has chosen not to follow.
+    if (failure && this.followed.get(id) === url) return;
     const isCandidate = (program: Program) =>
       program.candidates('request', url).length + program.candidates('response', url).length > 0;
     if (!lineup.programs.some(isCandidate) || this.answered.take(id)) return;

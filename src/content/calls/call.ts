@@ -2,7 +2,7 @@
 import { Bytes, bare } from '../natives';
 import { type Answer, type CallEvent, type CallOrder, type Data, type Sending, TICKET_HEADER } from '../protocol';
 import { dressed, hasNoBody } from './dress';
-import { Feed } from './feed';
+import { Feed, wholeBody } from './feed';
 import { Filter, type Sink } from './filter';
 import { headOf, Leg } from './leg';
 import type { Outgoing } from './outgoing';
@@ -151,7 +151,8 @@ export class Call {
     const head = given ?? headOf(real as Response);
     if (isWhole || hasNoBody(head)) {
       if (!isWhole) this.#desk.report({ kind: 'abort' });
-      this.#conclude(dressed(real ? real.body : (data ?? null), head, this.#signal));
+      const body = real ? real.body : wholeBody(new Bytes(data as ArrayBuffer), this.#signal);
+      this.#conclude(dressed(body, head, this.#signal));
       return;
     }
 

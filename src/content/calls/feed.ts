@@ -1,6 +1,22 @@
 // A body that the bridge hands the page piece by piece.
 const SLICE_MS = 50;
 
+function close(controller: ReadableByteStreamController): void {
+  controller.close();
+  controller.byobRequest?.respond(0);
+}
+
+/** A body that is all there. It asks the signal only when it is read, so that one that is never read costs nothing. */
+export const wholeBody = (bytes: Uint8Array<ArrayBuffer>, signal?: AbortSignal): ReadableStream =>
+  new ReadableStream({
+    type: 'bytes',
+    pull(controller) {
+      signal?.throwIfAborted();
+      if (bytes.length > 0) controller.enqueue(bytes);
+      close(controller);
+    },
+  });
+
 export class Feed {
   readonly stream: ReadableStream<Uint8Array<ArrayBuffer>>;
   /** The bytes that the page has yet to read. */
@@ -60,10 +76,7 @@ export class Feed {
       return;
     }
     if (this.#ending === 'error') controller.error(new TypeError('network error'));
-    else {
-      controller.close();
-      controller.byobRequest?.respond(0);
-    }
+    else close(controller);
     this.#finish(false);
   }
 

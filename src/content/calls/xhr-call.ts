@@ -1,13 +1,15 @@
 // The states and events of one claimed XHR, in the order in which the browser gives them.
 import { dispatch, Event, inNewTask } from '../natives';
 import type { Lines } from '../protocol';
-import type { Carrier } from './outgoing';
+import { type Carrier, nativeFetch } from './outgoing';
 import { XhrBody } from './xhr-body';
 import { nativeXhr, uploadingCarrier } from './xhr-native';
 
 const [UNSENT, OPENED, HEADERS_RECEIVED, LOADING, DONE] = [0, 1, 2, 3, 4];
 /** A smaller upload has one progress event in any case. */
 const LARGE_UPLOAD_BYTES = 64 * 1024;
+/** `fetch` does not say when that is due. The browser first looks at an upload after this long. */
+const SMALL_UPLOAD_MS = 100;
 
 /** Of a form, only roughly. */
 function sizeOf(body: unknown): number {
@@ -74,9 +76,7 @@ export class XhrCall {
     if (this.#upload) progress(this.#upload.target, 'loadstart', 0, size);
     if (this.#isStopped) return;
     this.watchClock();
-    const carrier =
-      size > LARGE_UPLOAD_BYTES ? uploadingCarrier((loaded, total) => this.#noteSent(loaded, total)) : undefined;
-    Promise.all([make(carrier), exactSize])
+    Promise.all([make(size > 0 ? this.#carrierFor(size, exactSize) : undefined), exactSize])
       .then(([response, total]) => this.#receive(response, total))
       .catch((error) => this.#fail(error?.name === 'AbortError' ? 'abort' : 'error'));
   }
@@ -108,6 +108,14 @@ export class XhrCall {
 
   #valueAs(type: XMLHttpRequestResponseType): unknown {
     return this.state === DONE && this.#body ? this.#body.valueAs(type) : null;
+  }
+
+  #carrierFor(size: number, exactSize: number | Promise<number>): Carrier {
+    if (size > LARGE_UPLOAD_BYTES) return uploadingCarrier((loaded, total) => this.#noteSent(loaded, total));
+    return (url, init) => {
+      setTimeout(async () => this.#noteSent(await exactSize, await exactSize), SMALL_UPLOAD_MS);
+      return nativeFetch(url, init);
+    };
   }
 
   #noteSent(loaded: number, total: number): void {

@@ -62,6 +62,13 @@ const openingFor = (origin: string, method: string) =>
 /** Firefox's listeners are shown a response with DNR's edits. */
 export const withoutOpening = (headers: HeaderList): HeaderList => OPENING.reduce(withoutHeader, headers);
 
+/** Only the browser knows the page's own referrer policy, so it is left to work out the header. */
+const detourOf = ({ asked, hasCookies }: Hop, isProxied: boolean): Sending<Packed>['detour'] => ({
+  credentials: hasCookies && !isProxied ? 'include' : 'omit',
+  keepalive: asked.keepalive,
+  referrerPolicy: asked.referrer ? (asked.referrerPolicy as ReferrerPolicy) : 'no-referrer',
+});
+
 const conditionFor = (url: string): DnrCondition => ({
   urlFilter: `|${url.replace(/[*^|]+/g, '*')}|`,
   isUrlFilterCaseSensitive: true,
@@ -136,9 +143,7 @@ export function departureOf(
           ? { url: url + (mark ?? ''), method, without: hop.without, hasBody }
           : undefined,
       data: isNewBody && hasBody ? packed(body.bytes) : undefined,
-      detour: isDetour
-        ? { credentials: hop.hasCookies && !isProxied ? 'include' : 'omit', keepalive: hop.asked.keepalive }
-        : undefined,
+      detour: isDetour ? detourOf(hop, isProxied) : undefined,
     },
     url,
     method,
