@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fromSource, pathOf } from '../scripts/source.mjs';
 import { fact, row } from './measure.mjs';
 import { load, MOCK, mixedMocks, PATCH, prefix } from './rules.mjs';
-import { compare, fetching } from './traffic.mjs';
+import { compare, compareClosely, fetching } from './traffic.mjs';
 
 const { requireFirefox } = await fromSource('src/node/find-firefox.ts');
 const { launchFirefox } = await fromSource('test/support/firefox.ts');
@@ -47,7 +47,7 @@ export async function firefox(origin) {
     const target = { against: 'the bare extension', most: 1.15 };
     const rows = [
       row('Firefox, 10,000 rules: an unmatched request', await compare({ pages }, '/api', /false/), target),
-      row('a JSON patch, among them', await compare({ pages }, '/patch', /true/), target),
+      row('a JSON patch, among them', await compareClosely({ pages }, '/patch', /true/), target),
     ];
     await load(browsers.sluice, [...mixedMocks(10_000), { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] }]);
     await browsers.sluice.closeWorkbench();

@@ -35,6 +35,9 @@ export const compare = ({ pages }, path, expected, count = 50, rounds = ROUNDS) 
     none: fetching(pages.none, path, count),
   });
 
+/** For a ratio that lies nearer to its target than the usual rounds can tell. */
+export const compareClosely = (stage, path, expected) => compare(stage, path, expected, 50, 3 * ROUNDS);
+
 export async function idle(stage) {
   const { browsers, origin } = stage;
   const { sluice } = browsers.sluice;
@@ -103,7 +106,7 @@ export async function claims(stage) {
   ]);
   const target = { against: BARE, most: 1.1 };
   await stage.setBare({ mock: `${origin}/mock*` });
-  const rows = [row('a mock, among 10,000 debugger rules', await compare(stage, '/mock', /mock/), target)];
+  const rows = [row('a mock, among 10,000 debugger rules', await compareClosely(stage, '/mock', /mock/), target)];
   await browsers.sluice.inWorker(() => {
     globalThis.events = [];
     globalThis.noteEvent = (_, method) => void events.push(method);
@@ -124,7 +127,7 @@ export async function claims(stage) {
   await stage.setBare({ roundTrip: `${origin}/patch*`, listen });
   return [
     ...rows,
-    row('the same', await compare(stage, '/patch', /true/), {
+    row('the same', await compareClosely(stage, '/patch', /true/), {
       against: 'that, with the listener for header bytes',
       most: 1.1,
     }),
