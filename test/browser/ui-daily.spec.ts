@@ -85,6 +85,7 @@ test('an imported rule has a name and a switch, and its value is edited in a cop
   await expect(popup.getByText('now runs in place of modheader.json')).toBeVisible();
   expect(await headerIn(page, 'x-env')).toBe('Mine');
   expect(await sluice.summaries()).toHaveLength(2);
+  await expect(button(popup, 'Staging')).toHaveCount(1);
   await button(popup, 'Staging').click();
   await expect
     .poll(async () => [await headerIn(page, 'x-env'), await headerIn(page, 'x-off')])
