@@ -37,5 +37,5 @@ function mentioning(words: RegExp): (rule: Rule) => boolean {
 
 export const mayUseCookies = mentioning(/cookie|"type":"(script|pause|proxy|alert)"/i);
 export const mayEditHeaders = mentioning(/"type":"\w+(Header|Cors)"/);
-export const mayEditCors = mentioning(/access-control-(allow|expose)/i);
+export const mayEditCors = mentioning(/access-control-(allow|expose)|"type":"allowCors"/i);
 export const mayReadPageUrl = mentioning(/pageUrl/);

@@ -4,8 +4,9 @@ import { possibleRules } from '../../../engine/run';
 import { mimeTypeOf } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { eventFormatOf, isOpenEnded, mayBeTextStream, type Pace, type StreamFormat } from '../../../http/streams';
-import { addNote } from '../../../rules/exchange';
-import { mayEditCors, responseBodyNeedOf } from '../../../rules/needs';
+import { addNote, type Exchange } from '../../../rules/exchange';
+import { mayEditCors, mayUseCookies, responseBodyNeedOf } from '../../../rules/needs';
+import type { Rule } from '../../../rules/ruleset';
 import type { Stage } from '../../../rules/vocabulary';
 import { batched } from '../../runtime/timing';
 import type { Versions } from '../../state/in-force';
@@ -27,6 +28,10 @@ interface Parts extends Pick<ContextParts, 'world' | 'catalog'>, Pick<HoldParts,
   versions: Pick<Versions, 'present'>;
 }
 
+/** It may change what is done with a response's head before the page has it: CORS, a redirect, or a proxy's cookies. */
+const mustRunFirst = (rule: Rule, { route }: Exchange) =>
+  mayEditCors(rule) || rule.do.some(({ type }) => type === 'redirect') || (route?.cookies && mayUseCookies(rule));
+
 export class Streams {
   constructor(
     private readonly parts: Parts,
@@ -45,16 +50,14 @@ export class Streams {
     const { exchange, lineup } = flight;
     const { headers, body } = response;
     if (!held.passToPage || body.loaded || body.options.locked || !isOpenEnded(headers)) return false;
-    const { context, route, allowsCors, batch } = exchange;
-    if (context.resourceType !== 'xmlhttprequest' || route || allowsCors || batch) return false;
+    if (exchange.context.resourceType !== 'xmlhttprequest' || exchange.batch) return false;
     const rules = this.rulesFor(flight, 'response');
     const needs = [...rules.flatMap((rule) => responseBodyNeedOf(rule) ?? []), ...(lineup.recording ? ['all'] : [])];
     const isDoubtful =
       mayBeTextStream(headers) ||
       (exchange.request.method !== 'GET' && !packingOf(headers)) ||
       !(needs.includes('all') || mimeTypeOf(headers)?.includes('json'));
-    if (needs.length === 0 || !isDoubtful) return false;
-    if (rules.some((rule) => mayEditCors(rule) || rule.do.some(({ type }) => type === 'redirect'))) return false;
+    if (needs.length === 0 || !isDoubtful || rules.some((rule) => mustRunFirst(rule, exchange))) return false;
     const handover = await held.passToPage(response, exchange);
     if (handover) this.onTaken(flight, handover, () => {});
     return handover !== undefined;

@@ -38,10 +38,11 @@ function responseOf({ exchange, before }: HttpVerdict): HttpResponse | undefined
   return withCors({ status: ending.status, headers: [['Location', ending.url]], body: Body.NONE }, before.request);
 }
 
-/** The browser has stored those of the server's cookies that it should. */
-export function cookiesOf(hop: Hop, verdict: HttpVerdict) {
+/** The browser has stored those of the server's cookies that it should, and the debugger those of a proxy. */
+export function cookiesOf(hop: Hop, verdict: HttpVerdict, real: Real | undefined) {
   const route = verdict.before.response && routeOf(verdict.exchange);
-  const stored = route?.cookies ? [] : headerValues(verdict.before.response?.headers ?? [], 'set-cookie');
+  const stored =
+    route?.cookies && !real?.isHandedOver ? [] : headerValues(verdict.before.response?.headers ?? [], 'set-cookie');
   const lines = headerValues(responseOf(verdict)?.headers ?? [], 'set-cookie').filter((line) => !stored.includes(line));
   if (lines.length === 0 || !hop.hasCookies) return [];
   return cookiesFrom(lines, hop.url, route ?? { from: hop.url, to: hop.url, cookies: true }, Date.now());

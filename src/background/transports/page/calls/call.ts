@@ -123,7 +123,7 @@ export class PageCall implements Keeper {
     const hop = this.hop as Hop;
     if (!verdict.exchange.ending && !this.held?.isResponse) return this.prepareTrip(hop, verdict);
     if (this.hasListeners && takesCookiesBack(verdict)) addNote(verdict.exchange, STORED);
-    const cookies = cookiesOf(hop, verdict);
+    const cookies = cookiesOf(hop, verdict, this.real);
     if (cookies.length === 0) return this.prepareAnswer(hop, verdict);
     return storeCookies(this.place.tabId, cookies).then((notes) => {
       for (const note of notes) addNote(verdict.exchange, note);
