@@ -14,6 +14,9 @@ export const guardedEditsOf = (rule: Rule) =>
     ? headerNamesOf(rule).filter((edit) => !LISTENER.canEditHeader('response', edit))
     : [];
 
+export const allowsCorsAtResponse = (rule: Rule): boolean =>
+  stagesOf(rule.stage).includes('response') && rule.do.some(({ type }) => type === 'allowCors');
+
 export const readsOldValue = (action: Action): boolean =>
   action.type === 'setHeader' && (Boolean(action.ifPresent) || readsPrevious(action.value));
 
@@ -24,6 +27,7 @@ export function unforeseeableIn(rule: Rule): string[] {
   const names = guardedEditsOf(rule).flatMap(({ header, action }) =>
     readsOldValue(action) || readsResponse() ? header : [],
   );
+  if (allowsCorsAtResponse(rule) && readsResponse()) names.push('access-control-allow-origin');
   return [...new Set(names)].map(
     (name) =>
       `In Firefox the ${name} header can be changed only by a rule that reads nothing but the request’s address and headers.`,

@@ -9,7 +9,7 @@ import { headerAction } from './dnr-action';
 import { commonDomains } from './dnr-condition';
 import { type DnrCondition, PRIORITY } from './dnr-rule';
 import { NOT_STORED } from './firefox-dnr';
-import { guardedEditsOf, unforeseeableIn } from './guarded';
+import { allowsCorsAtResponse, guardedEditsOf, unforeseeableIn } from './guarded';
 import { isPolicy } from './header-support';
 import { cutsOff } from './order';
 import type { Placed } from './placed';
@@ -41,8 +41,8 @@ function forPolicies({ topDomains, ...condition }: DnrCondition): DnrCondition {
 /** Gives DNR a rule's guarded edits for good, if it can make them all. Other rules' are lent to it request by request. */
 function pinGuarded(placed: Placed, rule: Rule, allowance: Allowance, stopping: ReachIndex<Placed>): void {
   const guarded = guardedEditsOf(rule).map(({ header }) => header);
-  placed.editsGuarded = guarded.length > 0;
-  if (!placed.editsGuarded || rule.stage !== 'response') return;
+  placed.editsGuarded = guarded.length > 0 || allowsCorsAtResponse(rule);
+  if (guarded.length === 0 || rule.stage !== 'response') return;
   const { edits, conditions = [] } = placed.rule;
   const own = edits.filter(({ header }) => guarded.includes(header));
   const [arePolicies, isForSites] = [guarded.every(isPolicy), conditions.some(({ topDomains }) => topDomains)];

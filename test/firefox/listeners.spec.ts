@@ -159,12 +159,14 @@ test('DNR takes the headers that listeners may not edit, on the rule’s sites a
     }),
     onResponse('sly', { all: [atPath('/sly'), is('status', 'equals', 200)] }, removeHeader('X-Frame-Options')),
     onResponse('cors', atPath('/api'), setHeader('Access-Control-Allow-Origin', '*')),
+    onResponse('late', { all: [atPath('/late'), is('status', 'equals', 200)] }, { type: 'allowCors' }),
   ]);
   expect(rules.map(({ warnings }) => warnings?.join())).toEqual([
     undefined,
     undefined,
     expect.stringMatching(/x-frame-options header can be changed only/),
     undefined,
+    expect.stringMatching(/access-control-allow-origin header can be changed only/),
   ]);
   const page = await open('/');
   const titleOf = (url) => page.goto(url).then(() => page.title());

@@ -221,19 +221,21 @@ test('a call to another origin passes CORS only if the server or a rule allows i
     onResponse('add', atPath('/add'), { type: 'addHeader', name: 'Access-Control-Allow-Origin', value: '*' }),
     onRequest('held', atPath('/add'), { type: 'setQuery', name: 'a', value: '1' }),
     onRequest('all', atPath('/all'), { type: 'allowCors' }),
+    onResponse('late', atPath('/late'), { type: 'allowCors' }),
     onRequest('to-closed', atPath('/a'), elsewhere('/closed')),
     onRequest('to-open', atPath('/b'), elsewhere('/open')),
     onRequest('to-echo', atPath('/c'), elsewhere('/echo')),
   ]);
   const page = await open('/');
   const statuses = {};
-  for (const path of ['/part', '/echo', '/add', '/all', '/a', '/b', '/c'])
+  for (const path of ['/part', '/echo', '/add', '/all', '/late', '/a', '/b', '/c'])
     statuses[path] = (await fetchIn(page, other + path)).status;
   expect(statuses).toEqual({
     '/part': 'failed',
     '/echo': 200,
     '/add': 200,
     '/all': 200,
+    '/late': 200,
     '/a': 'failed',
     '/b': 200,
     '/c': 200,
@@ -243,5 +245,6 @@ test('a call to another origin passes CORS only if the server or a rule allows i
     await fetchIn(page, `${other}/all`, { method: 'PUT', credentials: 'include' }),
   ];
   expect([...puts, await fetchInWorker(page, `${other}/echo`)].map(({ status }) => status)).toEqual([200, 200, 200]);
+  expect((await fetchInWorker(page, `${other}/late`)).status).toBe(200);
   expect(Object.keys((await fetchIn(page, '/a')).headers).filter((name) => name.startsWith('access-'))).toEqual([]);
 });

@@ -8,7 +8,7 @@ import { Body } from '../../http/body';
 import { changedHeaderNames, type HeaderList, headerValues } from '../../http/headers';
 import type { HttpResponse } from '../../http/message';
 import { type DnrHeader, setOrRemove } from '../../plan/dnr-rule';
-import { guardedEditsOf, readsOldValue } from '../../plan/guarded';
+import { allowsCorsAtResponse, guardedEditsOf, readsOldValue } from '../../plan/guarded';
 import { createExchange, type Exchange } from '../../rules/exchange';
 import { mayEditHeaders } from '../../rules/needs';
 import type { Flight } from './flight';
@@ -26,7 +26,10 @@ const trialOf = ({ id, startedAt, context, request, variables, tags, hits }: Exc
   hits: hits.filter(({ stage }) => stage === 'request'),
 });
 
-/** For a request that is about to leave: the edits that only DNR may make, or none if it has them all for good. */
+/**
+ * For a request that is about to leave: the edits that only DNR may make, or none if it has them all for good. A
+ * response rule that is bound to allow CORS does so now.
+ */
 export async function foreseenEdits({ exchange, before, lineup }: Flight, world: World): Promise<DnrHeader[]> {
   if (!lineup.rulesets.some(({ brief }) => brief.editsGuarded)) return [];
   const host = dryHost(world);
@@ -36,13 +39,15 @@ export async function foreseenEdits({ exchange, before, lineup }: Flight, world:
     lineup.briefOf(program.id)?.pinned.some(([id]) => id === rule.id);
   const isLoose = due.some((one) => guardedEditsOf(one.rule).length > 0 && !isPinned(one));
   const names = [...new Set(due.flatMap(({ rule }) => guardedEditsOf(rule).map(({ header }) => header)))];
-  if (names.length === 0 || !(isLoose || isMoved || exchange.allowsCors)) return [];
+  const mayOpen = due.some(({ rule }) => allowsCorsAtResponse(rule));
+  if (!mayOpen && (names.length === 0 || !(isLoose || isMoved || exchange.allowsCors))) return [];
   const trial = trialOf(exchange);
   trial.response = { status: 200, headers: names.map((name) => [name, UNKNOWN]), body: UNSEEN };
   await runStage(lineup.programs, 'response', trial, host, {
     candidates: (program) => due.flatMap((one) => (one.program === program ? one.position : [])),
     allows: (action, rule) => Boolean(HEAD_RUN.allows?.(action, rule)) && !readsOldValue(action),
   });
+  exchange.allowsCors ||= trial.allowsCors;
   return names.flatMap((header): DnrHeader[] => {
     const values = headerValues(trial.response?.headers ?? [], header);
     const value = values.filter((one) => one !== UNKNOWN).join(', ');

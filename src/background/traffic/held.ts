@@ -86,7 +86,7 @@ export interface HttpVerdict {
   pinned: string[];
   /** Whether to hand over the response too. */
   wantsResponse: boolean;
-  /** At the request: the edits to its response that only DNR may make, and must be lent now. */
+  /** At the request: the edits to its response that only DNR may make, and must be lent now. It may set `allowsCors`. */
   foreseeEdits(): Promise<DnrHeader[]>;
   /** Adds a note to its log entry later, if it turns out otherwise than it was settled. */
   remark(note: string, outcome?: 'pass' | 'fail' | 'cancelled'): void;

@@ -79,6 +79,7 @@ export class HeldRequest extends HeldByListener {
 
     const { url, facts, details } = this.leg;
     const isMoved = request.url !== url;
+    const foreseen = isPreflight || !verdict.wantsResponse ? [] : await verdict.foreseeEdits();
     // Where the page asked its own origin, it must not meet CORS merely because a rule has moved the request.
     const isAway = originOf(request.url) !== originOf(url);
     const isOpened = (isAway && !isForeign(this.leg)) || (exchange.allowsCors && needsCors(this.leg));
@@ -86,7 +87,6 @@ export class HeldRequest extends HeldByListener {
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
     if (isAway) await this.followAway(exchange, guardedOf(opening));
-    const foreseen = isPreflight || !verdict.wantsResponse ? [] : await verdict.foreseeEdits();
     const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
     const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
     if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names));
