@@ -195,17 +195,19 @@ test('a WebSocket’s handshake is edited, blocked and proxied, and its binary m
     },
   ]);
   const page = await open('/');
-  const echo = (path) =>
+  const echo = (path, asBlob) =>
     page.evaluate(
-      (path) =>
+      (path, asBlob) =>
         new Promise((done) => {
           const socket = new WebSocket(`ws://${location.host}${path}`);
-          socket.onopen = () => socket.send(new Uint8Array([1, 2, 3]).subarray(1));
+          socket.onopen = () => socket.send(asBlob ? new Blob(['old']) : new Uint8Array([1, 2, 3]).subarray(1));
           socket.onmessage = ({ data }) => done(data.text());
           socket.onerror = () => done('failed');
         }),
       path,
+      asBlob,
     );
+  expect(await echo('/blob', true)).toBe('new /blob 1');
   expect([await echo('/a'), await echo('/dev'), await echo('/no')]).toEqual(['new /a 1', 'new /src 1', 'failed']);
   expect((await sluice.log()).filter(({ url, rules }) => url.endsWith('/src') && rules.includes('add'))).toEqual([]);
 });
