@@ -160,11 +160,14 @@ export class Exchanges {
     };
   }
 
-  /** A response that would have been held at its request under the present rules began under earlier ones. */
-  private lineupOf({ place, isResponse }: HeldHttp, url: string): Lineup {
+  /**
+   * A response that would have been held at its request under the present rules began under earlier ones. That does not
+   * follow for one behind a redirect that only DNR has seen.
+   */
+  private lineupOf({ place, isResponse, hasMetDnr }: HeldHttp, url: string): Lineup {
     const { versions } = this.parts;
     const present = versions.present.at(place);
-    if (!isResponse || versions.earlier.length === 0) return present;
+    if (!isResponse || hasMetDnr || versions.earlier.length === 0) return present;
     const lineups = [present, ...versions.earlier.map((version) => version.at(place))];
     return lineups.find((lineup) => !lineup.hasClaimOn(url, 'request')) ?? present;
   }
