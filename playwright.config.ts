@@ -1,6 +1,6 @@
 import { defineConfig } from '@playwright/test';
 
-/** They would take `npm test` past ten minutes: those that build or install the package or start browsers of their own, and two long walks. */
+/** They would take `npm test` past ten minutes: those that build or install the package or start browsers of their own, and three long walks. */
 const SLOW = [
   'installed-package',
   'dev',
@@ -10,6 +10,7 @@ const SLOW = [
   'playwright-fixture',
   'gate-unseen',
   'ui-access',
+  'crossings',
 ].map((name) => `${name}.spec.ts`);
 
 export default defineConfig({

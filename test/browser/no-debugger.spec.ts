@@ -2,7 +2,6 @@ import { script } from '../support/reach';
 import {
   atPath,
   block,
-  is,
   mock,
   onPagesOf,
   onRequest,
@@ -23,7 +22,6 @@ const test = base.extend({
   },
 });
 
-const _CLAIMED = is('path', 'prefix', '/c/');
 const post = (body, more = {}) => ({ method: 'POST', body, ...more });
 const notesOf = async (sluice) => (await sluice.log()).flatMap(({ notes }) => notes).join('\n');
 
