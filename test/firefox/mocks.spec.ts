@@ -224,6 +224,7 @@ test('a call to another origin passes CORS only if the server or a rule allows i
     onRequest('held', atPath('/add'), { type: 'setQuery', name: 'a', value: '1' }),
     onRequest('all', atPath('/all'), { type: 'allowCors' }),
     onResponse('late', atPath('/late'), { type: 'allowCors' }),
+    onRequest('to-opened', atPath('/d'), { type: 'allowCors' }, elsewhere('/closed')),
     onRequest('to-closed', atPath('/a'), elsewhere('/closed')),
     onRequest('to-open', atPath('/b'), elsewhere('/open')),
     onRequest('to-echo', atPath('/c'), elsewhere('/echo')),
@@ -247,6 +248,6 @@ test('a call to another origin passes CORS only if the server or a rule allows i
     await fetchIn(page, `${other}/all`, { method: 'PUT', credentials: 'include' }),
   ];
   expect([...puts, await fetchInWorker(page, `${other}/echo`)].map(({ status }) => status)).toEqual([200, 200, 200]);
-  expect((await fetchInWorker(page, `${other}/late`)).status).toBe(200);
+  for (const path of ['/late', '/d']) expect((await fetchInWorker(page, other + path)).status, path).toBe(200);
   expect(Object.keys((await fetchIn(page, '/a')).headers).filter((name) => name.startsWith('access-'))).toEqual([]);
 });

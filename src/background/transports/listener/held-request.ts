@@ -83,10 +83,12 @@ export class HeldRequest extends HeldByListener {
     // Where the page asked its own origin, it must not meet CORS merely because a rule has moved the request.
     const isAway = originOf(request.url) !== originOf(url);
     const isOpened = (isAway && !isForeign(this.leg)) || (exchange.allowsCors && needsCors(this.leg));
-    const opening = isOpened && !isPreflight && !isDocument(details) && facts.initiator ? openTo(facts.initiator) : [];
+    const caller = isOpened && !isPreflight && !isDocument(details) ? facts.initiator : undefined;
+    // After a redirect from a foreign origin to another, its Origin is "null".
+    const opening = caller ? openTo(isAway && isForeign(this.leg) ? 'null' : caller) : [];
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
-    if (isAway) await this.followAway(exchange, guardedOf(opening));
+    if (isAway) await this.followAway(exchange, caller);
     const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
     const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
     if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names));
@@ -97,13 +99,13 @@ export class HeldRequest extends HeldByListener {
   }
 
   /** A page or a file that is proxied to another origin finds other files by its new address. */
-  private async followAway(exchange: Exchange, opening: DnrHeader[]): Promise<void> {
+  private async followAway(exchange: Exchange, caller: string | undefined): Promise<void> {
     const { facts, details } = this.leg;
     const route = routeOf(exchange);
     const isCode = /^(script|stylesheet)$/.test(facts.resourceType);
     if (!route || !(isCode || isDocument(details))) return;
     addNote(exchange, NOTES.away(route));
-    if (opening.length > 0) await this.around.imports.open(this.leg, route.to, opening);
+    if (caller) await this.around.imports.open(this.leg, route.to, guardedOf(openTo(caller)));
   }
 
   /** The request as it can leave. The exchange is made to agree, so that the log shows what was sent. */
