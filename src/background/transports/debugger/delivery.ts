@@ -15,6 +15,7 @@ import {
 } from '../../../http/headers';
 import { type HttpRequest, type HttpResponse, withBody } from '../../../http/message';
 import { hasNoBody, isRedirect, phraseOf } from '../../../http/status';
+import { parseUrl } from '../../../http/url';
 import { debuggerCanRemove, debuggerCanSet, needsNewResponse } from '../../../plan/header-support';
 import type { Ending } from '../../../rules/exchange';
 import type { ResourceType } from '../../../rules/vocabulary';
@@ -44,8 +45,8 @@ export interface Terms {
   extra: HeaderList;
   /** The Cookie header is to be sent as it stands, changed or not. */
   keepsCookie?: boolean;
-  /** It came through a proxy. Left to follow its redirect, the browser would go on as from the other server. */
-  isProxied?: boolean;
+  /** The page's address for it, if it came through a proxy. Left to follow its redirect, the browser would go on as from the other server. */
+  proxiedAs?: string;
   /** The true bytes of response headers that are not UTF-8, which the debugger garbles. By lower-case name. */
   rawHeaders?: Map<string, Uint8Array[]>;
 }
@@ -115,7 +116,13 @@ function headOf(given: HttpResponse, { rawHeaders, extra }: Terms, untouched: He
   return { ...head, binaryResponseHeaders: encodeBase64(joinBytes(lines)) };
 }
 
-function fulfilment(response: HttpResponse, method: string, terms: Terms, untouched?: HeaderList): Settlement {
+function withWholeLocation(response: HttpResponse, base: string | undefined): HttpResponse {
+  const whole = base && isRedirect(response) && parseUrl(headerValue(response.headers, 'location') ?? '', base);
+  return whole ? { ...response, headers: withHeader(response.headers, 'Location', whole.href) } : response;
+}
+
+function fulfilment(given: HttpResponse, method: string, terms: Terms, untouched?: HeaderList): Settlement {
+  const response = withWholeLocation(given, terms.proxiedAs);
   if (!isRedirect(response)) terms.onRemade(response);
   const body = hasNoBody(response.status, method) ? '' : encodeBase64(response.body.bytes);
   return ['Fetch.fulfillRequest', { ...headOf(response, terms, untouched), body }];
@@ -160,7 +167,7 @@ export function responseCommand(
 
   const changed = changedHeaderNames(before.headers, after.headers);
   const isSameStatus = after.status === before.status && (after.statusText ?? before.statusText) === before.statusText;
-  const isAsItCame = changed.length === 0 && isSameStatus && !(terms.isProxied && isRedirect(before));
+  const isAsItCame = changed.length === 0 && isSameStatus && !(terms.proxiedAs && isRedirect(before));
   if (isAsItCame && terms.extra.length > 0)
     return done(['Fetch.continueResponse', headOf(after, terms, before.headers)], false);
   if (isAsItCame) return done(['Fetch.continueRequest', {}], false);

@@ -245,7 +245,7 @@ export class PausedRequest extends HeldHttp {
       pinned,
       keepsCookie,
       extra: this.ticket ? ticketHeaders(this.ticket, before.request) : [],
-      isProxied: routeOf(exchange) !== undefined,
+      proxiedAs: routeOf(exchange) && exchange.request.url,
       resourceType: context.resourceType,
       rawHeaders: this.isResponse ? this.around.sidelights.rawHeadersOf(before.request.url) : undefined,
     };
