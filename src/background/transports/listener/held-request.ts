@@ -85,7 +85,8 @@ export class HeldRequest extends HeldByListener {
     const isOpened = (isAway && !isForeign(this.leg)) || (exchange.allowsCors && needsCors(this.leg));
     const caller = isOpened && !isPreflight && !isDocument(details) ? facts.initiator : undefined;
     // After a redirect from a foreign origin to another, its Origin is "null".
-    const opening = caller ? openTo(isAway && isForeign(this.leg) ? 'null' : caller) : [];
+    const isNull = (isAway && isForeign(this.leg)) || headerValue(this.leg.headers, 'origin') === 'null';
+    const opening = caller ? openTo(isNull ? 'null' : caller) : [];
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
     if (isAway) await this.followAway(exchange, caller);
