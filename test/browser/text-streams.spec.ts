@@ -1,7 +1,8 @@
 // A body rule and a chat server that streams under text/plain.
-import { atPath, is, onRequest, onResponse, proxy, removeHeader } from '../support/rules';
+import { atPath, is, mock, onRequest, onResponse, proxy, removeHeader, setHeader } from '../support/rules';
+import { send, startSite } from '../support/server';
 import { beginRead, liveRoute, readSoFar } from '../support/streams';
-import { expect, test } from './fixtures';
+import { expect, fetchIn, test } from './fixtures';
 
 const FLAG = onResponse('flag', is('path', 'contains', '/chat'), { type: 'setJson', path: '/flag', value: true });
 const POST = { method: 'POST', body: 'hi' };
@@ -59,11 +60,46 @@ for (const useDebugger of [true, false]) {
       load,
     }) => {
       const live = liveRoute(secureSite, '/chat', 'application/json');
-      await load([FLAG, onResponse('cors', atPath('/chat'), { type: 'allowCors' })]);
+      await load([FLAG, onResponse('cors', is('status', 'equals', 200), { type: 'allowCors' })]);
       await beginRead(page, `${secureSite.at('api.test')}/chat`, POST);
       await expect.poll(() => live.count).toBe(1);
       live.end('{}');
       await expect.poll(() => readSoFar(page)).toEqual(['{"flag":true}', 'closed']);
+    });
+
+    test('text flows under a response rule that allows CORS', async ({ page, site, load }) => {
+      const live = liveRoute(site, '/chat', 'text/plain');
+      await load([FLAG, onResponse('cors', atPath('/chat'), { type: 'allowCors' })]);
+      await converse(page, `${site.other}/chat`, live);
+    });
+
+    test('a response rule still redirects a proxied call, or answers one that fails CORS', async ({
+      page,
+      site,
+      load,
+    }) => {
+      const dev = await startSite();
+      dev.routeUnder('/chat/', send('{}'));
+      site.route('/login', send('login', 'text/plain'));
+      await load([
+        ...[site.origin, site.other].map((from, at) =>
+          onRequest(`api${at}`, undefined, proxy(`${from}/api/`, dev.origin)),
+        ),
+        FLAG,
+        onResponse(
+          'status',
+          atPath('/api/chat/status'),
+          { type: 'setStatus', status: 302 },
+          setHeader('Location', '/login'),
+        ),
+        onResponse('moved', atPath('/api/chat/moved'), mock('', { status: 302, headers: { Location: '/login' } })),
+        onResponse('shut', atPath('/api/chat/shut'), mock('spare')),
+      ]);
+      const texts = [];
+      for (const url of ['/api/chat/status', '/api/chat/moved', `${site.other}/api/chat/shut`])
+        texts.push((await fetchIn(page, url, POST)).text);
+      dev.close();
+      expect(texts).toEqual(['login', 'login', 'spare']);
     });
 
     test('a rule still keeps a proxied cookie from the site', async ({ site, secureSite, load, open, context }) => {

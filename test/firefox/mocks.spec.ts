@@ -251,3 +251,25 @@ test('a call to another origin passes CORS only if the server or a rule allows i
   for (const path of ['/late', '/d']) expect((await fetchInWorker(page, other + path)).status, path).toBe(200);
   expect(Object.keys((await fetchIn(page, '/a')).headers).filter((name) => name.startsWith('access-'))).toEqual([]);
 });
+
+test('allowCors follows a server’s redirect between origins, and stays shut behind a stop', async ({
+  site,
+  load,
+  open,
+}) => {
+  const cdn = site.at('cdn.test');
+  site.route('/away', send('', 'text/plain', { location: `${cdn}/file`, 'access-control-allow-origin': '*' }, 302));
+  await load([
+    {
+      ...onResponse('stop', { all: [atPath('/stop'), is('status', 'equals', 200)] }, setHeader('X-A', '1')),
+      stop: true,
+    },
+    onResponse('cors', under(cdn), { type: 'allowCors' }),
+  ]);
+  const page = await open('/');
+  for (const call of [fetchIn, fetchInWorker])
+    expect([(await call(page, `${site.other}/away`)).status, (await call(page, `${cdn}/stop`)).status]).toEqual([
+      200,
+      'failed',
+    ]);
+});

@@ -1,5 +1,5 @@
 // Runs the engine on held requests and responses.
-import { preflightMethod, readableBy } from '../../engine/cors';
+import { preflightMethod } from '../../engine/cors';
 import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
 import { leaving, routeOf } from '../../engine/proxy';
 import { possibleRules, runStage } from '../../engine/run';
@@ -228,7 +228,6 @@ export class Exchanges {
     const response: HttpResponse = held.response(exchange.request.method, before.request.url, bodyLimitMiB, foresee);
     before.response = response;
     if (await this.streams.leaveToPage(held, flight, response)) {
-      exchange.response = exchange.allowsCors ? readableBy(exchange, response) : response;
       this.flights.set(held.id, flight);
       return conclude(flight, await held.settle(this.verdictOf(flight, [], false)));
     }

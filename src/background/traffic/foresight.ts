@@ -1,6 +1,7 @@
 // What the rules will make of a response's headers, for a browser that must be told before the rules can run.
 import { dryHost, type World } from '../../engine/dry-host';
 import { PREFLIGHT_RUN } from '../../engine/preflight';
+import type { Program } from '../../engine/program';
 import { leaving } from '../../engine/proxy';
 import { possibleRules, type RunOptions, runStage } from '../../engine/run';
 import { runResponse } from '../../engine/stages';
@@ -26,12 +27,25 @@ const trialOf = ({ id, startedAt, context, request, variables, tags, hits }: Exc
   hits: hits.filter(({ stage }) => stage === 'request'),
 });
 
+/** A rule has allowed CORS, or a response rule is bound to. */
+export function willAllowCors({ exchange, lineup }: Flight, world: World): boolean {
+  if (exchange.allowsCors) return true;
+  let stopped: Program | undefined;
+  for (const { program, rule, sure } of possibleRules(lineup.programs, 'response', exchange, dryHost(world))) {
+    if (sure && program !== stopped && allowsCorsAtResponse(rule)) return true;
+    if (rule.stop) stopped = program;
+  }
+  return false;
+}
+
 /**
  * For a request that is about to leave: the edits that only DNR may make, or none if it has them all for good. A
  * response rule that is bound to allow CORS does so now.
  */
-export async function foreseenEdits({ exchange, before, lineup }: Flight, world: World): Promise<DnrHeader[]> {
+export async function foreseenEdits(flight: Flight, world: World): Promise<DnrHeader[]> {
+  const { exchange, before, lineup } = flight;
   if (!lineup.rulesets.some(({ brief }) => brief.editsGuarded)) return [];
+  exchange.allowsCors = willAllowCors(flight, world);
   const host = dryHost(world);
   const isMoved = leaving(exchange).url !== before.request.url;
   const due = [...possibleRules(lineup.programs, 'response', exchange, host)].filter(({ sure }) => sure);
@@ -39,15 +53,13 @@ export async function foreseenEdits({ exchange, before, lineup }: Flight, world:
     lineup.briefOf(program.id)?.pinned.some(([id]) => id === rule.id);
   const isLoose = due.some((one) => guardedEditsOf(one.rule).length > 0 && !isPinned(one));
   const names = [...new Set(due.flatMap(({ rule }) => guardedEditsOf(rule).map(({ header }) => header)))];
-  const mayOpen = due.some(({ rule }) => allowsCorsAtResponse(rule));
-  if (!mayOpen && (names.length === 0 || !(isLoose || isMoved || exchange.allowsCors))) return [];
+  if (names.length === 0 || !(isLoose || isMoved || exchange.allowsCors)) return [];
   const trial = trialOf(exchange);
   trial.response = { status: 200, headers: names.map((name) => [name, UNKNOWN]), body: UNSEEN };
   await runStage(lineup.programs, 'response', trial, host, {
     candidates: (program) => due.flatMap((one) => (one.program === program ? one.position : [])),
     allows: (action, rule) => Boolean(HEAD_RUN.allows?.(action, rule)) && !readsOldValue(action),
   });
-  exchange.allowsCors ||= trial.allowsCors;
   return names.flatMap((header): DnrHeader[] => {
     const values = headerValues(trial.response?.headers ?? [], header);
     const value = values.filter((one) => one !== UNKNOWN).join(', ');

@@ -1,21 +1,23 @@
 // Takes up the exchanges whose body reaches the page over time: a mocked stream, or a real one whose events matter.
+import { readableBy } from '../../../engine/cors';
 import { dryHost } from '../../../engine/dry-host';
 import { possibleRules } from '../../../engine/run';
 import { mimeTypeOf } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { eventFormatOf, isOpenEnded, mayBeTextStream, type Pace, type StreamFormat } from '../../../http/streams';
-import { addNote, type Exchange } from '../../../rules/exchange';
-import { mayEditCors, mayUseCookies, responseBodyNeedOf } from '../../../rules/needs';
-import type { Rule } from '../../../rules/ruleset';
+import { addNote } from '../../../rules/exchange';
+import { responseBodyNeedOf } from '../../../rules/needs';
 import type { Stage } from '../../../rules/vocabulary';
 import { batched } from '../../runtime/timing';
 import type { Versions } from '../../state/in-force';
 import { packingOf } from '../bodies';
 import type { ContextParts } from '../context';
 import type { Flight } from '../flight';
+import { willAllowCors } from '../foresight';
 import type { Flow, Handover, HeldHttp } from '../held';
 import type { HoldParts, Holds } from '../holds';
 import { Journal } from '../log/journal';
+import { mayGoAhead } from './head-first';
 import { play } from './mocked';
 import { RealStream } from './real';
 
@@ -27,10 +29,6 @@ const NOT_TAKEN = 'The page did not take the rest of the response over, so it ar
 interface Parts extends Pick<ContextParts, 'world' | 'catalog'>, Pick<HoldParts, 'log'> {
   versions: Pick<Versions, 'present'>;
 }
-
-/** It may change what is done with a response's head before the page has it: CORS, a redirect, or a proxy's cookies. */
-const mustRunFirst = (rule: Rule, { route }: Exchange) =>
-  mayEditCors(rule) || rule.do.some(({ type }) => type === 'redirect') || (route?.cookies && mayUseCookies(rule));
 
 export class Streams {
   constructor(
@@ -57,10 +55,14 @@ export class Streams {
       mayBeTextStream(headers) ||
       (exchange.request.method !== 'GET' && !packingOf(headers)) ||
       !(needs.includes('all') || mimeTypeOf(headers)?.includes('json'));
-    if (needs.length === 0 || !isDoubtful || rules.some((rule) => mustRunFirst(rule, exchange))) return false;
+    if (needs.length === 0 || !isDoubtful) return false;
+    const allowsCors = willAllowCors(flight, this.parts.world);
+    if (!mayGoAhead(exchange, response, rules, allowsCors)) return false;
     const handover = await held.passToPage(response, exchange);
-    if (handover) this.onTaken(flight, handover, () => {});
-    return handover !== undefined;
+    if (!handover) return false;
+    this.onTaken(flight, handover, () => {});
+    exchange.response = allowsCors ? readableBy(exchange, response) : response;
+    return true;
   }
 
   /** Just before the exchange is settled. */

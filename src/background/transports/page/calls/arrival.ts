@@ -28,6 +28,7 @@ export interface Real {
 export type Arrival = { isChanged: boolean } & ({ order: Answer<Packed> | { kind: 'fail' } } | { next: Hop });
 
 const FAILURE: Arrival = { order: { kind: 'fail' }, isChanged: true };
+const NOT_FOLLOWED = 'The redirect was not followed, because the response had already reached the page.';
 
 function responseOf({ exchange, before }: HttpVerdict): HttpResponse | undefined {
   const { ending, request, response } = exchange;
@@ -80,7 +81,8 @@ export function arrivalOf(hop: Hop, verdict: HttpVerdict, real: Real | undefined
   const isChanged = !isAsItCame;
   const answer = (rest: Omit<Answer<Packed>, 'kind'>): Arrival => ({ order: { kind: 'answer', ...rest }, isChanged });
   const empty = { source: 'data', data: packed(new Uint8Array()) } as const;
-  if (isRedirect(response) && !real?.isHandedOver) {
+  if (isRedirect(response) && real?.isHandedOver) addNote(exchange, NOT_FOLLOWED);
+  else if (isRedirect(response)) {
     if (redirect === 'manual')
       return answer({ ...empty, head: { ...BLANK_HEAD, url: hop.url, type: 'opaqueredirect' } });
     const next = hop.next(response);
