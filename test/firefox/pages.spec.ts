@@ -39,9 +39,10 @@ test('the workbench, the tester, the popup and the panel work, and say what Fire
   await expect.poll(() => textOf(own).catch(() => '')).toMatch(/localhost.*X-On/s);
   await click(own, 'this tab');
   await expect.poll(async () => (await fetchIn(page, '/x')).json.headers['x-on']).toBeUndefined();
+  // In this order, since the driver waits for the tab in front to hide, and fails if it closes meanwhile.
+  await page.bringToFront();
   await own.evaluate(() => chrome.tabs.getCurrent().then(({ id }) => void setTimeout(chrome.tabs.remove, 0, id)));
 
-  await page.bringToFront();
   await firefox.inBrowser(async () => {
     const { require: load } = ChromeUtils.importESModule('resource://devtools/shared/loader/Loader.sys.mjs');
     const toolbox = await load('devtools/client/framework/devtools').gDevTools.showToolboxForTab(gBrowser.selectedTab, {
