@@ -42,6 +42,7 @@ test('a header takes two clicks, the newest wins, and two more switch back', asy
     await popup.keyboard.type(`${value}\n`);
     await expect.poll(() => tokenIn(page)).toBe(value);
     expect(user.clicks()).toBe(2);
+    await expect(field(popup, 'Header value')).toHaveValue('');
     await popup.close();
   };
   await add('Bearer admin');
