@@ -58,7 +58,9 @@ export class TabEvents {
 
   listen(whenReady: WhenReady): void {
     const { tabs, webNavigation, webRequest } = browser;
-    tabs.onCreated.addListener(whenReady((tab) => this.onCreated(tab)));
+    // At once, so that the worker's first pass has the tabs that open while the browser starts.
+    tabs.onCreated.addListener((tab) => this.parts.tabs.add(tab));
+    tabs.onCreated.addListener(whenReady(({ id }) => id !== undefined && this.matters(id) && this.parts.sync()));
     tabs.onUpdated.addListener(whenReady((tabId, change, tab) => this.onUpdated(tabId, change, tab)));
     tabs.onReplaced.addListener(whenReady((tabId, oldId) => this.onReplaced(tabId, oldId)));
     tabs.onRemoved.addListener(whenReady((tabId: number) => this.onRemoved(tabId)));
@@ -78,11 +80,6 @@ export class TabEvents {
 
   follow(inForce: InForce): void {
     this.navigations?.hear(navigationsUnder(inForce));
-  }
-
-  private async onCreated(tab: BrowserTabs.Tab): Promise<void> {
-    this.parts.tabs.add(tab);
-    if (tab.id !== undefined && this.matters(tab.id)) await this.parts.sync();
   }
 
   private async onOpened(details: WebNavigation.OnCreatedNavigationTargetDetailsType): Promise<void> {
