@@ -69,12 +69,12 @@ async function start(
   return context;
 }
 
-/** Playwright reads a closed origin's storage in a page of its own, which a rule may block. */
+/** Playwright reads a closed origin's storage in a page of its own, which a rule may block. It then fails to load that, or reads the error page. */
 function shieldStorageState(context: BrowserContext, sluice: Sluice): void {
   const read = context.storageState.bind(context);
   context.storageState = (options) =>
     read(options).catch(async (error) => {
-      if (!/net::ERR_/.test(messageOf(error)) || !(await sluice.enabled())) throw error;
+      if (!/net::ERR_|SecurityError/.test(messageOf(error)) || !(await sluice.enabled())) throw error;
       await sluice.setEnabled(false);
       return read(options).finally(() => sluice.setEnabled(true));
     });
