@@ -39,10 +39,16 @@ export function readableBy({ request, context }: Exchange, response: HttpRespons
   return { ...response, headers: mergeHeaders(response.headers, wanted) };
 }
 
+/** The caller's origin, if the request says that it is another than its own. */
+export function foreignOriginOf({ headers, url }: HttpRequest): string | undefined {
+  const origin = headerValue(headers, 'origin');
+  return origin === undefined || origin === parseUrl(url)?.origin ? undefined : origin;
+}
+
 /** Adds the CORS headers that a mock lacks, if the call is cross-origin. `request` is as the page sent it. */
 export function withCors(mock: HttpResponse, request: HttpRequest): HttpResponse {
-  const origin = headerValue(request.headers, 'origin');
-  if (!origin || origin === parseUrl(request.url)?.origin) return mock;
+  const origin = foreignOriginOf(request);
+  if (!origin) return mock;
   const names = [...new Set(mock.headers.map(([name]) => name))].join(', ');
   const wanted: HeaderList = names ? [...allowing(origin), ['Access-Control-Expose-Headers', names]] : allowing(origin);
   // A wildcard does not count for a call with credentials.

@@ -1,8 +1,7 @@
 // A response that is left to the page has its head sent before its rules run, and the browser acts on that head.
-import { passesCors } from '../../../engine/cors';
+import { foreignOriginOf, passesCors } from '../../../engine/cors';
 import { headerValue } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
-import { parseUrl } from '../../../http/url';
 import type { Exchange } from '../../../rules/exchange';
 import { mayEditCors, mayUseCookies } from '../../../rules/needs';
 import type { Rule } from '../../../rules/ruleset';
@@ -22,7 +21,7 @@ export function mayGoAhead(
   allowsCors: boolean,
 ): boolean {
   if (rules.some((rule) => mayRedirect(rule) || (route?.cookies && mayUseCookies(rule)))) return false;
-  const origin = headerValue(request.headers, 'origin');
-  if (allowsCors || origin === undefined || origin === parseUrl(request.url)?.origin) return true;
+  const origin = foreignOriginOf(request);
+  if (allowsCors || origin === undefined) return true;
   return !rules.some(mayEditCors) && passesCors(headers, origin, headerValue(request.headers, 'cookie') !== undefined);
 }
