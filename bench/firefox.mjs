@@ -1,4 +1,5 @@
 // The cases in Firefox: with Sluice, with a bare extension that has the same listeners, and with no rule.
+import assert from 'node:assert/strict';
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -33,15 +34,18 @@ export async function firefox(origin) {
     for (const [kind, { puppet }] of Object.entries(browsers)) {
       const page = await puppet.newPage();
       await page.goto(`${origin}/`);
-      pages[kind] = { run: (work, argument) => page.evaluate(work, argument) };
+      pages[kind] = { run: (work, argument) => page.evaluate(work, argument), show: () => page.bringToFront() };
     }
+    // Loading leaves a blank tab in front, where Sluice's browser alone would go on painting a caret.
+    const use = async (rules) => {
+      await load(browsers.sluice, rules);
+      await browsers.sluice.closeWorkbench();
+      await pages.sluice.show();
+      for (const { run } of Object.values(pages)) assert.equal(await run(() => document.visibilityState), 'visible');
+    };
     // Each is a listener's rule, as the bare extension has no script in the page.
     const others = mixedMocks(10_000).map((rule) => ({ ...rule, stage: 'response', do: [PATCH] }));
-    await load(browsers.sluice, [
-      ...others,
-      { id: 'patch', stage: 'response', when: prefix(`${origin}/patch`), do: [PATCH] },
-    ]);
-    await browsers.sluice.closeWorkbench();
+    await use([...others, { id: 'patch', stage: 'response', when: prefix(`${origin}/patch`), do: [PATCH] }]);
     // Firefox goes on with the work of its start for a minute or so.
     await compare({ pages }, '/patch', /true/, 50, 30);
     const target = { against: 'the bare extension', most: 1.15 };
@@ -49,8 +53,7 @@ export async function firefox(origin) {
       row('Firefox, 10,000 rules: an unmatched request', await compare({ pages }, '/api', /false/), target),
       row('a JSON patch, among them', await compareClosely({ pages }, '/patch', /true/), target),
     ];
-    await load(browsers.sluice, [...mixedMocks(10_000), { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] }]);
-    await browsers.sluice.closeWorkbench();
+    await use([...mixedMocks(10_000), { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] }]);
     await compare({ pages }, '/api', /false/, 50, 10);
     rows.push(
       row('an unmatched fetch, among 10,000 mocks in the page', await compare({ pages }, '/api', /false/), target),
