@@ -75,6 +75,18 @@ test.describe('a new tab', () => {
     expect(new Set(site.received('/to').map(({ headers }) => headers.cookie))).toEqual(new Set([undefined]));
   });
 
+  test('that its server sends on to another program asks only once', async ({ open, site, running, load }) => {
+    await load(MOCK_API);
+    site.route('/to', (_, response) => response.writeHead(302, { location: 'no-such-program://signed-in' }).end());
+    site.route('/links', document('<a href=/to target=_blank>go</a>'));
+    const opener = await open(`${site.origin}/links`);
+    await opener.click('a');
+    await expect.poll(() => site.received('/to').length).toBe(1);
+    const worker = await running.worker();
+    await expect.poll(() => worker.evaluate(() => chrome.storage.session.get('passages'))).toEqual({ passages: [] });
+    expect(site.received('/to')).toHaveLength(1);
+  });
+
   test('loads another route of its opener’s own page', async ({ open, site, context, load }) => {
     await load(MOCK_API);
     const tab = await follow({ open, site, context }, site.origin, `${site.origin}/links?secret=1#/other`);

@@ -40,7 +40,7 @@ export class TabEvents {
   readonly committed = new Emitter<[Commit]>();
   /** A document has begun, in any frame. */
   readonly began = new Emitter<[Navigation]>();
-  readonly failed = new Emitter<[tabId: number, error: string]>();
+  readonly failed = new Emitter<[tabId: number, error: string, url: string]>();
   /** Its address or its state of loading has changed. */
   readonly updated = new Emitter<[tabId: number]>();
   readonly loaded = new Emitter<[tabId: number]>();
@@ -72,7 +72,7 @@ export class TabEvents {
       whenReady((details) => Promise.all([isOfPage(details) && this.onCommitted(details), this.began.emit(details)])),
     );
     webNavigation.onErrorOccurred.addListener(
-      whenReady((details) => isOfPage(details) && this.failed.emit(details.tabId, Object(details).error)),
+      whenReady((details) => isOfPage(details) && this.failed.emit(details.tabId, Object(details).error, details.url)),
     );
     const onRequest = whenReady((seen: Seen) => this.onRequest(seen));
     this.navigations = new RequestListener(webRequest.onBeforeRequest, onRequest).hear(navigationsUnder());

@@ -31,11 +31,12 @@ async function stopped(opener) {
   gate.noteRequest(seen('first'));
   void gate.noteCommit({ tabId: 1, url: 'about:blank', transitionQualifiers: ['server_redirect'] });
   await vi.advanceTimersByTimeAsync(100);
-  return async (requestId, statusCode, headers) => {
+  return async (requestId, statusCode, headers, { afterMs = 0, at = url } = {}) => {
     gate.noteRequest(seen(requestId));
+    await vi.advanceTimersByTimeAsync(afterMs);
     const responseHeaders = Object.entries(headers ?? {}).map(([name, value]) => ({ name, value }));
     if (statusCode) gate.noteResponse({ ...seen(requestId), statusCode, responseHeaders });
-    void gate.noteFailure(1, 'net::ERR_ABORTED');
+    void gate.noteFailure(1, 'net::ERR_ABORTED', at);
     await vi.advanceTimersByTimeAsync(500);
   };
 }
@@ -58,6 +59,15 @@ test.each([
 ])('%s is not asked for again, and the tab goes back', async (_, status, headers) => {
   await (await stopped())('second', status, headers);
   expect([timesSentOn(), browser.tabs.goBack.mock.calls]).toEqual([1, [[1]]]);
+});
+
+test.each([
+  ['at once is asked for again', {}, 2],
+  ['later, by the user, is not', { afterMs: 1500 }, 1],
+  ['by a redirect to another program is not', { at: 'editor://signed-in' }, 1],
+])('a link’s new tab that is aborted before any answer %s', async (_, how, times) => {
+  await (await stopped({ tabId: 2, frameId: 0 }))('second', undefined, undefined, how);
+  expect(timesSentOn()).toBe(times);
 });
 
 test.each([

@@ -118,7 +118,7 @@ export class DebuggerTransport implements Transport, Presence {
     tabEvents.requested.on((seen) => this.sidelights.noteRequest(seen));
     tabEvents.setOut.on((seen) => gate.noteRequest(seen));
     tabEvents.committed.on((commit) => Promise.all([this.onCommitted(commit), gate.noteCommit(commit)]));
-    tabEvents.failed.on((tabId, error) => gate.noteFailure(tabId, error));
+    tabEvents.failed.on((tabId, error, url) => gate.noteFailure(tabId, error, url));
     tabEvents.loaded.on((tabId) => tabEvents.matters(tabId) && this.siteWorkers.look());
     this.attachments.leftChangedWorker.on(() => {
       this.faults.setReinstalls(true);

@@ -16,7 +16,7 @@ import type { Attachments } from '../attachments';
 import type { Faults } from '../faults';
 import { type Session, send } from '../session';
 import { standInFor, waysFor } from './onward';
-import { type Journey, kindOfAnswer, onwardRules, type Passage } from './passage';
+import { hasLostProcess, type Journey, kindOfAnswer, onwardRules, type Passage } from './passage';
 import { referrerOf, type Source } from './referrer';
 
 /** How long a way gets to begin the navigation, before the next is tried. */
@@ -104,7 +104,7 @@ export class Gate {
     });
 
     const passage = this.passages.get(tabId);
-    if (passage && !passage.requestId) this.keep(tabId, { ...passage, requestId });
+    if (passage && !passage.requestId) this.keep(tabId, { ...passage, requestId, requestedAt: Date.now() });
     else if (passage?.requestId !== requestId) this.end(tabId);
   }
 
@@ -123,19 +123,18 @@ export class Gate {
     if (passage?.requestId === seen.requestId) this.keep(seen.tabId, { ...passage, answer: kindOfAnswer(seen) });
   }
 
-  async noteFailure(tabId: number, error: string): Promise<void> {
+  async noteFailure(tabId: number, error: string, url: string): Promise<void> {
+    const time = Date.now();
     const requestId = this.passages.get(tabId)?.requestId;
     if (!requestId) return;
     const isStranded = error === 'net::ERR_ABORTED' && (await this.staysBlank(tabId));
     const passage = this.passages.get(tabId);
     if (passage?.requestId !== requestId) return;
-    // A page that came and was not shown has lost its process. Under focus emulation, which Playwright uses, Chromium
-    // sometimes crashes the one that the tab has just left, and to which it is about to return.
-    if (isStranded && passage.answer === 'page' && !passage.isRepeated)
+    const isNewTab = this.sources.has(`${tabId}`) && !passage.lastUrl;
+    if (isStranded && !passage.isRepeated && hasLostProcess(passage, url, time, isNewTab))
       return this.sendOn(tabId, this.keep(tabId, { ...passage, requestId: undefined, isRepeated: true }));
     // The browser closes a tab that a link opened only for a download.
-    if (isStranded && passage.answer === 'file' && this.sources.has(`${tabId}`) && !passage.lastUrl)
-      await browser.tabs.remove(tabId).catch(ignore);
+    if (isStranded && passage.answer === 'file' && isNewTab) await browser.tabs.remove(tabId).catch(ignore);
     this.end(tabId);
     if (!isStranded) return;
     // A download, or a link to another program, would have left the tab where it was.

@@ -1,6 +1,6 @@
 // One navigation's way through the gate, and the DNR rules that keep its request as the browser would have sent it.
 import { fetchSiteFor, isTrustworthy, referrerFor } from '../../../../http/referrer';
-import { parseUrl } from '../../../../http/url';
+import { isWebUrl, parseUrl } from '../../../../http/url';
 import { type DnrCondition, type DnrRule, PRIORITY } from '../../../../plan/dnr-rule';
 import { STAND_IN_PATH } from '../../../../plan/gate-rules';
 import type { Seen } from '../../../runtime/request-listener';
@@ -21,6 +21,7 @@ export interface Passage extends Journey {
   documentId: string;
   /** The real request, once it has begun. */
   requestId?: string;
+  requestedAt?: number;
   /** What the server has answered that request with. */
   answer?: ReturnType<typeof kindOfAnswer>;
   /** It is being sent on for the second time. */
@@ -38,6 +39,23 @@ export function kindOfAnswer({ statusCode, responseHeaders = [] }: Seen): 'page'
   const header = (wanted: string) => responseHeaders.find(({ name }) => name.toLowerCase() === wanted)?.value;
   const isShown = /^\s*inline\b/i.test(header('content-disposition') ?? 'inline');
   return isShown && /^\s*text\/html\b/i.test(header('content-type') ?? '') ? 'page' : 'file';
+}
+
+/** No user stops a load this soon. */
+const AT_ONCE_MS = 1000;
+
+/**
+ * Whether a navigation that was aborted at `url` has lost its process. Under focus emulation, which Playwright uses,
+ * Chromium sometimes crashes the one that a new tab has just left, and to which it is about to return.
+ */
+export function hasLostProcess(
+  { answer, requestedAt = 0 }: Passage,
+  url: string,
+  time: number,
+  isNewTab: boolean,
+): boolean {
+  // A redirect to another program has no answer either.
+  return answer ? answer === 'page' : isNewTab && isWebUrl(url) && time - requestedAt < AT_ONCE_MS;
 }
 
 const TRUSTWORTHY: Partial<DnrCondition>[] = [
