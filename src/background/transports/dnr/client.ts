@@ -30,7 +30,7 @@ class DnrList {
   private readonly lent = new Set<number>();
   private readonly returned: number[] = [];
   private nextLentId = FIRST_LENT_ID + (Date.now() % 2 ** 28);
-  private readonly sweep = batched(RETURN_MS, () => this.returned.length > 0 && this.lend([]));
+  private readonly sweep = batched(RETURN_MS, () => this.takeBack());
   private installed?: { text: string; ids: number[] };
 
   constructor(
@@ -69,6 +69,7 @@ class DnrList {
 
   /** One bad rule fails the whole update, with a Refusal. */
   async replace(given: DnrRule[]): Promise<void> {
+    await this.takeBack();
     const rules = this.spell(given);
     const addRules = rules.map(({ owner: _, ...rule }, at) => ({ id: at + 1, ...rule }));
     const text = JSON.stringify(addRules);
@@ -85,6 +86,10 @@ class DnrList {
       throw new Refusal(messageOf(error), rules[id ? Number(id) - 1 : Number(index)]?.owner);
     }
     this.installed = { text, ids: addRules.map(({ id }) => id) };
+  }
+
+  private async takeBack(): Promise<void> {
+    if (this.returned.length > 0) await this.lend([]);
   }
 }
 
