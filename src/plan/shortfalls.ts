@@ -106,7 +106,12 @@ export const OF_LISTENER: Shortfall[] = [
     pageHelps: true,
     text: 'A response’s body cannot decide its headers, a redirect or a block.',
   },
-  { actions: ['allowCors'], stages: HTTP, pageHelps: true, text: 'A preflight is left to the server.' },
+  {
+    actions: ['allowCors'],
+    stages: HTTP,
+    pageHelps: true,
+    text: 'The server must answer a preflight with a 2xx status.',
+  },
   {
     actions: ['setStatus'],
     stages: ['response'],

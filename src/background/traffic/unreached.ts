@@ -3,6 +3,8 @@ import { parseUrl } from '../../http/url';
 
 /** Stands for the error of a call that failed before any listener heard of it. */
 export const UNSENT = 'unsent';
+/** Firefox's name for a failed CORS check. */
+export const NOT_ALLOWED = 'NS_ERROR_DOM_BAD_URI';
 
 const PERMISSION = 'Allow local network access in the site’s settings, at the left of the address bar, and reload.';
 
@@ -15,8 +17,10 @@ export function whyUnreached(url: string, error: string): string {
     return `The https connection to ${origin} failed (${error}). Use http in the rule, or open that address and accept its certificate.`;
   if (/CONNECTION|NAME_NOT_RESOLVED|UNREACHABLE|TIMED_OUT|EMPTY_RESPONSE|UNKNOWN_HOST|NET_(TIMEOUT|RESET)/.test(error))
     return `No server answered at ${origin} (${error}). Start your dev server, or correct the address in the rule.`;
+  if (error === NOT_ALLOWED)
+    return `The call to ${origin} failed the CORS check. That server, or an allowCors action, must allow the page’s origin; and in Firefox the server must answer a preflight with a 2xx status.`;
   if (error === UNSENT)
-    return `The request to ${origin} was not sent. In Firefox the page’s Content-Security-Policy must allow that address.`;
+    return `The request to ${origin} was not sent. In Firefox the page’s Content-Security-Policy must allow that address, and a few ports are barred.`;
   return `The request to ${origin} failed (${error}).`;
 }
 

@@ -44,6 +44,13 @@ function guardedOf(headers: HeaderList, removed: string[] = []): DnrHeader[] {
 
 const openTo = (origin: string): HeaderList => [...allowing(origin), ['Access-Control-Expose-Headers', '*']];
 
+/** DNR edits the response to a call's preflight too. A stored answer would outlive the rule. */
+const grantFor = ({ method, headers }: HttpRequest): HeaderList => [
+  ['Access-Control-Allow-Methods', method],
+  ['Access-Control-Allow-Headers', headers.map(([name]) => name).join(', ')],
+  ['Access-Control-Max-Age', '0'],
+];
+
 export class HeldRequest extends HeldByListener {
   readonly isResponse = false;
 
@@ -86,7 +93,8 @@ export class HeldRequest extends HeldByListener {
     const caller = isOpened && !isPreflight && !isDocument(details) ? facts.initiator : undefined;
     // After a redirect from a foreign origin to another, its Origin is "null".
     const isNull = (isAway && isForeign(this.leg)) || headerValue(this.leg.headers, 'origin') === 'null';
-    const opening = caller ? openTo(isNull ? 'null' : caller) : [];
+    const grant = facts.resourceType === 'xmlhttprequest' ? grantFor(before.request) : [];
+    const opening = caller ? [...openTo(isNull ? 'null' : caller), ...grant] : [];
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
     if (isAway) await this.followAway(exchange, caller);

@@ -9,6 +9,7 @@ import type { Lineup } from '../../state/lineup';
 import type { Tabs } from '../../state/tabs';
 import type { Misses } from '../../traffic/misses';
 import type { Pipeline } from '../../traffic/pipeline';
+import { NOT_ALLOWED, whyUnreached } from '../../traffic/unreached';
 import { type Answer, type Details, factsOf, isDocument, isPassedOn, placeOf, type Upload } from './details';
 import type { Experience } from './experience';
 import type { HeldByListener } from './held';
@@ -141,6 +142,7 @@ export class Interceptor {
       experience.noteFailure(leg);
       leg.remark(leg.mock.isData ? NOTES.dataRefused : NOTES.serverDown(error, takesData(leg)), 'fail');
     } else if (leg.onward && !leg.onward.hasCome) leg.remark(NOTES.notFollowed, 'fail');
+    else if (leg.onward && error === NOT_ALLOWED) leg.remark(whyUnreached(leg.onward.url, error), 'fail');
     pipeline.witnessResult(leg.place, leg.url, error);
     if (pipeline.awaits(leg.id)) await pipeline.handle(new HeldFailure(leg, isAborted ? 'Aborted' : 'Failed'));
     if (isGivenUp && wasAwaited) leg.remark(NOTES.givenUp, 'cancelled');

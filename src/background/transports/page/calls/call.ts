@@ -10,7 +10,7 @@ import type { Place, Versions } from '../../../state/in-force';
 import type { Lend } from '../../../state/transport';
 import type { Delivery, Facts, Flow, FlowSource, HttpVerdict } from '../../../traffic/held';
 import type { Pipeline } from '../../../traffic/pipeline';
-import { UNSENT } from '../../../traffic/unreached';
+import { NOT_ALLOWED, UNSENT } from '../../../traffic/unreached';
 import { cookieHeaderFor, storeCookies } from '../../cookie-jar';
 import type { Channel } from '../channel';
 import { bytesOf } from '../packed';
@@ -274,7 +274,8 @@ export class PageCall implements Keeper {
 
   private async fail(): Promise<void> {
     const { hop, trip, place, parts } = this;
-    const error = (await trip?.tap?.heard())?.error ?? (this.hasListeners ? UNSENT : 'net::ERR_FAILED');
+    const heard = await trip?.tap?.heard();
+    const error = heard?.error ?? (this.hasListeners ? (heard?.head ? NOT_ALLOWED : UNSENT) : 'net::ERR_FAILED');
     this.endTrip();
     if (hop) parts.pipeline.witnessResult(place, hop.url, error);
     if (hop && trip?.order.waits && parts.pipeline.awaits(hop.id)) this.hold(hop, { error: 'Failed' });
