@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { Impossible } from '../../http/body';
 import { decodedBody, withEditedText } from '../../http/message';
 import { escapeRegex } from '../../regex/glob';
 import { patternFor, regexSchema, treeOf } from '../patterns';
@@ -29,6 +30,8 @@ export const replaceText = defineAction({
     const source = action.regex ?? escapeRegex(action.text ?? '');
     const pattern = patternFor(action, () => treeOf('regex', source, action.ignoreCase));
     const matches = text ? scope.search(pattern, text, action.all ?? true) : [];
+    const { gap } = scope.message.body.options;
+    if (matches.length === 0 && gap) throw new Impossible(gap);
     if (matches.length === 0) return;
     // A "$" that comes out of a slot is the request's text, not the rule's.
     const replacement = piecesOf(action.with)

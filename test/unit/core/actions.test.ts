@@ -76,6 +76,14 @@ test('a replacement is literal after "text", and a slot’s value always is', as
   expect(await body({ regex: '(A)\\.', ignoreCase: true, with: '$1{{query.q}}' })).toBe('a$1a$1');
 });
 
+test('replaceText says so when its text may lie in a part of the body that is not shown', async () => {
+  const request = { url: URL, method: 'POST', headers: [], body: Body.of('name=a.txt', { gap: 'it holds a file' }) };
+  const exchange = createExchange('', 0, { resourceType: 'xmlhttprequest' }, { request });
+  const program = programOf([onRequest('r', undefined, { type: 'replaceText', text: 'draft', with: 'final' })]);
+  await runStage([program], 'request', exchange, dryHost(world));
+  expect(exchange.notes).toEqual(['Rule r: replaceText was skipped, because it holds a file.']);
+});
+
 test('a mock gets a fitting type, and an overlay keeps the real body', async () => {
   const typeOf = async (content) => (await act({}, { type: 'respond', ...content })).after.response.headers[0]?.[1];
   expect(await Promise.all([{ json: 1 }, { body: '[1]' }, { body: 'é' }, { base64: 'AA==' }].map(typeOf))).toEqual([
