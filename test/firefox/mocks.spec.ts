@@ -273,3 +273,12 @@ test('allowCors follows a server’s redirect between origins, and stays shut be
       'failed',
     ]);
 });
+
+test('a script that a rule has redirected is mocked at its new address', async ({ site, load, open }) => {
+  site.route('/', document('<script src=/old.js></script>'));
+  await load([
+    onRequest('move', atPath('/old.js'), { type: 'redirect', url: `${site.origin}/new.js` }),
+    onRequest('mock', atPath('/new.js'), code('new')),
+  ]);
+  expect(await (await open('/')).evaluate(() => window.ran)).toEqual(['new']);
+});

@@ -31,6 +31,8 @@ export class Leg {
   upload?: Upload;
   /** Only response rules claim it, so the pipeline hears of it with its response. */
   isDeferred = false;
+  /** Sluice has redirected it, or the leg before it. */
+  wasRedirected = false;
   /** For a navigation that a service worker passes on: its tab, if that is known. */
   waitingTab?: number;
   /** Firefox's, which changes if its tab is moved. */
@@ -73,6 +75,7 @@ export class Leg {
 
   /** Unlike a server's redirect, a listener's does not pass the fragment on. */
   redirectTo(url: string): { redirectUrl: string } {
+    this.wasRedirected = true;
     return { redirectUrl: url.includes('#') ? url : url + this.details.url.slice(this.url.length) };
   }
 

@@ -9,7 +9,7 @@ import { parseUrl } from '../../../http/url';
 import { type Answer, isDocument, isPassedOn, originOf } from './details';
 import type { Leg } from './leg';
 
-type Asked = Pick<Leg, 'details' | 'url' | 'headers' | 'facts'>;
+type Asked = Pick<Leg, 'details' | 'url' | 'headers' | 'facts' | 'wasRedirected'>;
 
 /** What is known of the page and the server. Undefined where nothing is. */
 export interface Circumstances {
@@ -37,8 +37,9 @@ export function matters(header: string, leg: Asked): boolean {
   return header === 'cross-origin-resource-policy' ? isForeign(leg) : isDocument(leg.details) || isWorker(leg);
 }
 
-/** The browser takes no `data:` for these. */
+/** The browser takes no `data:` for these, nor after a listener's redirect. */
 export function takesData(leg: Asked): boolean {
+  if (leg.wasRedirected) return false;
   return (
     !isWorker(leg) && !isPassedOn(leg.details) && !needsCors(leg) && !/^(main_frame|websocket)$/.test(leg.details.type)
   );
