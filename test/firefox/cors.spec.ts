@@ -12,12 +12,14 @@ test('a worker’s call that needs a preflight gets through a proxy and allowCor
 }) => {
   await load([
     onRequest('dev', under(`${site.origin}/api/`), proxy(`${site.origin}/api/`, `${site.at('api.test')}/v2/`)),
-    onRequest('open', atPath('/foreign'), { type: 'allowCors' }),
+    onRequest('open', under(site.other), { type: 'allowCors' }),
+    onRequest('far', under(`${site.other}/api/`), proxy(`${site.other}/api/`, `${site.at('api.test')}/v3/`)),
   ]);
   const page = await open('/');
   const sent = { method: 'PATCH', headers: { 'x-key': 'k' }, body: '{"a":1}' };
   const ask = (url) => fetchInWorker(page, url, { ...JSON_CALL, credentials: 'include' });
   expect(JSON.parse((await ask('/api/cart')).text)).toMatchObject({ ...sent, url: '/v2/cart' });
+  expect(JSON.parse((await ask(`${site.other}/api/cart`)).text)).toMatchObject({ ...sent, url: '/v3/cart' });
   expect(JSON.parse((await ask(`${site.other}/foreign`)).text)).toMatchObject(sent);
 
   await sluice.removeAll();

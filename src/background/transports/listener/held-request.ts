@@ -21,8 +21,11 @@ export interface Surroundings {
   paused: Set<HeldByListener>;
   experience: Pick<Experience, 'of'>;
   imports: Pick<Imports, 'open'>;
-  /** Resolves once the listeners hear this address, and DNR will make these edits to the leg's response from there. */
-  expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void>;
+  /**
+   * Resolves once the listeners hear this address, and DNR will make these edits to the leg's response from there. The
+   * response to its preflight gets the `grant`, or else the same.
+   */
+  expect(leg: Leg, url: string, edits: DnrHeader[], grant?: DnrHeader[]): Promise<void>;
 }
 
 /** The server's answer to these may have no body that a mock could replace. */
@@ -44,8 +47,9 @@ function guardedOf(headers: HeaderList, removed: string[] = []): DnrHeader[] {
 
 const openTo = (origin: string): HeaderList => [...allowing(origin), ['Access-Control-Expose-Headers', '*']];
 
-/** DNR edits the response to a call's preflight too. A stored answer would outlive the rule. */
-const grantFor = ({ method, headers }: HttpRequest): HeaderList => [
+/** What a preflight must be told. A stored answer would outlive the rule. */
+const grantFor = (origin: string, { method, headers }: HttpRequest): HeaderList => [
+  ...allowing(origin),
   ['Access-Control-Allow-Methods', method],
   ['Access-Control-Allow-Headers', headers.map(([name]) => name).join(', ')],
   ['Access-Control-Max-Age', '0'],
@@ -91,10 +95,10 @@ export class HeldRequest extends HeldByListener {
     const isAway = originOf(request.url) !== originOf(url);
     const isOpened = (isAway && !isForeign(this.leg)) || (exchange.allowsCors && needsCors(this.leg));
     const caller = isOpened && !isPreflight && !isDocument(details) ? facts.initiator : undefined;
-    // After a redirect from a foreign origin to another, its Origin is "null".
+    // After a redirect from a foreign origin to another, its Origin is "null". Its preflight's is not.
     const isNull = (isAway && isForeign(this.leg)) || headerValue(this.leg.headers, 'origin') === 'null';
-    const grant = facts.resourceType === 'xmlhttprequest' ? grantFor(before.request) : [];
-    const opening = caller ? [...openTo(isNull ? 'null' : caller), ...grant] : [];
+    const opening = caller ? openTo(isNull ? 'null' : caller) : [];
+    const grant = caller && details.method !== 'OPTIONS' ? guardedOf(grantFor(caller, before.request)) : undefined;
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
     if (isAway) await this.followAway(exchange, caller);
@@ -104,7 +108,7 @@ export class HeldRequest extends HeldByListener {
     // A redirect to another origin takes these off.
     const keepsCookie = exchange.hasOwnCookie || routeOf(exchange)?.cookies;
     const restored = [...new Set([...names, 'authorization', ...(keepsCookie ? ['cookie'] : [])])];
-    return this.sendOn(request, restored, edits);
+    return this.sendOn(request, restored, edits, grant);
   }
 
   /** A page or a file that is proxied to another origin finds other files by its new address. */
@@ -143,9 +147,14 @@ export class HeldRequest extends HeldByListener {
   }
 
   /** DNR chooses its rules at the start of a request, so even one that stays where it is must start again for new ones. */
-  private async sendOn({ url, headers }: HttpRequest, names: string[], edits: DnrHeader[]): Promise<Delivery> {
+  private async sendOn(
+    { url, headers }: HttpRequest,
+    names: string[],
+    edits: DnrHeader[],
+    grant?: DnrHeader[],
+  ): Promise<Delivery> {
     const redirect = this.leg.redirectTo(url);
-    await this.around.expect(this.leg, redirect.redirectUrl, edits);
+    await this.around.expect(this.leg, redirect.redirectUrl, edits, grant);
     return () => {
       this.leg.onward = { url, answer: (details) => this.sending(headers, names, details) };
       return this.delivery(redirect)();

@@ -199,7 +199,7 @@ export class ListenerTransport implements Transport, Presence {
     for (const listener of this.listeners) listener.hear([...filters, ...this.expected]);
   }
 
-  private async expect(leg: Leg, url: string, edits: DnrHeader[]): Promise<void> {
+  private async expect(leg: Leg, url: string, edits: DnrHeader[], grant?: DnrHeader[]): Promise<void> {
     const { tabId } = leg.place;
     const filter = {
       urls: matchPatternsOf([`${new URL(url).origin}/\0`]),
@@ -217,6 +217,12 @@ export class ListenerTransport implements Transport, Presence {
       resourceTypes: [leg.facts.resourceType],
       tabIds: [tabId],
     };
-    leg.untilAnswered(await this.parts.lend(lentEdits(condition, edits)));
+    const rules = grant
+      ? [
+          ...lentEdits({ ...condition, excludedRequestMethods: ['options'] }, edits),
+          ...lentEdits({ ...condition, requestMethods: ['options'] }, grant),
+        ]
+      : lentEdits(condition, edits);
+    leg.untilAnswered(await this.parts.lend(rules));
   }
 }
