@@ -68,15 +68,15 @@ export interface Cookie {
 
 const SAME_SITE = ['Strict', 'Lax', 'None'] as const;
 
-function pathFor(path: string | undefined, url: URL, { from, to }: Route): string {
+function pathFor(path: string | undefined, url: URL, route?: Route): string {
   if (!path?.startsWith('/')) return url.pathname.replace(/\/[^/]*$/, '') || '/';
-  if (path === '/') return path;
-  const [own, theirs] = [new URL(from).pathname, new URL(to).pathname];
+  if (path === '/' || !route) return path;
+  const [own, theirs] = [new URL(route.from).pathname, new URL(route.to).pathname];
   return theirs === '/' && path.startsWith(own) ? path : (moved(path, theirs, own) ?? path);
 }
 
-/** What the other server's Set-Cookie lines mean for the URL that the page asked for. */
-export function cookiesFrom(lines: string[], askedFor: string, route: Route, now: number): Cookie[] {
+/** What Set-Cookie lines mean for the URL that the page asked for. With a route, they are the other server's. */
+export function cookiesFrom(lines: string[], askedFor: string, route: Route | undefined, now: number): Cookie[] {
   const url = new URL(askedFor);
   return parseSetCookie(lines, { decodeValues: false, split: false }).map((cookie) => {
     const { name, value, maxAge, secure = false, httpOnly = false } = cookie;

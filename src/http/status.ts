@@ -46,3 +46,7 @@ export const hasNoBody = (status: number, method: string): boolean =>
 
 export const isRedirect = ({ status, headers }: Pick<HttpResponse, 'status' | 'headers'>): boolean =>
   [301, 302, 303, 307, 308].includes(status) && headerValue(headers, 'location') !== undefined;
+
+/** Whether a browser follows this redirect with a GET and no body. */
+export const turnsToGet = (status: number, method: string): boolean =>
+  status === 303 ? !/^(GET|HEAD)$/.test(method) : status <= 302 && method === 'POST';

@@ -282,3 +282,27 @@ test('a script that a rule has redirected is mocked at its new address', async (
   ]);
   expect(await (await open('/')).evaluate(() => window.ran)).toEqual(['new']);
 });
+
+test('a mocked sign-in sets its cookie and leads on with a GET, and the server never gets the form', async ({
+  site,
+  load,
+  open,
+  notesOn,
+}) => {
+  const leadOn = (status, cookie) => mock('', { status, headers: { Location: '/done', 'Set-Cookie': cookie } });
+  site.route('/', document('<form method=post action=/login><input name=pw value=secret></form>'));
+  site.route('/done', document('done'));
+  await load([
+    onRequest('login', atPath('/login'), leadOn(303, 'session=1; HttpOnly')),
+    onRequest('link', atPath('/link'), leadOn(302, 'link=1')),
+  ]);
+  const page = await open('/');
+  const asked = () => site.received('/done').map(({ method, headers }) => `${method} ${headers.cookie}`);
+  await page.evaluate(() => document.forms[0].submit());
+  await expect.poll(() => page.evaluate(() => document.body.textContent).catch(() => '')).toBe('done');
+  const other = await open('/link');
+  expect((await fetchInWorker(other, '/login', { method: 'POST', body: 'pw=secret' })).status).toBe('failed');
+  expect(asked()).toEqual(['GET session=1', 'GET session=1; link=1']);
+  expect(site.received('/login')).toEqual([]);
+  expect(await notesOn('/login')).toMatch(/tab was sent to the mock’s Location.*blocked instead/);
+});

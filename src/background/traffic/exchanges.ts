@@ -15,7 +15,7 @@ import type { Versions } from '../state/in-force';
 import type { Lineup } from '../state/lineup';
 import { type ContextParts, contextOf } from './context';
 import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
-import { foreseenEdits, foreseenHeaders } from './foresight';
+import { foreseenEdits, foreseenHeaders, mayUseBody } from './foresight';
 import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
@@ -269,6 +269,7 @@ export class Exchanges {
       wantsResponse,
       remark,
       foreseeEdits: () => foreseenEdits(flight, this.parts.world),
+      foreseeBodyUse: () => mayUseBody(flight, this.parts.world),
     };
   }
 }

@@ -1,4 +1,4 @@
-// What the rules will make of a response's headers, for a browser that must be told before the rules can run.
+// What the rules will make of a response, for a browser that must be told before the rules can run.
 import { dryHost, type World } from '../../engine/dry-host';
 import { PREFLIGHT_RUN } from '../../engine/preflight';
 import type { Program } from '../../engine/program';
@@ -10,8 +10,9 @@ import { changedHeaderNames, type HeaderList, headerValues } from '../../http/he
 import type { HttpResponse } from '../../http/message';
 import { type DnrHeader, setOrRemove } from '../../plan/dnr-rule';
 import { allowsCorsAtResponse, guardedEditsOf, readsOldValue } from '../../plan/guarded';
+import { type Action, definitionOf } from '../../rules/actions';
 import { createExchange, type Exchange } from '../../rules/exchange';
-import { mayEditHeaders } from '../../rules/needs';
+import { mayEditHeaders, responseBodyNeedOf } from '../../rules/needs';
 import type { Flight } from './flight';
 
 const UNSEEN = Body.unreadable('its headers must go first');
@@ -36,6 +37,14 @@ export function willAllowCors({ exchange, lineup }: Flight, world: World): boole
     if (rule.stop) stopped = program;
   }
   return false;
+}
+
+/** A rule that wants only JSON does not count. */
+export function mayUseBody({ exchange, lineup }: Flight, world: World): boolean {
+  const replaces = (action: Action) => action.type === 'setBody' || definitionOf(action).mocks?.(action);
+  return [...possibleRules(lineup.programs, 'response', exchange, dryHost(world))].some(
+    ({ rule }) => responseBodyNeedOf(rule) === 'all' || rule.do.some(replaces),
+  );
 }
 
 /**

@@ -1,13 +1,16 @@
 // A request before it is sent: what a listener can do of the rules' verdict, and a note for all that it cannot.
+import browser from 'webextension-polyfill';
 import { allowing, preflightMethod, withCors } from '../../../engine/cors';
 import { leaving, routeOf } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
 import { type HeaderList, headerRecordOf, headerValue } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
+import { turnsToGet } from '../../../http/status';
 import { type DnrHeader, setOrRemove } from '../../../plan/dnr-rule';
 import { addNote, type Ending, type Exchange } from '../../../rules/exchange';
+import { ignore } from '../../runtime/ignore';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
-import { emptyHeaderNote } from '../header-lines';
+import { emptyHeaderNote, type Lines } from '../header-lines';
 import { type Answer, editedNames, isDocument, isGuarded, isPassedOn, linesWith, originOf } from './details';
 import type { Experience } from './experience';
 import { HeldByListener } from './held';
@@ -55,8 +58,12 @@ const grantFor = (origin: string, { method, headers }: HttpRequest): HeaderList 
   ['Access-Control-Max-Age', '0'],
 ];
 
+/** Firefox keeps a script that it has often run as bytecode, and shows no filter a script that it takes from there. */
+const PAST_THE_CACHE: HeaderList = [['Cache-Control', 'no-store']];
+
 export class HeldRequest extends HeldByListener {
   readonly isResponse = false;
+  private skipsCache = false;
 
   constructor(
     leg: Leg,
@@ -104,7 +111,8 @@ export class HeldRequest extends HeldByListener {
     if (isAway) await this.followAway(exchange, caller);
     const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
     const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
-    if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names));
+    this.skipsCache = details.type === 'script' && verdict.foreseeBodyUse();
+    if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names), names.length > 0);
     // A redirect to another origin takes these off.
     const keepsCookie = exchange.hasOwnCookie || routeOf(exchange)?.cookies;
     const restored = [...new Set([...names, 'authorization', ...(keepsCookie ? ['cookie'] : [])])];
@@ -143,7 +151,9 @@ export class HeldRequest extends HeldByListener {
   }
 
   private sending(headers: HeaderList, names: string[], { requestHeaders = [] } = this.leg.details): Answer {
-    return names.length > 0 ? { requestHeaders: linesWith(requestHeaders, headers, names) } : undefined;
+    const lines = linesWith(requestHeaders, headers, names);
+    if (this.skipsCache) return { requestHeaders: linesWith(lines as Lines, PAST_THE_CACHE, ['cache-control']) };
+    return names.length > 0 ? { requestHeaders: lines } : undefined;
   }
 
   /** DNR chooses its rules at the start of a request, so even one that stays where it is must start again for new ones. */
@@ -161,6 +171,14 @@ export class HeldRequest extends HeldByListener {
     };
   }
 
+  private moveTab(url: string, exchange: Exchange): Delivery {
+    addNote(exchange, NOTES.tabMoved);
+    return async () => {
+      await browser.tabs.update(this.place.tabId, { url }).catch(ignore);
+      return this.delivery({ cancel: true })();
+    };
+  }
+
   private async end(ending: Ending, { exchange, before }: HttpVerdict): Promise<Delivery> {
     const { leg } = this;
     const refuse = (note: string) => {
@@ -169,18 +187,21 @@ export class HeldRequest extends HeldByListener {
       return this.delivery({ cancel: true });
     };
     if (leg.details.type === 'websocket') return refuse(NOTES.handshakeEnded);
-    if (ending.kind === 'redirect' && ending.status < 307 && leg.details.method !== 'GET')
-      addNote(exchange, NOTES.keptMethod);
     if (ending.kind !== 'respond')
       return this.delivery(ending.kind === 'redirect' ? leg.redirectTo(ending.url) : { cancel: true });
 
     const response = ending.cors ? withCors(ending.response, before.request) : ending.response;
+    const { method, type } = leg.details;
     const simple = withoutBody(leg, response);
+    // A listener's redirect would hand the mocked form to the server after all.
+    if (simple?.redirectUrl && turnsToGet(response.status, method))
+      return type === 'main_frame' ? this.moveTab(simple.redirectUrl, exchange) : refuse(NOTES.noWay(method));
     if (simple) return this.delivery(simple);
     const way = wayOf(leg, response, await this.around.experience.of(leg));
-    if (way === 'none') return refuse(NOTES.noWay(leg.details.method));
+    if (way === 'none') return refuse(NOTES.noWay(method));
     addNote(exchange, way === 'data' ? NOTES.asData(response.status) : NOTES.overReal);
     watchIntegrity(leg);
+    this.skipsCache = type === 'script';
     const edits = guardedOf(response.headers, isDocument(leg.details) ? POLICIES : []);
     const plain = { ...before.request, headers: [] };
     let deliver = this.delivery(way === 'data' ? asData(response) : this.sending([], CONDITIONS));

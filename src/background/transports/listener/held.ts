@@ -1,4 +1,7 @@
-import type { HttpRequest } from '../../../http/message';
+import { cookiesFrom } from '../../../engine/proxy';
+import { headerValues } from '../../../http/headers';
+import type { HttpRequest, HttpResponse } from '../../../http/message';
+import { isRedirect, turnsToGet } from '../../../http/status';
 import { isPlainAbort } from '../../../plan/shortfalls';
 import { LISTENER } from '../../../plan/transports';
 import { addNote, type Exchange } from '../../../rules/exchange';
@@ -6,6 +9,7 @@ import type { NetworkError } from '../../../rules/vocabulary';
 import { keepAwake } from '../../runtime/keep-awake';
 import type { Place } from '../../state/in-force';
 import { type Delivery, type Facts, HeldHttp, type HttpVerdict, type Result, type Wait } from '../../traffic/held';
+import { storeCookies } from '../cookie-jar';
 import { type Answer, bodyOf } from './details';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
@@ -59,11 +63,17 @@ export abstract class HeldByListener extends HeldHttp {
     });
   }
 
-  override settle(verdict: HttpVerdict): Promise<Result> {
+  override async settle(verdict: HttpVerdict): Promise<Result> {
     const { exchange, remark } = verdict;
     const { ending } = exchange;
+    const mock = ending?.kind === 'respond' && isRedirect(ending.response) ? ending.response : undefined;
+    // Before the server is asked, a mock goes another way than by a redirect that keeps the method.
+    const status = ending?.kind === 'redirect' ? ending.status : this.isResponse && mock?.status;
+    if (status && this.leg.canBeRedirected && turnsToGet(status, this.leg.details.method))
+      addNote(exchange, NOTES.keptMethod);
     if (ending?.kind === 'fail' && !isPlainAbort(ending.error)) addNote(exchange, NOTES.error(ending.error));
     this.leg.remark = remark;
+    if (mock) for (const note of await this.storeCookiesOf(mock)) addNote(exchange, note);
     return super.settle(verdict);
   }
 
@@ -79,5 +89,11 @@ export abstract class HeldByListener extends HeldHttp {
       this.respond(answer);
       return isChanged ? 'changed' : 'unchanged';
     };
+  }
+
+  /** A listener's redirect has no headers. */
+  private storeCookiesOf({ headers }: HttpResponse): Promise<string[]> {
+    const { url } = this.leg;
+    return storeCookies(this.place.tabId, cookiesFrom(headerValues(headers, 'set-cookie'), url, undefined, Date.now()));
   }
 }

@@ -84,7 +84,8 @@ export class Interceptor {
     if (lineup.rulesets.some(({ brief }) => brief.named.length > 0))
       misses.overhear({ place, facts: leg.facts, url: leg.url, method });
     leg.upload = upload;
-    leg.isDeferred = !lineup.hasClaimOn(leg.url, 'request') && !lineup.rulesets.some(({ brief }) => brief.editsGuarded);
+    const needsForesight = details.type === 'script' || lineup.rulesets.some(({ brief }) => brief.editsGuarded);
+    leg.isDeferred = !needsForesight && !lineup.hasClaimOn(leg.url, 'request');
     // Asleep, the event page would forget the request's headers and body, which its response's rules may read.
     if (leg.isDeferred) return void leg.untilAnswered(keepAwake());
     const held = new HeldRequest(leg, this.around);

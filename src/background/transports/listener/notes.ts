@@ -13,6 +13,8 @@ export const NOTES = {
   spare: `No mock will answer if this request fails. ${ONLY_CALLS}`,
   status: (status: number) => `The status stayed ${status}. ${ONLY_CALLS}`,
   keptMethod: 'The redirect kept the method and the body, as Firefox does whatever the status.',
+  tabMoved:
+    'The tab was sent to the mock’s Location, with no referrer: a redirect in Firefox would have kept the form.',
   moved: 'In Firefox this request was moved by a redirect, which the page sees.',
   away: ({ from, to }: Route) =>
     `It now has an address under ${to}, and so does what it loads by a relative address. Rules for ${from} miss those files.`,

@@ -16,12 +16,13 @@ const KEPT_IN_MEMORY = /^(script|stylesheet|image|font)$/;
 
 /**
  * Firefox would store the edited headers, and they would outlive their rule. Where a rule has its own Cache-Control,
- * that stands, and the stored copy is made unusable.
+ * that stands, and the stored copy is made stale and impossible to revalidate. `Vary: *` would break the Cache API.
  */
 function unstored(headers: HeaderList, names: string[]): HeaderList {
   if (headerValue(headers, 'cache-control')?.includes('no-store')) return headers;
   if (!names.includes('cache-control')) return mergeHeaders(headers, { 'Cache-Control': 'no-store' });
-  return mergeHeaders(headers, { Vary: '*', ...(!names.includes('etag') && { ETag: null }) });
+  const spoiling = Object.entries({ Age: `${2 ** 31 - 1}`, ETag: null, 'Last-Modified': null });
+  return mergeHeaders(headers, Object.fromEntries(spoiling.filter(([name]) => !names.includes(name.toLowerCase()))));
 }
 
 /** A listener may add a policy, and change none. */

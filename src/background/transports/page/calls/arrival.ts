@@ -46,7 +46,7 @@ export function cookiesOf(hop: Hop, verdict: HttpVerdict, real: Real | undefined
     route?.cookies && !real?.isHandedOver ? [] : headerValues(verdict.before.response?.headers ?? [], 'set-cookie');
   const lines = headerValues(responseOf(verdict)?.headers ?? [], 'set-cookie').filter((line) => !stored.includes(line));
   if (lines.length === 0 || !hop.hasCookies) return [];
-  return cookiesFrom(lines, hop.url, route ?? { from: hop.url, to: hop.url, cookies: true }, Date.now());
+  return cookiesFrom(lines, hop.url, route, Date.now());
 }
 
 export function takesCookiesBack({ exchange, before }: HttpVerdict): boolean {

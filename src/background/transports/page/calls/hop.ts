@@ -11,7 +11,7 @@ import {
 } from '../../../../http/headers';
 import type { HttpResponse } from '../../../../http/message';
 import { referrerFor } from '../../../../http/referrer';
-import { phraseOf } from '../../../../http/status';
+import { phraseOf, turnsToGet } from '../../../../http/status';
 import { isWebUrl, parseUrl, withoutFragment } from '../../../../http/url';
 import { asBytes } from '../../header-lines';
 import type { Asked } from '../reports';
@@ -80,13 +80,13 @@ export class Hop {
     const count = (this.earlier?.count ?? 0) + 1;
     const isRefused = mode === 'same-origin' && originOf(url) !== this.origin;
     if (redirect !== 'follow' || !isWebUrl(url) || count > MOST_HOPS || isRefused) return undefined;
-    const turnsToGet = status === 303 ? method !== 'HEAD' : status <= 302 && method === 'POST';
-    const lost = [...(turnsToGet ? OF_BODY : []), ...(originOf(url) === originOf(this.url) ? [] : ['authorization'])];
+    const isGet = turnsToGet(status, method);
+    const lost = [...(isGet ? OF_BODY : []), ...(originOf(url) === originOf(this.url) ? [] : ['authorization'])];
     const asked = {
       ...this.asked,
       url,
-      method: turnsToGet ? 'GET' : method,
-      body: turnsToGet ? 'none' : body,
+      method: isGet ? 'GET' : method,
+      body: isGet ? 'none' : body,
     } as const;
     return new Hop(asked, this.origin, { id: this.id, count, hasLeftOrigin: this.hasLeftOrigin }, [
       ...this.without,
