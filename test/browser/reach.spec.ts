@@ -166,3 +166,15 @@ test('a ruleset for one site attaches only there, in time for the first request'
   await page.goto(`${site.origin}/`);
   await expect.poll(async () => (await sluice.tabStatus(id)).debugged).toBe(false);
 });
+
+test('the log says that an edit to a service worker’s own script lasts until its next update check', async ({
+  page,
+  site,
+  load,
+  sluice,
+}) => {
+  await load([onResponse('edit', atPath('/sw.js'), replace('onfetch', 'self.onfetch'))]);
+  await register(page, site);
+  const notes = async () => (await sluice.log()).flatMap((entry) => entry.notes).join(' ');
+  await expect.poll(notes).toMatch(/update checks for a service worker pass the debugger by/);
+});
