@@ -210,6 +210,12 @@ test('the log says that the dev server is down, for a proxy and for a rewrite', 
   await expect.poll(() => notesOf(sluice)).toEqual([told, told]);
 });
 
+test('the log says that the dev server allows no CORS', async ({ site, page, load, sluice }) => {
+  await load([onRequest('dev', undefined, proxy(`${site.other}/cdn`, site.origin))]);
+  expect((await fetchIn(page, `${site.other}/cdn/a`)).status).toBe('failed');
+  await expect.poll(() => notesOf(sluice)).toEqual([['fail', expect.stringMatching(/failed the CORS check/)]]);
+});
+
 test('the log says that a public page lacks the local network permission', async ({
   site,
   live,

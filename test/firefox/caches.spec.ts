@@ -45,6 +45,7 @@ test('a script that Firefox keeps as bytecode is edited and mocked, and other sc
   await load([
     onResponse('edit', atPath('/edited.js'), replace('real', 'edited')),
     onRequest('mock', atPath('/mocked.js'), mock(code('mocked'), { headers: { 'Content-Type': 'text/javascript' } })),
+    onResponse('pages', is('responseHeader', 'contains', 'html', { key: 'Content-Type' }), replace('none', 'such')),
     onResponse('calls', is('resourceType', 'equals', 'xmlhttprequest'), replace('a', 'b')),
   ]);
   expect(await visit()).toEqual(['edited', 'mocked', 'real']);
@@ -74,5 +75,30 @@ test('a rule’s own Cache-Control lets a service worker install, and its edits 
     expect((await fetchIn(page, `/kept?${value}`)).headers['cache-control']).toBe(value);
     await sluice.removeAll();
     expect((await fetchIn(page, `/kept?${value}`)).headers['x-real'], value).toBe('1');
+  }
+});
+
+// It has a Firefox of its own, whose quota no other test has spent.
+test('an edited image does not outlive its rule', async ({ program }) => {
+  const [{ sluice, puppet, close }, site] = await Promise.all([launchFirefox(program), startSite()]);
+  try {
+    const svg = '<svg xmlns="http://www.w3.org/2000/svg" width="11" height="5"/>';
+    site.route('/a.svg', send(svg, 'image/svg+xml', { 'cache-control': 'max-age=600' }));
+    site.route('/app', document('<img src=/a.svg>'));
+    const page = await puppet.newPage();
+    const width = async () => {
+      for (const path of ['/', '/app']) await page.goto(site.origin + path);
+      return page.evaluate(() => document.images[0].naturalWidth);
+    };
+    const { id } = await loadInto(sluice, [onResponse('wide', atPath('/a.svg'), replace('11', '33'))]);
+    const widths = [];
+    for (const isOn of [true, false, true, false]) {
+      await sluice.setRuleset(id, isOn);
+      widths.push(await width());
+    }
+    expect(widths).toEqual([33, 11, 33, 11]);
+  } finally {
+    site.close();
+    await close();
   }
 });

@@ -51,3 +51,24 @@ test('the log tells a failed CORS check from a request that the page’s policy 
     await expect.poll(() => notesOn(path), path).toMatch(/failed the CORS check/);
   await expect.poll(() => notesOn('/forbidden')).toMatch(/^[^.]*api\.test[^.]* was not sent.*Content-Security-Policy/);
 });
+
+test('a worker’s calls to one address each pass their preflight while the others are under way', async ({
+  site,
+  load,
+  open,
+}) => {
+  site.route('/v2/cart', (request, response) =>
+    setTimeout(send('', 'text/plain'), request.method === 'OPTIONS' ? 0 : 300, request, response),
+  );
+  await load([onRequest('dev', undefined, proxy(`${site.origin}/api/`, `${site.at('api.test')}/v2/`))]);
+  const statuses = await (await open('/')).evaluate((url) => {
+    const work = async (url) => {
+      const ask = (method) =>
+        fetch(url, { method, headers: { [`x-${method}`]: '1' } }).then(({ status }) => status, String);
+      postMessage(await Promise.all(['GET', 'PUT', 'DELETE'].map(ask)));
+    };
+    const worker = new Worker(URL.createObjectURL(new Blob([`(${work})('${url}')`])));
+    return new Promise((done) => worker.addEventListener('message', ({ data }) => done(data)));
+  }, `${site.origin}/api/cart`);
+  expect(statuses).toEqual([200, 200, 200]);
+});

@@ -306,3 +306,29 @@ test('a mocked sign-in sets its cookie and leads on with a GET, and the server n
   expect(site.received('/login')).toEqual([]);
   expect(await notesOn('/login')).toMatch(/tab was sent to the mock’s Location.*blocked instead/);
 });
+
+test('a mocked form that leads back to a part of its own page loads that page anew', async ({ site, load, open }) => {
+  site.route('/post', document('<form method=post action=/comment></form>'));
+  await load([onRequest('comment', atPath('/comment'), mock('', { status: 303, headers: { Location: '/post#new' } }))]);
+  const page = await open('/post');
+  await page.evaluate(() => Object.assign(window, { isOld: true }).document.forms[0].submit());
+  await expect.poll(() => page.evaluate(() => `${location.hash} ${window.isOld}`).catch(String)).toBe('#new undefined');
+});
+
+test('the log owns up to a mock that a policy may refuse, and to cookies of another site', async ({
+  site,
+  load,
+  open,
+  notesOn,
+}) => {
+  site.route('/new.js', missing);
+  const markup = `<script src=/new.js></script><img src=${site.other}/pixel>`;
+  site.route('/', document(markup, { 'content-security-policy': "script-src 'self'" }));
+  await load([
+    onRequest('new', atPath('/new.js'), code('new')),
+    onRequest('pixel', atPath('/pixel'), mock('', { status: 302, headers: { Location: '/on', 'Set-Cookie': 'a=1' } })),
+  ]);
+  await open('/');
+  expect(await notesOn('/new.js')).toMatch(/status 404 left no other way.*forbids data: gets nothing/);
+  expect(await notesOn('/pixel')).toMatch(/cookies were not set/);
+});

@@ -82,3 +82,17 @@ test('a script that its server cuts short neither runs nor keeps its page loadin
     expect(await page.evaluate(() => window.half)).toBeUndefined();
   }
 });
+
+test('a page behind a login prompt loads under a body rule, and is edited', async ({ site, load, open, notesOn }) => {
+  const challenge = send('no', 'text/html', { 'www-authenticate': 'Basic realm="staging"' }, 401);
+  site.route('/staging', (request, response) =>
+    (request.headers.authorization ? document('<body>old') : challenge)(request, response),
+  );
+  await load([onResponse('edit', atPath('/staging'), replace('old', 'new'))]);
+  const page = await open(`${site.origin.replace('//', '//user:word@')}/staging`);
+  expect(await page.evaluate(() => document.body.textContent)).toBe('new');
+  expect(site.received('/staging').map(({ headers }) => 'authorization' in headers)).toEqual([false, true]);
+  expect(await notesOn('/staging')).toMatch(
+    /^Rule edit: replaceText was skipped, because Firefox answers this[^.]*\.$/,
+  );
+});

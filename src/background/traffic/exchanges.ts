@@ -1,5 +1,5 @@
 // Runs the engine on held requests and responses.
-import { preflightMethod } from '../../engine/cors';
+import { foreignOriginOf, passesCors, preflightMethod } from '../../engine/cors';
 import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
 import { leaving, routeOf } from '../../engine/proxy';
 import { possibleRules, runStage } from '../../engine/run';
@@ -15,12 +15,12 @@ import type { Versions } from '../state/in-force';
 import type { Lineup } from '../state/lineup';
 import { type ContextParts, contextOf } from './context';
 import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
-import { foreseenEdits, foreseenHeaders, mayUseBody } from './foresight';
+import { foreseenEdits, foreseenHeaders, mayUseScript } from './foresight';
 import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
 import { Streams } from './streams/streams';
-import { whyUnreached } from './unreached';
+import { whyNotAllowed, whyUnreached } from './unreached';
 
 export interface ExchangeParts extends ContextParts, Pick<HoldParts, 'log'> {
   versions: Pick<Versions, 'present' | 'earlier'>;
@@ -112,7 +112,11 @@ export class Exchanges {
   noteFailure(tabId: number, url: string, error: string): void {
     const flight = this.takeDiverted(tabId, url);
     if (!flight || flight.exchange.spare || /^(net::ERR|NS_BINDING)_ABORTED$/.test(error)) return;
-    addNote(flight.exchange, whyUnreached(leaving(flight.exchange).url, error));
+    const { exchange, before } = flight;
+    const [sent, caller] = [leaving(exchange).url, foreignOriginOf(before.request)];
+    // Chromium has no name for a failed CORS check.
+    const isRefused = caller && exchange.response && !passesCors(exchange.response.headers, caller, false);
+    addNote(exchange, isRefused && error === 'net::ERR_FAILED' ? whyNotAllowed(sent) : whyUnreached(sent, error));
     Object.assign(flight, { outcome: 'fail', error: flight.error ?? 'Failed' });
     this.parts.log.write(flight);
   }
@@ -269,7 +273,7 @@ export class Exchanges {
       wantsResponse,
       remark,
       foreseeEdits: () => foreseenEdits(flight, this.parts.world),
-      foreseeBodyUse: () => mayUseBody(flight, this.parts.world),
+      foreseeScriptUse: () => mayUseScript(flight, this.parts.world),
     };
   }
 }

@@ -1,8 +1,10 @@
 // What the rules will make of a response, for a browser that must be told before the rules can run.
 import { dryHost, type World } from '../../engine/dry-host';
+import { forecast } from '../../engine/match';
 import { PREFLIGHT_RUN } from '../../engine/preflight';
 import type { Program } from '../../engine/program';
 import { leaving } from '../../engine/proxy';
+import { RuleScope } from '../../engine/rule-scope';
 import { possibleRules, type RunOptions, runStage } from '../../engine/run';
 import { runResponse } from '../../engine/stages';
 import { Body } from '../../http/body';
@@ -10,9 +12,12 @@ import { changedHeaderNames, type HeaderList, headerValues } from '../../http/he
 import type { HttpResponse } from '../../http/message';
 import { type DnrHeader, setOrRemove } from '../../plan/dnr-rule';
 import { allowsCorsAtResponse, guardedEditsOf, readsOldValue } from '../../plan/guarded';
-import { type Action, definitionOf } from '../../rules/actions';
+import { definitionOf } from '../../rules/actions';
+import type { Comparison } from '../../rules/condition';
 import { createExchange, type Exchange } from '../../rules/exchange';
+import { FIELDS } from '../../rules/fields';
 import { mayEditHeaders, responseBodyNeedOf } from '../../rules/needs';
+import type { Rule } from '../../rules/ruleset';
 import type { Flight } from './flight';
 
 const UNSEEN = Body.unreadable('its headers must go first');
@@ -39,11 +44,26 @@ export function willAllowCors({ exchange, lineup }: Flight, world: World): boole
   return false;
 }
 
-/** A rule that wants only JSON does not count. */
-export function mayUseBody({ exchange, lineup }: Flight, world: World): boolean {
-  const replaces = (action: Action) => action.type === 'setBody' || definitionOf(action).mocks?.(action);
-  return [...possibleRules(lineup.programs, 'response', exchange, dryHost(world))].some(
-    ({ rule }) => responseBodyNeedOf(rule) === 'all' || rule.do.some(replaces),
+const SCRIPT_TYPES = ['text/javascript', 'application/javascript', 'application/x-javascript'];
+
+const isOfType = ({ field, key = '' }: Comparison) =>
+  /^(responseMime|mime)$/.test(field) || (field === 'responseHeader' && /^content-type$/i.test(key));
+
+const usesBody = (rule: Rule) =>
+  responseBodyNeedOf(rule) === 'all' ||
+  rule.do.some((action) => action.type === 'setBody' || definitionOf(action).mocks?.(action));
+
+/** A rule that wants only JSON, or only other types, does not count. */
+export function mayUseScript({ exchange, lineup }: Flight, world: World): boolean {
+  const host = dryHost(world);
+  const isOpen = (comparison: Comparison) => FIELDS[comparison.field].known === 'late' && !isOfType(comparison);
+  const takes = (program: Program, rule: Rule, type: string) => {
+    const response: HttpResponse = { status: 200, headers: [['Content-Type', type]], body: UNSEEN };
+    const scope = new RuleScope({ ...trialOf(exchange), response }, 'response', host, rule, program);
+    return forecast(scope, ['target', 'headers', 'late'], isOpen) !== false;
+  };
+  return [...possibleRules(lineup.programs, 'response', exchange, host)].some(
+    ({ program, rule }) => usesBody(rule) && SCRIPT_TYPES.some((type) => takes(program, rule, type)),
   );
 }
 

@@ -88,8 +88,8 @@ export interface HttpVerdict {
   wantsResponse: boolean;
   /** At the request: the edits to its response that only DNR may make, and must be lent now. It may set `allowsCors`. */
   foreseeEdits(): Promise<DnrHeader[]>;
-  /** At the request: whether a rule may read or replace its response's body. */
-  foreseeBodyUse(): boolean;
+  /** At the request: whether a rule may read or replace its response's body, if that is a script. */
+  foreseeScriptUse(): boolean;
   /** Adds a note to its log entry later, if it turns out otherwise than it was settled. */
   remark(note: string, outcome?: 'pass' | 'fail' | 'cancelled'): void;
 }

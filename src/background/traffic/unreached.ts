@@ -8,6 +8,9 @@ export const NOT_ALLOWED = 'NS_ERROR_DOM_BAD_URI';
 
 const PERMISSION = 'Allow local network access in the site’s settings, at the left of the address bar, and reload.';
 
+export const whyNotAllowed = (url: string): string =>
+  `The call to ${parseUrl(url)?.origin} failed the CORS check. That server, or an allowCors action, must allow the page’s origin.`;
+
 /** `error` is the browser's name for it, such as net::ERR_CONNECTION_REFUSED. */
 export function whyUnreached(url: string, error: string): string {
   const origin = parseUrl(url)?.origin;
@@ -18,7 +21,7 @@ export function whyUnreached(url: string, error: string): string {
   if (/CONNECTION|NAME_NOT_RESOLVED|UNREACHABLE|TIMED_OUT|EMPTY_RESPONSE|UNKNOWN_HOST|NET_(TIMEOUT|RESET)/.test(error))
     return `No server answered at ${origin} (${error}). Start your dev server, or correct the address in the rule.`;
   if (error === NOT_ALLOWED)
-    return `The call to ${origin} failed the CORS check. That server, or an allowCors action, must allow the page’s origin; and in Firefox the server must answer a preflight with a 2xx status.`;
+    return `${whyNotAllowed(url)} In Firefox the server must answer a preflight with a 2xx status.`;
   if (error === UNSENT)
     return `The request to ${origin} was not sent. In Firefox the page’s Content-Security-Policy must allow that address, and a few ports are barred.`;
   return `The request to ${origin} failed (${error}).`;

@@ -1,5 +1,4 @@
 // A request before it is sent: what a listener can do of the rules' verdict, and a note for all that it cannot.
-import browser from 'webextension-polyfill';
 import { allowing, preflightMethod, withCors } from '../../../engine/cors';
 import { leaving, routeOf } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
@@ -19,6 +18,7 @@ import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
 import { asData, isForeign, matters, needsCors, wayOf, withoutBody } from './stand-ins';
+import { loadInTab } from './tab-moves';
 
 export interface Surroundings {
   paused: Set<HeldByListener>;
@@ -50,12 +50,14 @@ function guardedOf(headers: HeaderList, removed: string[] = []): DnrHeader[] {
 
 const openTo = (origin: string): HeaderList => [...allowing(origin), ['Access-Control-Expose-Headers', '*']];
 
-/** What a preflight must be told. A stored answer would outlive the rule. */
-const grantFor = (origin: string, { method, headers }: HttpRequest): HeaderList => [
-  ...allowing(origin),
-  ['Access-Control-Allow-Methods', method],
-  ['Access-Control-Allow-Headers', headers.map(([name]) => name).join(', ')],
-  ['Access-Control-Max-Age', '0'],
+/**
+ * What a preflight must be told. A stored answer would outlive the rule. The lists are added to, because the other
+ * calls that are on their way to the same address get this too.
+ */
+const grantFor = (origin: string, { method, headers }: HttpRequest): DnrHeader[] => [
+  ...guardedOf([...allowing(origin), ['Access-Control-Max-Age', '0']]),
+  { header: 'access-control-allow-methods', operation: 'append', value: method },
+  { header: 'access-control-allow-headers', operation: 'append', value: headers.map(([name]) => name).join(', ') },
 ];
 
 /** Firefox keeps a script that it has often run as bytecode, and shows no filter a script that it takes from there. */
@@ -105,13 +107,13 @@ export class HeldRequest extends HeldByListener {
     // After a redirect from a foreign origin to another, its Origin is "null". Its preflight's is not.
     const isNull = (isAway && isForeign(this.leg)) || headerValue(this.leg.headers, 'origin') === 'null';
     const opening = caller ? openTo(isNull ? 'null' : caller) : [];
-    const grant = caller && details.method !== 'OPTIONS' ? guardedOf(grantFor(caller, before.request)) : undefined;
+    const grant = caller && details.method !== 'OPTIONS' ? grantFor(caller, before.request) : undefined;
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
     if (isAway) await this.followAway(exchange, caller);
     const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
     const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
-    this.skipsCache = details.type === 'script' && verdict.foreseeBodyUse();
+    this.skipsCache = details.type === 'script' && verdict.foreseeScriptUse();
     if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names), names.length > 0);
     // A redirect to another origin takes these off.
     const keepsCookie = exchange.hasOwnCookie || routeOf(exchange)?.cookies;
@@ -174,7 +176,7 @@ export class HeldRequest extends HeldByListener {
   private moveTab(url: string, exchange: Exchange): Delivery {
     addNote(exchange, NOTES.tabMoved);
     return async () => {
-      await browser.tabs.update(this.place.tabId, { url }).catch(ignore);
+      await loadInTab(this.place.tabId, url).catch(ignore);
       return this.delivery({ cancel: true })();
     };
   }

@@ -23,7 +23,7 @@ import { type Answer, editedNames, isDocument, isGuarded, isPassedOn } from './d
 import { HeldByListener } from './held';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
-import { A_DOWNLOAD, GIVEN_UP, NOTES } from './notes';
+import { A_CHALLENGE, A_DOWNLOAD, GIVEN_UP, NOTES } from './notes';
 import type { Outcome } from './outcome';
 import { matters } from './stand-ins';
 
@@ -70,6 +70,7 @@ export class HeldResponse extends HeldByListener {
         }[read],
       );
     });
+    if (outcome.isChallenge) return { ...came, body: untouchable(A_CHALLENGE, body.options.size) };
     if (leg.facts.resourceType === 'websocket') return { ...came, body: Body.NONE };
     return { ...came, body: leg.facts.resourceType === 'media' ? untouchable(A_STREAM, body.options.size) : body };
   }

@@ -1,6 +1,7 @@
 import { cookiesFrom } from '../../../engine/proxy';
 import { headerValues } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
+import { siteOf } from '../../../http/site';
 import { isRedirect, turnsToGet } from '../../../http/status';
 import { isPlainAbort } from '../../../plan/shortfalls';
 import { LISTENER } from '../../../plan/transports';
@@ -91,9 +92,11 @@ export abstract class HeldByListener extends HeldHttp {
     };
   }
 
-  /** A listener's redirect has no headers. */
-  private storeCookiesOf({ headers }: HttpResponse): Promise<string[]> {
-    const { url } = this.leg;
-    return storeCookies(this.place.tabId, cookiesFrom(headerValues(headers, 'set-cookie'), url, undefined, Date.now()));
+  /** A listener's redirect has no headers. Firefox keeps the cookies of other sites than the page's in jars of their own. */
+  private async storeCookiesOf({ headers }: HttpResponse): Promise<string[]> {
+    const { url, facts, place } = this.leg;
+    const cookies = cookiesFrom(headerValues(headers, 'set-cookie'), url, undefined, Date.now());
+    const isOwn = !place.worker && siteOf(url) === siteOf(facts.pageUrl);
+    return isOwn || cookies.length === 0 ? storeCookies(place.tabId, cookies) : [NOTES.cookiesNotSet];
   }
 }

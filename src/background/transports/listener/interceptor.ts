@@ -17,6 +17,7 @@ import { HeldRequest, type Surroundings } from './held-request';
 import { HeldFailure, HeldResponse } from './held-response';
 import type { Injector } from './injector';
 import { Leg } from './leg';
+import type { MemoryCaches } from './memory-caches';
 import { GIVEN_UP, NOTES } from './notes';
 import { Outcome } from './outcome';
 import { takesData } from './stand-ins';
@@ -32,6 +33,7 @@ export interface InterceptorParts {
 interface Parts extends InterceptorParts, Pick<Surroundings, 'expect' | 'imports'> {
   experience: Experience;
   injector: Injector;
+  memoryCaches: Pick<MemoryCaches, 'noteEdit'>;
 }
 
 /** The last is also what a block gives. */
@@ -172,6 +174,7 @@ export class Interceptor {
   private begin(details: Details, last?: Leg, hasMetRules = false): Leg {
     const leg = new Leg(details, factsOf(details, this.parts.tabs.get(details.tabId)?.url), last?.id, hasMetRules);
     leg.wasRedirected = last?.wasRedirected ?? false;
+    if (leg.facts.resourceType === 'image') leg.onFiltered = () => this.parts.memoryCaches.noteEdit();
     if (isPassedOn(details)) leg.waitingTab = this.tabMoves.tabOf(leg);
     this.legs.set(details.requestId, leg);
     return leg;

@@ -4,7 +4,7 @@ import type { Fault } from '../../../commands/results';
 import { recall, remember } from '../../runtime/session-memory';
 
 const QUOTA = { calls: 20, ms: 10 * 60_000 };
-/** So many calls are kept for changes that claim new addresses. */
+/** So many calls are kept for the changes that need one: those that claim new addresses, or may undo an image's edit. */
 const RESERVE = 12;
 
 const BEHIND: Fault = {
@@ -14,20 +14,36 @@ const BEHIND: Fault = {
 };
 
 export class MemoryCaches {
+  private hasEdits = false;
   private retry?: ReturnType<typeof setTimeout>;
 
-  /** While a clearing that new claims need waits for the quota. */
+  /** While a clearing that is needed waits for the quota. */
   get fault(): Fault | undefined {
     return this.retry === undefined ? undefined : BEHIND;
   }
 
-  async clear(hasNewClaims: boolean): Promise<void> {
+  /** An edited image stays in memory even with `no-store`. */
+  noteEdit(): void {
+    if (!this.hasEdits) void remember('edited images', true);
+    this.hasEdits = true;
+  }
+
+  async holdEdits(): Promise<boolean> {
+    return this.hasEdits || Boolean(await recall('edited images'));
+  }
+
+  async clear(isNeeded: boolean): Promise<void> {
     const now = Date.now();
     const times = ((await recall<number[]>('cache clearings')) ?? []).filter((time) => time > now - QUOTA.ms);
-    if (times.length < QUOTA.calls - (hasNewClaims ? 0 : RESERVE)) {
+    if (times.length < QUOTA.calls - (isNeeded ? 0 : RESERVE)) {
       this.retry = void clearTimeout(this.retry);
-      await Promise.all([browser.webRequest.handlerBehaviorChanged(), remember('cache clearings', [...times, now])]);
-    } else if (hasNewClaims) {
+      this.hasEdits = false;
+      await Promise.all([
+        browser.webRequest.handlerBehaviorChanged(),
+        remember('edited images', false),
+        remember('cache clearings', [...times, now]),
+      ]);
+    } else if (isNeeded) {
       clearTimeout(this.retry);
       this.retry = setTimeout(() => this.clear(true), (times[0] ?? now) + QUOTA.ms + 1000 - now);
     }

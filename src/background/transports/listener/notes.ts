@@ -5,6 +5,8 @@ const ONLY_CALLS = 'Firefox allows that only for a page’s own fetch, asynchron
 
 export const A_DOWNLOAD = 'Firefox keeps a download from every rule';
 
+export const A_CHALLENGE = 'Firefox answers this response itself, with a login';
+
 export const GIVEN_UP = 'the page gave it up';
 
 export const NOTES = {
@@ -13,6 +15,8 @@ export const NOTES = {
   spare: `No mock will answer if this request fails. ${ONLY_CALLS}`,
   status: (status: number) => `The status stayed ${status}. ${ONLY_CALLS}`,
   keptMethod: 'The redirect kept the method and the body, as Firefox does whatever the status.',
+  cookiesNotSet:
+    'The mock’s cookies were not set: in Firefox a redirect can set them only for the site of its tab’s page.',
   tabMoved:
     'The tab was sent to the mock’s Location, with no referrer: a redirect in Firefox would have kept the form.',
   moved: 'In Firefox this request was moved by a redirect, which the page sees.',
@@ -38,13 +42,15 @@ export const NOTES = {
   asData: (status: number) =>
     `Firefox got the mock from a data: address, with ${status === 200 ? '' : `the status 200 in place of ${status} and `}no header but its type.`,
   overReal:
-    'Firefox cannot answer this request by itself, so the server was asked, and the mock took the place of its response.',
+    'Firefox cannot answer this request by itself, so the server was asked, for the mock to take the place of its response.',
   noWay: (method: string) =>
     `It was blocked instead: Firefox could mock this ${method} only by sending it to the server.`,
   notCarried: (status: number) =>
     `The mock was not used: Firefox cannot put it in the place of this response, whose status is ${status}.`,
   dataRefused:
     'The page refused the mock’s data: address. Reload: Firefox will then put the mock in the place of the server’s response.',
+  lastWay: (status: number) =>
+    `The server’s status ${status} left no other way. A page whose Content-Security-Policy forbids data: gets nothing.`,
   serverDown: (error: string, hasOtherWay: boolean) =>
     `Firefox needed a response from the server to put the mock in its place, and got none (${error}).${hasOtherWay ? ' Reload: the mock will then come from a data: address.' : ''}`,
 };

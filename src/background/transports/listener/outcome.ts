@@ -51,6 +51,13 @@ export class Outcome {
     };
   }
 
+  /** Firefox asks for a login, and makes the request again. A filter would be left in the way of that response. */
+  get isChallenge(): boolean {
+    const { status, headers } = this.came;
+    const name = status === 401 ? 'www-authenticate' : status === 407 && 'proxy-authenticate';
+    return name !== false && headerValues(headers, name).some((line) => /^(basic|digest|ntlm|negotiate)\b/i.test(line));
+  }
+
   /** The listener's answer. With `keepsBody`, the body stays in the leg's filter. */
   send(wanted: HeaderList, keepsBody = false): Answer {
     const { leg, came, details } = this;
@@ -63,7 +70,8 @@ export class Outcome {
         : [...came.headers.filter((line) => !isEdited(line)), ...wanted.filter(isEdited), ...policies];
     this.sent = sent;
 
-    const hasBody = !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent });
+    const hasBody =
+      !hasNoBody(came.status, details.method) && !isRedirect({ ...came, headers: sent }) && !this.isChallenge;
     if (hasBody)
       Object.assign(leg.shaping, {
         length: statedLength(came.headers),
@@ -89,7 +97,7 @@ export class Outcome {
     if (simple) return { answer: simple };
     const isCarried = carries(leg, came.status, mock);
     if (!isCarried && takesData(leg)) {
-      note(NOTES.asData(mock.status));
+      note(`${NOTES.asData(mock.status)} ${NOTES.lastWay(came.status)}`);
       return { answer: asData(mock) };
     }
     // A call with the wrong status and the mock's body is nearer to the mock than the server's response is.

@@ -12,6 +12,12 @@ import type { Leg } from './leg';
 const LEAVING_MS = 1000;
 const ARRIVAL_MS = 5000;
 
+/** Loads a new document, even where only the fragment differs. */
+export async function loadInTab(tabId: number, url: string): Promise<void> {
+  const { url: shown = '' } = await browser.tabs.update(tabId, { url });
+  if (url.includes('#') && withoutFragment(shown) === withoutFragment(url)) await browser.tabs.reload(tabId);
+}
+
 export class TabMoves {
   /** By the address that they were sent to. */
   private readonly underWay = new Map<string, Leg>();

@@ -60,11 +60,12 @@ export class ListenerTransport implements Transport, Presence {
   constructor(private readonly parts: Parts) {
     this.injector = new Injector(parts.mayUseUserScripts);
     this.imports = new Imports(parts.lend);
-    const { experience, injector, imports } = this;
+    const { experience, injector, imports, memoryCaches } = this;
     this.interceptor = new Interceptor({
       ...parts,
       experience,
       injector,
+      memoryCaches,
       imports,
       expect: (...given) => this.expect(...given),
     });
@@ -140,7 +141,9 @@ export class ListenerTransport implements Transport, Presence {
       before.key !== after.key && after.claims.some(({ glob }) => !before.claims.some((old) => old.glob === glob));
     const hasNewClaims =
       gains(last.byDefault, next.byDefault) || tabs.some(({ id }) => gains(last.forTab(id), next.forTab(id)));
-    if (hasNewClaims || (isNew && this.filters.length > 0)) await this.memoryCaches.clear(hasNewClaims);
+    const hasChanged = isNew || tabs.some(({ id }) => last.forTab(id).key !== next.forTab(id).key);
+    const isNeeded = hasNewClaims || (hasChanged && (await this.memoryCaches.holdEdits()));
+    if (isNeeded || (isNew && this.filters.length > 0)) await this.memoryCaches.clear(isNeeded);
   }
 
   async shutDown(): Promise<void> {
