@@ -1,5 +1,5 @@
 // Runs the engine on held requests and responses.
-import { foreignOriginOf, passesCors, preflightMethod } from '../../engine/cors';
+import { preflightMethod } from '../../engine/cors';
 import { PREFLIGHT_RUN, runPreflight } from '../../engine/preflight';
 import { leaving, routeOf } from '../../engine/proxy';
 import { possibleRules, runStage } from '../../engine/run';
@@ -20,7 +20,7 @@ import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
 import { Redirects } from './redirects';
 import { Streams } from './streams/streams';
-import { whyNotAllowed, whyUnreached } from './unreached';
+import { whyFailed } from './unreached';
 
 export interface ExchangeParts extends ContextParts, Pick<HoldParts, 'log'> {
   versions: Pick<Versions, 'present' | 'earlier'>;
@@ -112,11 +112,7 @@ export class Exchanges {
   noteFailure(tabId: number, url: string, error: string): void {
     const flight = this.takeDiverted(tabId, url);
     if (!flight || flight.exchange.spare || /^(net::ERR|NS_BINDING)_ABORTED$/.test(error)) return;
-    const { exchange, before } = flight;
-    const [sent, caller] = [leaving(exchange).url, foreignOriginOf(before.request)];
-    // Chromium has no name for a failed CORS check.
-    const isRefused = caller && exchange.response && !passesCors(exchange.response.headers, caller, false);
-    addNote(exchange, isRefused && error === 'net::ERR_FAILED' ? whyNotAllowed(sent) : whyUnreached(sent, error));
+    addNote(flight.exchange, whyFailed(flight, error));
     Object.assign(flight, { outcome: 'fail', error: flight.error ?? 'Failed' });
     this.parts.log.write(flight);
   }

@@ -1,5 +1,8 @@
 // Why a request that a rule sent to another server did not get there, and what to do about it.
+import { foreignOriginOf, passesCors } from '../../engine/cors';
+import { leaving } from '../../engine/proxy';
 import { parseUrl } from '../../http/url';
+import type { Flight } from './flight';
 
 /** Stands for the error of a call that failed before any listener heard of it. */
 export const UNSENT = 'unsent';
@@ -8,7 +11,7 @@ export const NOT_ALLOWED = 'NS_ERROR_DOM_BAD_URI';
 
 const PERMISSION = 'Allow local network access in the site’s settings, at the left of the address bar, and reload.';
 
-export const whyNotAllowed = (url: string): string =>
+const whyNotAllowed = (url: string): string =>
   `The call to ${parseUrl(url)?.origin} failed the CORS check. That server, or an allowCors action, must allow the page’s origin.`;
 
 /** `error` is the browser's name for it, such as net::ERR_CONNECTION_REFUSED. */
@@ -25,6 +28,13 @@ export function whyUnreached(url: string, error: string): string {
   if (error === UNSENT)
     return `The request to ${origin} was not sent. In Firefox the page’s Content-Security-Policy must allow that address, and a few ports are barred.`;
   return `The request to ${origin} failed (${error}).`;
+}
+
+/** Chromium has no name for a failed CORS check, but the response gives one away. */
+export function whyFailed({ exchange, before }: Flight, error: string): string {
+  const [{ url }, caller] = [leaving(exchange), foreignOriginOf(before.request)];
+  const isRefused = caller && exchange.response && !passesCors(exchange.response.headers, caller, false);
+  return isRefused && error === 'net::ERR_FAILED' ? whyNotAllowed(url) : whyUnreached(url, error);
 }
 
 /** A page is not told why a socket failed. */
