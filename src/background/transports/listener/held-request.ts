@@ -1,23 +1,24 @@
 // A request before it is sent: what a listener can do of the rules' verdict, and a note for all that it cannot.
-import { allowing, preflightMethod, withCors } from '../../../engine/cors';
+import { preflightMethod, withCors } from '../../../engine/cors';
 import { leaving, routeOf } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
-import { type HeaderList, headerRecordOf, headerValue } from '../../../http/headers';
+import { type HeaderList, headerValue } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
 import { turnsToGet } from '../../../http/status';
-import { type DnrHeader, setOrRemove } from '../../../plan/dnr-rule';
+import type { DnrHeader } from '../../../plan/dnr-rule';
 import { addNote, type Ending, type Exchange } from '../../../rules/exchange';
 import { ignore } from '../../runtime/ignore';
 import type { Delivery, HttpVerdict } from '../../traffic/held';
 import { emptyHeaderNote, type Lines } from '../header-lines';
-import { type Answer, editedNames, isDocument, isGuarded, isPassedOn, linesWith, originOf } from './details';
+import { type Answer, editedNames, isDocument, isPassedOn, linesWith, originOf } from './details';
 import type { Experience } from './experience';
 import { HeldByListener } from './held';
 import type { Imports } from './imports';
 import { watchIntegrity } from './integrity';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
-import { asData, isForeign, matters, needsCors, wayOf, withoutBody } from './stand-ins';
+import { guardedOf, openingFor, openTo } from './opening';
+import { asData, matters, wayOf, withoutBody } from './stand-ins';
 import { loadInTab } from './tab-moves';
 
 export interface Surroundings {
@@ -38,26 +39,6 @@ const POLICIES = [
   'x-frame-options',
   'cross-origin-opener-policy',
   'cross-origin-embedder-policy',
-];
-
-/** DNR's edits for those of the headers that a listener may not set. `removed` go unless they are among them. */
-function guardedOf(headers: HeaderList, removed: string[] = []): DnrHeader[] {
-  const wanted = headerRecordOf(headers);
-  return [...new Set([...Object.keys(wanted), ...removed])]
-    .filter(isGuarded)
-    .map((header) => setOrRemove(header, wanted[header] || undefined));
-}
-
-const openTo = (origin: string): HeaderList => [...allowing(origin), ['Access-Control-Expose-Headers', '*']];
-
-/**
- * What a preflight must be told. A stored answer would outlive the rule. The lists are added to, because the other
- * calls that are on their way to the same address get this too.
- */
-const grantFor = (origin: string, { method, headers }: HttpRequest): DnrHeader[] => [
-  ...guardedOf([...allowing(origin), ['Access-Control-Max-Age', '0']]),
-  { header: 'access-control-allow-methods', operation: 'append', value: method },
-  { header: 'access-control-allow-headers', operation: 'append', value: headers.map(([name]) => name).join(', ') },
 ];
 
 /** Firefox keeps a script that it has often run as bytecode, and shows no filter a script that it takes from there. */
@@ -97,28 +78,23 @@ export class HeldRequest extends HeldByListener {
     const names = editedNames(before.request.headers, request.headers);
     for (const name of names) if (headerValue(request.headers, name) === '') addNote(exchange, emptyHeaderNote(name));
 
-    const { url, facts, details } = this.leg;
+    const { url, details } = this.leg;
     const isMoved = request.url !== url;
     const foreseen = isPreflight || !verdict.wantsResponse ? [] : await verdict.foreseeEdits();
-    // Where the page asked its own origin, it must not meet CORS merely because a rule has moved the request.
     const isAway = originOf(request.url) !== originOf(url);
-    const isOpened = (isAway && !isForeign(this.leg)) || (exchange.allowsCors && needsCors(this.leg));
-    const caller = isOpened && !isPreflight && !isDocument(details) ? facts.initiator : undefined;
-    // After a redirect from a foreign origin to another, its Origin is "null". Its preflight's is not.
-    const isNull = (isAway && isForeign(this.leg)) || headerValue(this.leg.headers, 'origin') === 'null';
-    const opening = caller ? openTo(isNull ? 'null' : caller) : [];
-    const grant = caller && details.method !== 'OPTIONS' ? grantFor(caller, before.request) : undefined;
+    const opening = isPreflight ? undefined : openingFor(this.leg, isAway, Boolean(exchange.allowsCors));
     if (isMoved) addNote(exchange, NOTES.moved);
     if (isMoved) watchIntegrity(this.leg);
-    if (isAway) await this.followAway(exchange, caller);
-    const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && headerValue(opening, header) === undefined;
-    const edits = [...guardedOf(opening), ...foreseen.filter(isDue)];
+    if (isAway) await this.followAway(exchange, opening?.caller);
+    const opened = opening?.edits ?? [];
+    const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && !opened.some((one) => one.header === header);
+    const edits = [...opened, ...foreseen.filter(isDue)];
     this.skipsCache = details.type === 'script' && verdict.foreseeScriptUse();
     if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names), names.length > 0);
     // A redirect to another origin takes these off.
     const keepsCookie = exchange.hasOwnCookie || routeOf(exchange)?.cookies;
     const restored = [...new Set([...names, 'authorization', ...(keepsCookie ? ['cookie'] : [])])];
-    return this.sendOn(request, restored, edits, grant);
+    return this.sendOn(request, restored, edits, opening?.grant);
   }
 
   /** A page or a file that is proxied to another origin finds other files by its new address. */
@@ -128,7 +104,7 @@ export class HeldRequest extends HeldByListener {
     const isCode = /^(script|stylesheet)$/.test(facts.resourceType);
     if (!route || !(isCode || isDocument(details))) return;
     addNote(exchange, NOTES.away(route));
-    if (caller) await this.around.imports.open(this.leg, route.to, guardedOf(openTo(caller)));
+    if (caller) await this.around.imports.open(this.leg, route.to, openTo(caller));
   }
 
   /** The request as it can leave. The exchange is made to agree, so that the log shows what was sent. */
