@@ -93,6 +93,32 @@ test('a page behind a login prompt loads under a body rule, and is edited', asyn
   expect(await page.evaluate(() => document.body.textContent)).toBe('new');
   expect(site.received('/staging').map(({ headers }) => 'authorization' in headers)).toEqual([false, true]);
   expect(await notesOn('/staging')).toMatch(
-    /^Rule edit: replaceText was skipped, because Firefox answers this[^.]*\.$/,
+    /^Rule edit: replaceText was skipped, because Firefox may answer this[^.]*\.$/,
   );
+});
+
+test('a call to another origin reads an edited 401, and one that logs in gets the edited response', async ({
+  site,
+  load,
+  open,
+}) => {
+  const headers = { 'www-authenticate': 'Basic realm="api"', 'access-control-allow-origin': '*' };
+  site.route('/me', (request, response) =>
+    (request.headers.authorization ? send('old in', 'text/plain') : send('old out', 'text/plain', headers, 401))(
+      request,
+      response,
+    ),
+  );
+  await load([onResponse('edit', atPath('/me'), replace('old', 'new'))]);
+  const page = await open('/');
+  expect((await fetchIn(page, `${site.other}/me`)).text).toBe('new out');
+  const text = await page.evaluate(
+    () =>
+      new Promise((done) => {
+        const xhr = Object.assign(new XMLHttpRequest(), { timeout: 5000, onloadend: () => done(xhr.responseText) });
+        xhr.open('GET', '/me', true, 'user', 'word');
+        xhr.send();
+      }),
+  );
+  expect(text).toBe('new in');
 });

@@ -25,6 +25,7 @@ export interface Shaping {
   isAllOrNothing?: boolean;
   /** A document whose filter closes before the server has ended may never finish loading. */
   awaitsEnd?: boolean;
+  onReplace?(): void;
   /** Edits the start of the body. It may give nothing, to be asked again with more. */
   lead?(start: Uint8Array, isWhole: boolean): Uint8Array | undefined;
 }
@@ -108,6 +109,7 @@ export class BodyFilter {
   }
 
   replace(bytes: Uint8Array): void {
+    this.shaping.onReplace?.();
     this.write(bytes);
     const isDue = () => !this.shaping.awaitsEnd || this.source === 'whole';
     const timer = isDue() ? undefined : setTimeout(() => this.end('close'), END_MS);

@@ -174,7 +174,7 @@ export class Interceptor {
   private begin(details: Details, last?: Leg, hasMetRules = false): Leg {
     const leg = new Leg(details, factsOf(details, this.parts.tabs.get(details.tabId)?.url), last?.id, hasMetRules);
     leg.wasRedirected = last?.wasRedirected ?? false;
-    if (leg.facts.resourceType === 'image') leg.onFiltered = () => this.parts.memoryCaches.noteEdit();
+    if (leg.facts.resourceType === 'image') leg.shaping.onReplace = () => this.parts.memoryCaches.noteEdit();
     if (isPassedOn(details)) leg.waitingTab = this.tabMoves.tabOf(leg);
     this.legs.set(details.requestId, leg);
     return leg;

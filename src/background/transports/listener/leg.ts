@@ -23,8 +23,6 @@ export class Leg {
   mock?: { response: HttpResponse; isData: boolean };
   /** Adds to its log entry, once it has one. */
   remark: HttpVerdict['remark'] = () => {};
-  /** Told when its body is about to go through a filter. */
-  onFiltered?: () => void;
   /** Its request or its response, whichever the pipeline was given last. */
   held?: Pick<Held, 'drop'>;
   /** A rule has asked for the whole of its response's body. */
@@ -68,7 +66,6 @@ export class Leg {
 
   /** It can be made only while the response's headers are held. */
   get body(): BodyFilter {
-    this.onFiltered?.();
     this.filter ??= new BodyFilter(this.requestId, this.shaping, (trouble) => {
       if (trouble === 'cut') this.remark(NOTES.cut);
       else if (trouble === 'detached' && isDocument(this.details)) this.remark(NOTES.download, 'pass');

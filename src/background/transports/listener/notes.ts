@@ -5,7 +5,7 @@ const ONLY_CALLS = 'Firefox allows that only for a page’s own fetch, asynchron
 
 export const A_DOWNLOAD = 'Firefox keeps a download from every rule';
 
-export const A_CHALLENGE = 'Firefox answers this response itself, with a login';
+export const A_CHALLENGE = 'Firefox may answer this response itself, with a login';
 
 export const GIVEN_UP = 'the page gave it up';
 

@@ -8,7 +8,7 @@ import type { Shaping } from './body-filter';
 import { type Answer, type Details, editedNames, isDocument, isGuarded, linesWith } from './details';
 import type { Leg } from './leg';
 import { NOTES } from './notes';
-import { asData, carries, takesData, withoutBody } from './stand-ins';
+import { asData, carries, needsCors, takesData, withoutBody } from './stand-ins';
 
 const POLICY = 'content-security-policy';
 /** A page's process keeps its own copies of these, edited bodies and all. */
@@ -51,10 +51,11 @@ export class Outcome {
     };
   }
 
-  /** Firefox asks for a login, and makes the request again. A filter would be left in the way of that response. */
+  /** Firefox may ask for a login, and make the request again. A filter would be left in the way of that response. */
   get isChallenge(): boolean {
     const { status, headers } = this.came;
-    const name = status === 401 ? 'www-authenticate' : status === 407 && 'proxy-authenticate';
+    const isAnonymous = () => needsCors(this.leg) && !headerValue(headers, 'access-control-allow-credentials');
+    const name = status === 401 && !isAnonymous() ? 'www-authenticate' : status === 407 && 'proxy-authenticate';
     return name !== false && headerValues(headers, name).some((line) => /^(basic|digest|ntlm|negotiate)\b/i.test(line));
   }
 
