@@ -41,7 +41,7 @@ test('the log says that a page gave a request up, and what a listener left undon
 }) => {
   new WebSocketServer({ server: site.http });
   site.route('/late', send('{"a":0}', 'application/json'));
-  const [wait, edit] = [{ type: 'delay', ms: 600 }, patch({ op: 'replace', path: '/a', value: 1 })];
+  const [wait, edit] = [{ type: 'delay', ms: 2000 }, patch({ op: 'replace', path: '/a', value: 1 })];
   await load([
     onRequest('early', atPath('/early'), wait),
     onResponse('late', atPath('/late'), wait, edit),
@@ -52,8 +52,16 @@ test('the log says that a page gave a request up, and what a listener left undon
   const page = await open('/');
   await page.evaluate(async () => {
     await new Promise((opened) => new WebSocket(`ws://${location.host}/socket`).addEventListener('open', opened));
-    for (const path of ['/early', '/late']) await fetch(path, { signal: AbortSignal.timeout(200) }).catch(() => {});
   });
+  for (const path of ['/early', '/late']) {
+    await page.evaluate((path) => {
+      window.asking = new AbortController();
+      fetch(path, { signal: asking.signal }).catch(() => {});
+    }, path);
+    const isHeld = async () => (await sluice.log()).some(({ url }) => url.endsWith(path));
+    await expect.poll(isHeld, { intervals: [20] }).toBe(true);
+    await page.evaluate(() => asking.abort());
+  }
   for (const path of ['/slow', '/down']) await fetchIn(page, path, { method: 'POST', body: 'a' });
   const entries = async () => (await sluice.log()).map(({ rules, outcome, notes }) => [...rules, outcome, `${notes}`]);
   await expect.poll(entries).toEqual([
