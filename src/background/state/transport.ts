@@ -18,6 +18,10 @@ export interface Change {
   plans(): Promise<Map<string, RulesetPlan>>;
 }
 
+/** Whether the rules differ, or those that some tab runs. */
+export const changesRules = ({ last, next, isNew, tabs }: Change): boolean =>
+  isNew || tabs.some(({ id }) => last.forTab(id).key !== next.forTab(id).key);
+
 /** A change goes through `widen`, `follow` and `narrow`. It may be the same as the last, and then must cost little. */
 export interface Transport {
   readonly abilities: Abilities;

@@ -19,7 +19,7 @@ import type { Catalog } from '../../state/rulesets/catalog';
 import { hasSwitches } from '../../state/switches';
 import type { Commit, TabEvents } from '../../state/tab-events';
 import type { Tab, Tabs } from '../../state/tabs';
-import { type Change, type Presence, type Transport, whyAbsent } from '../../state/transport';
+import { type Change, changesRules, type Presence, type Transport, whyAbsent } from '../../state/transport';
 import type { Pipeline } from '../../traffic/pipeline';
 import { filterMaker } from '../request-filters';
 import type { TicketOffice, WorkerHost } from '../to-page';
@@ -159,10 +159,9 @@ export class DebuggerTransport implements Transport, Presence {
     await Promise.all(unknown.map(({ id }) => isolation.inspect(id)));
   }
 
-  async follow({ last, next, isNew, tabs }: Change): Promise<void> {
-    const isSame = ({ id }: Tab) => last.forTab(id).key === next.forTab(id).key;
-    if (isNew || !tabs.every(isSame)) this.workers.serve();
-    this.tune(next);
+  async follow(change: Change): Promise<void> {
+    if (changesRules(change)) this.workers.serve();
+    this.tune(change.next);
     this.watchdog.guard();
     this.siteWorkers.keepLooking(this.attachments.tabIds().length > 0);
     await this.siteWorkers.look();

@@ -15,7 +15,7 @@ import type { Lineup } from '../../state/lineup';
 import { hasSwitches } from '../../state/switches';
 import type { TabEvents } from '../../state/tab-events';
 import type { Tabs } from '../../state/tabs';
-import type { Change, Lend, Presence, Transport } from '../../state/transport';
+import { type Change, changesRules, type Lend, type Presence, type Transport } from '../../state/transport';
 import { type Details, originOf } from './details';
 import { Experience } from './experience';
 import { DOCUMENTS, filtersFor } from './filters';
@@ -141,8 +141,7 @@ export class ListenerTransport implements Transport, Presence {
       before.key !== after.key && after.claims.some(({ glob }) => !before.claims.some((old) => old.glob === glob));
     const hasNewClaims =
       gains(last.byDefault, next.byDefault) || tabs.some(({ id }) => gains(last.forTab(id), next.forTab(id)));
-    const hasChanged = isNew || tabs.some(({ id }) => last.forTab(id).key !== next.forTab(id).key);
-    const isNeeded = hasNewClaims || (hasChanged && (await this.memoryCaches.holdEdits()));
+    const isNeeded = hasNewClaims || (changesRules(change) && (await this.memoryCaches.holdEdits()));
     if (isNeeded || (isNew && this.filters.length > 0)) await this.memoryCaches.clear(isNeeded);
   }
 
