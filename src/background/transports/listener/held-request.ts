@@ -89,7 +89,7 @@ export class HeldRequest extends HeldByListener {
     const opened = opening?.edits ?? [];
     const isDue = ({ header }: DnrHeader) => matters(header, this.leg) && !opened.some((one) => one.header === header);
     const edits = [...opened, ...foreseen.filter(isDue)];
-    this.skipsCache = details.type === 'script' && verdict.foreseeScriptUse();
+    this.skipsCache = details.type === 'script' && verdict.wantsResponse && verdict.foreseeScriptUse();
     if (!isMoved && edits.length === 0) return this.delivery(this.sending(request.headers, names), names.length > 0);
     // A redirect to another origin takes these off.
     const keepsCookie = exchange.hasOwnCookie || routeOf(exchange)?.cookies;
@@ -129,9 +129,9 @@ export class HeldRequest extends HeldByListener {
   }
 
   private sending(headers: HeaderList, names: string[], { requestHeaders = [] } = this.leg.details): Answer {
+    if (names.length === 0 && !this.skipsCache) return undefined;
     const lines = linesWith(requestHeaders, headers, names);
-    if (this.skipsCache) return { requestHeaders: linesWith(lines as Lines, PAST_THE_CACHE, ['cache-control']) };
-    return names.length > 0 ? { requestHeaders: lines } : undefined;
+    return { requestHeaders: this.skipsCache ? linesWith(lines as Lines, PAST_THE_CACHE, ['cache-control']) : lines };
   }
 
   /** DNR chooses its rules at the start of a request, so even one that stays where it is must start again for new ones. */
