@@ -17,7 +17,7 @@ export function noteRemade(exchange: Exchange, event: Protocol.Fetch.RequestPaus
   if (!isDocument && !(event.resourceType === 'Other' && mimeTypeOf(headers)?.endsWith('script'))) return;
   exchange.isNoLongerLocal = looksLocal(leaving(exchange).url);
   addNote(exchange, isDocument ? `Sluice made this document, ${COST}` : `Sluice made this worker, ${COST}`);
-  if (headerValue(Object.entries(event.request.headers), 'service-worker')) addNote(exchange, UPDATES);
   if (exchange.isNoLongerLocal)
     addNote(exchange, 'That stops hot reload. To add code, inject a script or a style instead.');
+  if (headerValue(Object.entries(event.request.headers), 'service-worker')) addNote(exchange, UPDATES);
 }
