@@ -27,6 +27,9 @@ export async function fetchIn(page, url, init = {}) {
   }
 }
 
+/** All the log's notes, a line each. */
+export const notesOf = async (sluice) => (await sluice.log()).flatMap(({ notes }) => notes).join('\n');
+
 /** Imports a list of Sluice rules, any document, or source text, and insists that it has no error. */
 export async function loadInto(sluice, source, name = 'rules.json') {
   const document = Array.isArray(source) && source.every((rule) => rule.do) ? { sluice: 1, rules: source } : source;

@@ -4,9 +4,8 @@ import { encodeText } from '../../src/http/charset';
 import { makeFolder } from '../support/folder';
 import { atPath, block, is, mock, onRequest, onResponse, replace, setHeader, under } from '../support/rules';
 import { document, moved, send, startSite } from '../support/server';
+import { notesOf } from './fixtures';
 import { button, expect, fetchIn, field, previewImport, test } from './ui-fixtures';
-
-const notesOf = async (sluice) => (await sluice.log()).flatMap(({ notes }) => notes).join('\n');
 
 test('a condition reads the Accept-Language that the server gets, and an empty header is sent', async ({
   page,

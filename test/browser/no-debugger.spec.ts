@@ -13,7 +13,7 @@ import {
   under,
 } from '../support/rules';
 import { document, moved, send, startSite } from '../support/server';
-import { test as base, expect, fetchIn } from './fixtures';
+import { test as base, expect, fetchIn, notesOf } from './fixtures';
 
 const test = base.extend({
   page: async ({ sluice, open }, use) => {
@@ -23,7 +23,6 @@ const test = base.extend({
 });
 
 const post = (body, more = {}) => ({ method: 'POST', body, ...more });
-const notesOf = async (sluice) => (await sluice.log()).flatMap(({ notes }) => notes).join('\n');
 
 const there = { type: 'setHeader', name: 'X-Passing', value: '{{method}}' };
 

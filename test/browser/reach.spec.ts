@@ -1,7 +1,7 @@
 import { FETCH_API, MOCK_API, register, script } from '../support/reach';
 import { atPath, is, onRequest, onResponse, patch, replace, setHeader, under } from '../support/rules';
 import { document, send } from '../support/server';
-import { expect, fetchIn, test } from './fixtures';
+import { expect, fetchIn, notesOf, test } from './fixtures';
 
 test('cross-site frames at any depth, and their workers, from their first request', async ({ page, site, load }) => {
   const third = `http://third.test:${site.port}`;
@@ -175,6 +175,5 @@ test('the log says that an edit to a service worker’s own script lasts until i
 }) => {
   await load([onResponse('edit', atPath('/sw.js'), replace('onfetch', 'self.onfetch'))]);
   await register(page, site);
-  const notes = async () => (await sluice.log()).flatMap((entry) => entry.notes).join(' ');
-  await expect.poll(notes).toMatch(/update checks for a service worker pass the debugger by/);
+  await expect.poll(() => notesOf(sluice)).toMatch(/update checks for a service worker pass the debugger by/);
 });
