@@ -39,10 +39,11 @@ export async function unpack(packed: Uint8Array, encoding: string, limitMiB: num
 
 const declaredIn = (headers: HeaderList) => Number(headerValue(headers, 'content-length') ?? Number.NaN);
 
-/** The length that the server has stated, if its bytes are not packed. */
+/** The length that the server has stated, if its bytes are not packed. Beside a Transfer-Encoding it counts for nothing. */
 export function statedLength(headers: HeaderList): number | undefined {
   const declared = declaredIn(headers);
-  return Number.isInteger(declared) && !packingOf(headers) ? declared : undefined;
+  const isTrue = !packingOf(headers) && headerValue(headers, 'transfer-encoding') === undefined;
+  return Number.isInteger(declared) && isTrue ? declared : undefined;
 }
 
 /** `read` gets the body's options, to lock it if it finds a reason to. */
