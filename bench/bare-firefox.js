@@ -10,6 +10,7 @@ function echoBody({ url, requestId }) {
   filter.onstop = () => {
     for (const part of parts) filter.write(part);
     filter.close();
+    Object.assign(filter, { ondata: null, onstop: null });
   };
 }
 

@@ -423,3 +423,18 @@ test('a tab that is off passes that on, and the log owns up to a download and a 
   await expect.poll(() => site.received('/opened').map(({ headers }) => headers['x-on'])).toEqual([undefined]);
   await firefox.inBrowser(() => gBrowser.removeCurrentTab());
 });
+
+test('a body that comes in pieces is edited whole, whatever length its server states', async ({ site, load, open }) => {
+  const stated = {
+    '/true': { 'content-length': 7 },
+    '/false': { 'content-length': 3, 'transfer-encoding': 'chunked' },
+  };
+  for (const [path, headers] of Object.entries(stated))
+    site.route(path, (_, response) => {
+      response.writeHead(200, { 'content-type': 'text/plain', ...headers }).write('old');
+      setTimeout(() => response.end(' old'), 200);
+    });
+  await load([onResponse('edit', is('path', 'in', Object.keys(stated)), replace('old', 'newer'))]);
+  const page = await open('/');
+  for (const path of Object.keys(stated)) expect((await fetchIn(page, path)).text).toBe('newer newer');
+});

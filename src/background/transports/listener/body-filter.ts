@@ -13,13 +13,16 @@ const TICK_MS = 50;
 /** With this much waiting for its turn, the server is kept waiting too. */
 const BACKLOG_BYTES = 2 ** 20;
 
+/** A filter and its handlers hold each other, and with them the whole request, which only the slow cycle collector could free. */
+const UNHEARD = { onstart: null, ondata: null, onstop: null, onerror: null };
+
 type Gap = 'large' | 'endless' | 'noJson' | Trouble;
 /** The server has cut the body short, which the page cannot be told; Firefox has taken the filter off, as for a download; or the page has left. */
 type Trouble = 'cut' | 'detached' | 'givenUp';
 
 export interface Shaping {
   bytesPerSecond?: number;
-  /** The length that the server has stated, if its bytes are not packed. */
+  /** The length that the server has stated, if that is the length of the bytes that come here. */
   length?: number;
   /** Half of it would be worse than none. */
   isAllOrNothing?: boolean;
@@ -92,7 +95,9 @@ export class BodyFilter {
         if (this.source === 'cut' || this.source === 'detached' || this.source === 'givenUp')
           return conclude(this.source);
         if (this.keptBytes > limit) return conclude('large');
-        if (this.source === 'whole') return conclude(joinBytes(this.kept));
+        // Word of the end comes a while after the last byte.
+        const hasAll = this.source === 'flowing' && this.received === this.shaping.length;
+        if (hasAll || this.source === 'whole') return conclude(joinBytes(this.kept));
         const first = mayDoubt && new TextDecoder().decode(this.kept.at(-1)?.subarray(0, 256)).trimStart()[0];
         mayDoubt &&= !first;
         if (first && !'[{'.includes(first)) timers.push(setTimeout(conclude, GRACE_MS, 'noJson'));
@@ -234,6 +239,7 @@ export class BodyFilter {
       } catch {
         // Firefox has ended it already.
       }
+      Object.assign(this.filter, UNHEARD);
       this.due.length = 0;
       this.take();
     };
