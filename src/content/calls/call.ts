@@ -55,7 +55,8 @@ export class Call {
     this.awaited = url;
     pending.then(
       (response) => {
-        if (response.headers.has(TICKET_HEADER)) this.#follow(signalOf());
+        if (!response.headers.has(TICKET_HEADER)) return this.#conclude(response);
+        this.#follow(signalOf());
         this.#arrive(response);
       },
       (error) => this.#fail(error),

@@ -38,6 +38,10 @@ export class Calls {
     this.#waiting.push(goOn);
   }
 
+  get mayHold(): boolean {
+    return this.#state.held;
+  }
+
   isHeld(url: string): boolean {
     return this.#state.held && this.#link.covers('held', url);
   }

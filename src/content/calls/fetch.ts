@@ -15,23 +15,33 @@ function requestOf(values: unknown[]): Request | undefined {
   }
 }
 
+function urlIn(values: unknown[]): string | undefined {
+  const input = values[0];
+  return values.length > 0 ? claimableUrlOf(isRequest(input) ? urlOfRequest(input) : input) : undefined;
+}
+
 export function wrapFetch(calls: Calls): Swap {
-  function route(url: string, values: unknown[], own: (values?: unknown[]) => unknown, body: () => unknown): unknown {
+  function watch(values: unknown[], pending: unknown, url = urlIn(values)): unknown {
+    if (!url || !calls.isWatched(url)) return pending;
     const [input, init] = values as [unknown, RequestInit | undefined];
-    const request = calls.isHeld(url) && requestOf(values);
-    if (request) return calls.hold(request, body());
-    const pending = own(values) as Promise<Response>;
-    if (!calls.isWatched(url)) return pending;
     // The page will be shown nothing of its response.
     const mode = init?.mode ?? (isRequest(input) && input.mode);
     if (mode === 'no-cors' && !url.startsWith(`${origin}/`)) return pending;
-    return calls.watch(url, pending, () => init?.signal ?? (isRequest(input) ? input.signal : undefined));
+    const signalOf = () => init?.signal ?? (isRequest(input) ? input.signal : undefined);
+    return calls.watch(url, pending as Promise<Response>, signalOf);
+  }
+
+  function route(url: string, values: unknown[], own: (values?: unknown[]) => unknown, body: () => unknown): unknown {
+    const request = calls.isHeld(url) && requestOf(values);
+    return request ? calls.hold(request, body()) : watch(values, own(values), url);
   }
 
   return wrapMember(globalThis, 'fetch', (_, values, own) => {
-    const [input, init] = values as [unknown, RequestInit | undefined];
-    const url = values.length > 0 && claimableUrlOf(isRequest(input) ? urlOfRequest(input) : input);
+    // It leaves before its address is even read.
+    if (!calls.mayHold) return watch(values, own());
+    const url = urlIn(values);
     if (!url) return own();
+    const init = values[1] as RequestInit | undefined;
     if (calls.knows(false)) return route(url, values, own, () => init?.body);
     // The page may change its arguments as soon as the call returns.
     const request = requestOf(values);
