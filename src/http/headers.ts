@@ -16,9 +16,10 @@ export function acceptLanguageOf(languages: readonly string[]): string {
   return [...new Set(withBases)].map((one, at) => (at === 0 ? one : `${one};q=0.${Math.max(1, 10 - at)}`)).join(',');
 }
 
+/** It runs for each line of each lookup, where a destructured parameter would make an iterator. */
 const named = (name: string) => {
   const lower = name.toLowerCase();
-  return ([other]: HeaderList[number]) => other.length === lower.length && other.toLowerCase() === lower;
+  return (line: HeaderList[number]) => line[0].length === lower.length && line[0].toLowerCase() === lower;
 };
 
 export const headerValues = (headers: HeaderList, name: string): string[] =>

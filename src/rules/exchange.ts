@@ -99,11 +99,14 @@ export interface Exchange extends Messages {
 }
 
 export function createExchange(id: string, startedAt: number, context: Context, messages: Messages): Exchange {
+  const { request, response, message } = messages;
   return {
     id,
     startedAt,
     context,
-    ...messages,
+    request,
+    response,
+    message,
     variables: new Map(),
     tags: [],
     hits: [],

@@ -1,10 +1,13 @@
 import { acceptLanguageOf } from '../../http/headers';
 
-let last: { languages?: readonly string[]; header: string } = { header: '' };
+let header: string | undefined;
 
-/** The header that the browser adds after the debugger's pause. The list is the same object until it changes. */
+addEventListener('languagechange', () => {
+  header = undefined;
+});
+
+/** The header that the browser adds after the debugger's pause. */
 export function acceptLanguage(): string {
-  const { languages } = navigator;
-  if (languages !== last.languages) last = { languages, header: acceptLanguageOf(languages) };
-  return last.header;
+  header ??= acceptLanguageOf(navigator.languages);
+  return header;
 }

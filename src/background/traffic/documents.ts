@@ -8,6 +8,7 @@ import { DEBUGGER, LISTENER, USER_SCRIPTS } from '../../plan/transports';
 import { addNote, createExchange } from '../../rules/exchange';
 import { contextOf } from './context';
 import type { ExchangeParts } from './exchanges';
+import { newId } from './ids';
 
 export interface NewDocument {
   tabId: number;
@@ -25,7 +26,7 @@ export async function witnessDocument(parts: ExchangeParts, { tabId, url, isTop,
     if (rulesets.length === 0) continue;
     const request = { url: withoutFragment(url), method: 'GET', headers: [], body: Body.NONE };
     const context = contextOf(parts, { tabId }, { resourceType: isTop ? 'main_frame' : 'sub_frame' }, request.url);
-    const exchange = createExchange(crypto.randomUUID(), world.now(), context, { request });
+    const exchange = createExchange(newId(), world.now(), context, { request });
     const programs = rulesets.map(({ program }) => program);
     await runStage(programs, 'page', exchange, dryHost(world));
     const missed = engine !== USER_SCRIPTS.name && outOfReach ? exchange.hits.splice(0) : [];

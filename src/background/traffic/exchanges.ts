@@ -18,6 +18,7 @@ import { conclude, type Flight, noteWarnings, pinnedHeadersOf } from './flight';
 import { foreseenEdits, foreseenHeaders, mayUseScript } from './foresight';
 import type { Foresight, HeldHttp, HttpVerdict } from './held';
 import type { HoldParts, Holds } from './holds';
+import { newId } from './ids';
 import { Redirects } from './redirects';
 import { Streams } from './streams/streams';
 import { whyFailed } from './unreached';
@@ -149,7 +150,7 @@ export class Exchanges {
     const context = contextOf(this.parts, place, { ...held.facts(request), ...legacy }, request.url);
     context.redirectedBy = legacy?.redirectedBy;
     return {
-      exchange: createExchange(crypto.randomUUID(), this.parts.world.now(), context, { request }),
+      exchange: createExchange(newId(), this.parts.world.now(), context, { request }),
       before: { request },
       tabId: place.tabId,
       shownIn: place.worker?.tabIds,

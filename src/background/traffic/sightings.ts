@@ -21,6 +21,7 @@ import type { Carried } from './carried';
 import { contextOf } from './context';
 import type { ExchangeParts, Exchanges } from './exchanges';
 import type { Facts } from './held';
+import { newId } from './ids';
 
 export interface Call {
   place: Place;
@@ -128,7 +129,7 @@ export class Sightings {
     const { world, log } = this.parts;
     const request = { url, method, headers: [], body: UNSEEN };
     const context = contextOf(this.parts, place, facts, url);
-    const exchange = createExchange(crypto.randomUUID(), world.now(), context, { request });
+    const exchange = createExchange(newId(), world.now(), context, { request });
     const host = dryHost(world);
     const isInDnr = (program: Program, position: number) => {
       const mark = lineup.briefOf(program.id)?.inDnr[position];

@@ -15,8 +15,15 @@ export interface Position {
 
 export const pageOf = (id: number): number => Math.floor(id / PAGE);
 
+export const idsOn = (page: number): number[] => Array.from({ length: PAGE }, (_, at) => page * PAGE + at);
+
 const pagesOf = ({ firstId, nextId }: Position) =>
   Array.from({ length: pageOf(nextId) - pageOf(firstId) + 1 }, (_, at) => pageOf(firstId) + at);
+
+const withoutBodies = (entry: LogEntry): LogEntry => ({
+  ...entry,
+  alerts: entry.alerts.map((alert) => ({ ...alert, request: { ...alert.request, body: undefined } })),
+});
 
 export class Archive {
   private position: Position = { firstId: 1, nextId: 1, version: 0 };
@@ -35,10 +42,7 @@ export class Archive {
     const gone = pagesOf(this.position).filter((page) => page < pageOf(position.firstId));
     this.position = position;
     const writes = [...pages].map(([page, entries]) => {
-      const lean = entries.map((entry) => ({
-        ...entry,
-        alerts: entry.alerts.map((alert) => ({ ...alert, request: { ...alert.request, body: undefined } })),
-      }));
+      const lean = entries.map((entry) => (entry.alerts.length > 0 ? withoutBodies(entry) : entry));
       let text = JSON.stringify(lean);
       while (text.length > PAGE_CHARACTERS) {
         lean.splice(0, Math.ceil(lean.length / 4));

@@ -104,7 +104,7 @@ export function keptOf(
   const [before = {}, after = {}] = mapSides(
     { before: came, after: { request, response: redirect || response, message } },
     (one) => {
-      for (const [name, value] of one.headers) headBytes += (name.length + value.length) >> 1;
+      headBytes += one.headers.reduce((sum, line) => sum + line[0].length + line[1].length, 0) >> 1;
       const body = bodies.get(one.body) ?? one.body.detached();
       bodies.set(one.body, body);
       return { ...one, body };

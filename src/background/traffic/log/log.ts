@@ -4,7 +4,7 @@ import { Body } from '../../../http/body';
 import { LIMITS } from '../../../rules/limits';
 import { Emitter } from '../../runtime/emitter';
 import { batched } from '../../runtime/timing';
-import { Archive, pageOf } from './archive';
+import { Archive, idsOn, pageOf } from './archive';
 import { type Kept, keptOf, type LogRecord, type LogWriter, mapSides } from './entry';
 import type { Hits } from './hits';
 
@@ -30,11 +30,10 @@ export class Log implements LogWriter {
   private unarchived?: Promise<void>;
   private readonly save = batched(2000, async () => {
     await this.catchUp();
-    const pages = new Map([...this.dirtyPages].map((page) => [page, [] as LogEntry[]]));
+    const due = [...this.dirtyPages].filter((page) => page >= pageOf(this.position.firstId));
     this.dirtyPages.clear();
-    for (const [id, { entry }] of this.kept) pages.get(pageOf(id))?.push(entry);
-    for (const page of pages.keys()) if (page < pageOf(this.position.firstId)) pages.delete(page);
-    await this.archive.write({ ...this.position }, pages);
+    const entriesOf = (page: number) => idsOn(page).flatMap((id) => this.kept.get(id)?.entry ?? []);
+    await this.archive.write({ ...this.position }, new Map(due.map((page) => [page, entriesOf(page)])));
   });
 
   constructor(private readonly hits: Hits) {}
