@@ -78,6 +78,13 @@ export function changedHeaderNames(before: HeaderList, after: HeaderList): strin
 export const mimeTypeOf = (headers: HeaderList): string | undefined =>
   headerValue(headers, 'content-type')?.split(';')[0]?.trim().toLowerCase();
 
+/** The Content-Length, if a browser would go by it. */
+export function declaredLength(headers: HeaderList): number | undefined {
+  const text = headerValue(headers, 'content-length') ?? '';
+  const counts = /^\d+$/.test(text) && !/chunked/i.test(headerValue(headers, 'transfer-encoding') ?? '');
+  return counts ? Number(text) : undefined;
+}
+
 /** Lines of one name become one list, under the first spelling. */
 export function groupedHeaders(headers: HeaderList): [name: string, values: string[]][] {
   const groups = new Map<string, [string, string[]]>();

@@ -1,5 +1,5 @@
 // Bodies that arrive over time, and how to know one by its head.
-import { type HeaderList, headerValue, mimeTypeOf } from './headers';
+import { declaredLength, type HeaderList, headerValue, mimeTypeOf } from './headers';
 
 export const STREAM_FORMATS = ['sse', 'ndjson', 'text'] as const;
 export type StreamFormat = (typeof STREAM_FORMATS)[number];
@@ -44,7 +44,7 @@ export const isStream = (headers: HeaderList): boolean =>
   OTHER_STREAMS.test(mimeTypeOf(headers) ?? '') ||
   headerValue(headers, 'x-vercel-ai-data-stream') !== undefined;
 
-export const isOpenEnded = (headers: HeaderList): boolean => headerValue(headers, 'content-length') === undefined;
+export const isOpenEnded = (headers: HeaderList): boolean => declaredLength(headers) === undefined;
 
 /** Chat servers stream under these types, and others send whole JSON under them. Only the bytes can tell. */
 export const mayBeTextStream = (headers: HeaderList): boolean =>

@@ -67,7 +67,7 @@ test('a body that the server cuts short still fails', async ({ page, site, load 
   expect((await fetchIn(page, '/cut')).status).toBe('failed');
 });
 
-test('a Content-Length beside a Transfer-Encoding counts for nothing', async ({ page, site, load }) => {
+test('the Content-Length of a chunked body counts for nothing', async ({ page, site, load }) => {
   site.route('/both', send('old', 'text/plain', { 'content-length': 99, 'transfer-encoding': 'chunked' }));
   await load([onResponse('edit', atPath('/both'), replace('old', 'new'))]);
   expect((await fetchIn(page, '/both')).text).toBe('new');

@@ -1,7 +1,7 @@
 // Which bodies a rule may read, whatever transport holds them.
 import { Body, Impossible } from '../../http/body';
 import { joinBytes } from '../../http/charset';
-import { type HeaderList, headerValue, headerValues, withoutHeader } from '../../http/headers';
+import { declaredLength, type HeaderList, headerValue, headerValues, withoutHeader } from '../../http/headers';
 import type { HttpResponse } from '../../http/message';
 import { hasNoBody, isRedirect } from '../../http/status';
 import { isStream } from '../../http/streams';
@@ -37,14 +37,9 @@ export async function unpack(packed: Uint8Array, encoding: string, limitMiB: num
   throw new Impossible(overLimit(limitMiB));
 }
 
-const declaredIn = (headers: HeaderList) => Number(headerValue(headers, 'content-length') ?? Number.NaN);
-
-/** The length that the server has stated, if its bytes are not packed. Beside a Transfer-Encoding it counts for nothing. */
-export function statedLength(headers: HeaderList): number | undefined {
-  const declared = declaredIn(headers);
-  const isTrue = !packingOf(headers) && headerValue(headers, 'transfer-encoding') === undefined;
-  return Number.isInteger(declared) && isTrue ? declared : undefined;
-}
+/** The length that the server has stated, if its bytes are not packed. */
+export const statedLength = (headers: HeaderList): number | undefined =>
+  packingOf(headers) ? undefined : declaredLength(headers);
 
 /** `read` gets the body's options, to lock it if it finds a reason to. */
 export function responseBodyOf(
@@ -58,7 +53,7 @@ export function responseBodyOf(
   const size = statedLength(headers);
   if (isStream(headers)) return untouchable(A_STREAM, size);
   if (status === 206) return untouchable('the body is only a range of the whole', size);
-  if ((size ?? declaredIn(headers)) > limitMiB * 2 ** 20) return untouchable(overLimit(limitMiB), size);
+  if ((size ?? declaredLength(headers) ?? 0) > limitMiB * 2 ** 20) return untouchable(overLimit(limitMiB), size);
   const options: Body['options'] = { size };
   return Body.lazy((onlyJson) => read(options, onlyJson), options);
 }

@@ -1,6 +1,6 @@
 // A rule does what its author plainly meant, or says why not.
 import { describe, expect, test } from 'vitest';
-import { acceptLanguageOf } from '../../../src/http/headers';
+import { acceptLanguageOf, declaredLength } from '../../../src/http/headers';
 import { plan } from '../../../src/plan/plan';
 import { programOf, run } from '../../support/engine';
 import { answer, headerOf, post } from '../../support/formats';
@@ -179,6 +179,16 @@ test.each([
   [['en-US'], 'en-US,en;q=0.9'],
   [['de-CH', 'de-DE', 'en'], 'de-CH,de-DE;q=0.9,de;q=0.8,en;q=0.7'],
 ])('the languages %j are sent as %s', (languages, header) => expect(acceptLanguageOf(languages)).toBe(header));
+
+test.each([
+  [{ 'Content-Length': '0' }, 0],
+  [{ 'Content-Length': '' }, undefined],
+  [{ 'Content-Length': '-1' }, undefined],
+  [{ 'Content-Length': '5', 'Transfer-Encoding': 'gzip, Chunked' }, undefined],
+  [{ 'Content-Length': '5', 'Transfer-Encoding': 'identity' }, 5],
+])('the headers %j declare the length %s', (headers, length) =>
+  expect(declaredLength(Object.entries(headers))).toBe(length),
+);
 
 test.each([
   ['/a', 'p {}', { resourceType: 'stylesheet' }, 'text/css'],

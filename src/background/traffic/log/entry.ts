@@ -2,7 +2,7 @@ import type { LogDetail, LogEntry } from '../../../commands/results';
 import { leaving } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
 import { operationOf } from '../../../http/graphql';
-import { headerValue } from '../../../http/headers';
+import { declaredLength } from '../../../http/headers';
 import type { Message } from '../../../http/message';
 import { siteOf } from '../../../http/site';
 import { DNR } from '../../../plan/transports';
@@ -52,10 +52,7 @@ export function mapSides<T>({ before, after }: Sides, change: (message: Message)
   return [map(before), map(after)];
 }
 
-function sizeOf({ body, headers }: Message): number | undefined {
-  const declared = Number(headerValue(headers, 'content-length'));
-  return body.loaded?.length ?? (declared >= 0 ? declared : undefined);
-}
+const sizeOf = ({ body, headers }: Message) => body.loaded?.length ?? declaredLength(headers);
 
 /** `time` is when the record was written. */
 export function keptOf(
