@@ -424,17 +424,20 @@ test('a tab that is off passes that on, and the log owns up to a download and a 
   await firefox.inBrowser(() => gBrowser.removeCurrentTab());
 });
 
-test('a body that comes in pieces is edited whole, whatever length its server states', async ({ site, load, open }) => {
+test('JSON that comes in pieces is read whole, whatever length its server states', async ({ site, load, open }) => {
   const stated = {
-    '/true': { 'content-length': 7 },
-    '/false': { 'content-length': 3, 'transfer-encoding': 'chunked' },
+    '/true': { 'content-length': 9 },
+    '/false': { 'content-length': 5, 'transfer-encoding': 'chunked' },
+    '/unchanged': { 'content-length': 9 },
   };
   for (const [path, headers] of Object.entries(stated))
     site.route(path, (_, response) => {
-      response.writeHead(200, { 'content-type': 'text/plain', ...headers }).write('old');
-      setTimeout(() => response.end(' old'), 200);
+      response.writeHead(200, { 'content-type': 'application/json', ...headers }).write('{"n":');
+      setTimeout(() => response.end(path === '/unchanged' ? '222}' : '111}'), 200);
     });
-  await load([onResponse('edit', is('path', 'in', Object.keys(stated)), replace('old', 'newer'))]);
+  const edit = patch({ op: 'test', path: '/n', value: 111 }, { op: 'replace', path: '/n', value: 12345 });
+  await load([onResponse('edit', is('path', 'in', Object.keys(stated)), edit)]);
   const page = await open('/');
-  for (const path of Object.keys(stated)) expect((await fetchIn(page, path)).text).toBe('newer newer');
+  const texts = await Promise.all(Object.keys(stated).map(async (path) => (await fetchIn(page, path)).text));
+  expect(texts).toEqual(['{"n":12345}', '{"n":12345}', '{"n":222}']);
 });

@@ -22,7 +22,7 @@ type Trouble = 'cut' | 'detached' | 'givenUp';
 
 export interface Shaping {
   bytesPerSecond?: number;
-  /** The length that the server has stated, if that is the length of the bytes that come here. */
+  /** The length that the server has stated, if its bytes are not packed. */
   length?: number;
   /** Half of it would be worse than none. */
   isAllOrNothing?: boolean;
@@ -95,8 +95,8 @@ export class BodyFilter {
         if (this.source === 'cut' || this.source === 'detached' || this.source === 'givenUp')
           return conclude(this.source);
         if (this.keptBytes > limit) return conclude('large');
-        // Word of the end comes a while after the last byte.
-        const hasAll = this.source === 'flowing' && this.received === this.shaping.length;
+        // Word of the end comes a while after the last byte. Another extension may add to the body until then, but not to JSON.
+        const hasAll = onlyJson && this.source === 'flowing' && this.received === this.shaping.length;
         if (hasAll || this.source === 'whole') return conclude(joinBytes(this.kept));
         const first = mayDoubt && new TextDecoder().decode(this.kept.at(-1)?.subarray(0, 256)).trimStart()[0];
         mayDoubt &&= !first;
