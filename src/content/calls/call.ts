@@ -130,11 +130,11 @@ export class Call {
     if (this.#isOver) return;
     const ticket = response.headers.get(TICKET_HEADER) ?? undefined;
     // A redirect may have led to the address of other rules.
-    const waits = this.#waits || ticket !== undefined || Boolean(this.#outgoing && response.redirected);
+    const waits = this.#waits || ticket !== undefined || response.redirected;
     this.awaited = undefined;
     this.#leg = new Leg(response);
     this.#onRelease = () => this.#answer(AS_IT_CAME);
-    if (waits || this.#outgoing) this.#desk.report({ kind: 'response', head: headOf(response), waits, ticket });
+    this.#desk.report({ kind: 'response', head: headOf(response), waits, ticket });
     if (!waits) this.#answer(AS_IT_CAME);
   }
 

@@ -21,7 +21,7 @@ function urlIn(values: unknown[]): string | undefined {
 }
 
 export function wrapFetch(calls: Calls): Swap {
-  function watch(values: unknown[], pending: unknown, url = urlIn(values)): unknown {
+  function watch(pending: unknown, url: string | undefined, values: unknown[]): unknown {
     if (!url || !calls.isWatched(url)) return pending;
     const [input, init] = values as [unknown, RequestInit | undefined];
     // The page will be shown nothing of its response.
@@ -33,12 +33,12 @@ export function wrapFetch(calls: Calls): Swap {
 
   function route(url: string, values: unknown[], own: (values?: unknown[]) => unknown, body: () => unknown): unknown {
     const request = calls.isHeld(url) && requestOf(values);
-    return request ? calls.hold(request, body()) : watch(values, own(values), url);
+    return request ? calls.hold(request, body()) : watch(own(values), url, values);
   }
 
   return wrapMember(globalThis, 'fetch', (_, values, own) => {
-    // It leaves before its address is even read.
-    if (!calls.mayHold) return watch(values, own());
+    // The request need not wait for its address to be parsed.
+    if (!calls.mayHold) return watch(own(), urlIn(values), values);
     const url = urlIn(values);
     if (!url) return own();
     const init = values[1] as RequestInit | undefined;

@@ -30,10 +30,10 @@ export class Log implements LogWriter {
   private unarchived?: Promise<void>;
   private readonly save = batched(2000, async () => {
     await this.catchUp();
-    const due = [...this.dirtyPages].filter((page) => page >= pageOf(this.position.firstId));
+    const pages = [...this.dirtyPages].filter((page) => page >= pageOf(this.position.firstId));
     this.dirtyPages.clear();
     const entriesOf = (page: number) => idsOn(page).flatMap((id) => this.kept.get(id)?.entry ?? []);
-    await this.archive.write({ ...this.position }, new Map(due.map((page) => [page, entriesOf(page)])));
+    await this.archive.write({ ...this.position }, new Map(pages.map((page) => [page, entriesOf(page)])));
   });
 
   constructor(private readonly hits: Hits) {}
