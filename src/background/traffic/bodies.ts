@@ -53,7 +53,7 @@ export function responseBodyOf(
   const size = statedLength(headers);
   if (isStream(headers)) return untouchable(A_STREAM, size);
   if (status === 206) return untouchable('the body is only a range of the whole', size);
-  if ((declaredLength(headers) ?? 0) > limitMiB * 2 ** 20) return untouchable(overLimit(limitMiB), size);
+  if ((size ?? declaredLength(headers) ?? 0) > limitMiB * 2 ** 20) return untouchable(overLimit(limitMiB), size);
   const options: Body['options'] = { size };
   return Body.lazy((onlyJson) => read(options, onlyJson), options);
 }
