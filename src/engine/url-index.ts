@@ -80,13 +80,14 @@ export function buildIndex(globsByRule: Map<number, UrlGlob[]>): UrlIndex {
 
 /** The positions of the rules that could match, in order. */
 export function lookUp({ always, starts, hashes, positions, runs }: UrlIndex, url: string): number[] {
-  const found = new Set(always);
+  const found: number[] = [];
   const probe = (hash: number) => {
     const bucket = bucketOf(hash, starts.length - 1);
     for (let at = starts[bucket] as number; at < (starts[bucket + 1] as number); at++) {
-      if (hashes[at] === hash) found.add(positions[at] as number);
+      if (hashes[at] === hash) found.push(positions[at] as number);
     }
   };
   for (const length of runs) eachRun(url, length, probe);
-  return [...found].sort((a, b) => a - b);
+  if (always.length === 0 && found.length <= 1) return found;
+  return [...always, ...new Set(found)].sort((a, b) => a - b);
 }

@@ -1,4 +1,5 @@
 import { isValidJson } from '../json/scan';
+import { encodeBase64 } from './base64';
 import { type Decoded, decodeBody, utf8Bytes } from './charset';
 
 /** Thrown to the engine, which awaits `load` if the rule can still match, and then asks again. */
@@ -29,6 +30,7 @@ export class Body {
 
   private loading?: Promise<void>;
   private isNoJson = false;
+  private encoded?: string;
   private view?: Decoded & { contentType: string; isJson?: boolean };
 
   private constructor(
@@ -54,7 +56,7 @@ export class Body {
     return this.source instanceof Uint8Array ? this.source : undefined;
   }
 
-  /** Throws NotLoaded or Impossible, as do `size`, `decoded` and `jsonText`. */
+  /** Throws NotLoaded or Impossible, as do `size`, `base64`, `decoded` and `jsonText`. */
   get bytes(): Uint8Array {
     if (this.source instanceof Uint8Array) return this.source;
     throw this.source instanceof Impossible ? this.source : new NotLoaded(() => this.load());
@@ -62,6 +64,12 @@ export class Body {
 
   get size(): number {
     return this.options.size ?? this.bytes.length;
+  }
+
+  /** It is kept, since a mock with no template has one body for all its requests. */
+  get base64(): string {
+    this.encoded ??= encodeBase64(this.bytes);
+    return this.encoded;
   }
 
   /** The same bytes, holding on to nothing else: no decoded text, and no way to fetch them. */

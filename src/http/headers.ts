@@ -16,27 +16,38 @@ export function acceptLanguageOf(languages: readonly string[]): string {
   return [...new Set(withBases)].map((one, at) => (at === 0 ? one : `${one};q=0.${Math.max(1, 10 - at)}`)).join(',');
 }
 
-/** It runs for each line of each lookup, where a destructured parameter would make an iterator. */
-const named = (name: string) => {
-  const lower = name.toLowerCase();
-  return (line: HeaderList[number]) => line[0].length === lower.length && line[0].toLowerCase() === lower;
-};
+/** Of the first line with this name at or after `from`, or -1. An exchange asks twenty times, so it allocates nothing. */
+function positionOf(headers: HeaderList, name: string, from = 0): number {
+  for (let at = from; at < headers.length; at++) {
+    const own = (headers[at] as HeaderList[number])[0];
+    if (own.length === name.length && (own === name || own.toLowerCase() === name.toLowerCase())) return at;
+  }
+  return -1;
+}
 
-export const headerValues = (headers: HeaderList, name: string): string[] =>
-  headers.filter(named(name)).map(([, value]) => value);
+export function headerValues(headers: HeaderList, name: string): string[] {
+  const values: string[] = [];
+  for (let at = positionOf(headers, name); at >= 0; at = positionOf(headers, name, at + 1))
+    values.push((headers[at] as HeaderList[number])[1]);
+  return values;
+}
 
-export const headerValue = (headers: HeaderList, name: string): string | undefined => headers.find(named(name))?.[1];
+export function headerValue(headers: HeaderList, name: string): string | undefined {
+  const at = positionOf(headers, name);
+  return at < 0 ? undefined : headers[at]?.[1];
+}
 
 export function withoutHeader(headers: HeaderList, name: string): HeaderList {
-  const isIt = named(name);
-  return headers.some(isIt) ? headers.filter((header) => !isIt(header)) : headers;
+  if (positionOf(headers, name) < 0) return headers;
+  const lower = name.toLowerCase();
+  return headers.filter(([own]) => own.toLowerCase() !== lower);
 }
 
 export function withHeader(headers: HeaderList, name: string, value: string): HeaderList {
-  const values = headerValues(headers, name);
-  if (values.length === 1 && values[0] === value) return headers;
-  const position = values.length === 0 ? headers.length : headers.findIndex(named(name));
-  return withoutHeader(headers, name).toSpliced(position, 0, [name, value]);
+  const at = positionOf(headers, name);
+  if (at < 0) return [...headers, [name, value]];
+  if (positionOf(headers, name, at + 1) >= 0) return withoutHeader(headers, name).toSpliced(at, 0, [name, value]);
+  return headers[at]?.[1] === value ? headers : headers.with(at, [name, value]);
 }
 
 /** Sets each header of `changes`; null removes it. */
@@ -67,7 +78,14 @@ function linesByName(headers: HeaderList): Map<string, string> {
 /** The lower-case names of the headers that differ between two lists. */
 export function changedHeaderNames(before: HeaderList, after: HeaderList): string[] {
   if (before === after) return [];
-  const [old, made] = [linesByName(before), linesByName(after)];
+  // An edit keeps the other lines, and those at either end need no look.
+  const shorter = Math.min(before.length, after.length);
+  let head = 0;
+  while (head < shorter && before[head] === after[head]) head++;
+  let tail = 0;
+  while (head + tail < shorter && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
+  const old = linesByName(before.slice(head, before.length - tail));
+  const made = linesByName(after.slice(head, after.length - tail));
   const changed: string[] = [];
   for (const [name, lines] of old) if (made.get(name) !== lines) changed.push(name);
   for (const name of made.keys()) if (!old.has(name)) changed.push(name);

@@ -13,7 +13,7 @@ export function parseUrl(url: string, base?: string): URL | undefined {
   }
 }
 
-export const isWebUrl = (url: string): boolean => /^https?:\/\//.test(url);
+export const isWebUrl = (url: string): boolean => url.startsWith('https://') || url.startsWith('http://');
 
 /** Whether a tab at this address shows a page that rules can reach, or none yet. */
 export const isPageUrl = (url: string): boolean => /^$|^(https?|file|about|data|blob):/.test(url);

@@ -13,11 +13,21 @@ export const asBytes = (text: string): string =>
 const fromBytes = (text: string) =>
   ASCII.test(text) ? text : fromLooseUtf8(Uint8Array.from(text, (character) => character.charCodeAt(0)));
 
-export const headersFrom = (lines: Lines = [], areBytes = false): HeaderList =>
-  lines.flatMap(({ name, value, binaryValue = [] }) => {
-    const text = value === undefined ? fromLooseUtf8(new Uint8Array(binaryValue)) : areBytes ? fromBytes(value) : value;
-    return text.split('\n').map((line) => [name, line] as const);
-  });
+const NOT_PLAIN = /[^ -~]/;
+
+export function headersFrom(lines: Lines = [], areBytes = false): HeaderList {
+  const headers: HeaderList[number][] = [];
+  for (const { name, value, binaryValue } of lines) {
+    if (value !== undefined && !NOT_PLAIN.test(value)) {
+      headers.push([name, value]);
+      continue;
+    }
+    const text =
+      value === undefined ? fromLooseUtf8(new Uint8Array(binaryValue ?? [])) : areBytes ? fromBytes(value) : value;
+    for (const line of text.split('\n')) headers.push([name, line]);
+  }
+  return headers;
+}
 
 export const emptyHeaderNote = (name: string): string =>
   `The ${name} header was left out: Firefox sends none with an empty value.`;

@@ -90,7 +90,7 @@ export function requestCommand(
   const parameters = {
     url: after.url === before.url ? undefined : after.url,
     method: after.method === before.method ? undefined : after.method,
-    postData: after.body === before.body ? undefined : encodeBase64(after.body.bytes),
+    postData: after.body === before.body ? undefined : after.body.base64,
     headers: headers && entriesOf(headers),
   };
   const settlement: Settlement = ['Fetch.continueRequest', { ...parameters, interceptResponse }];
@@ -124,7 +124,7 @@ function withWholeLocation(response: HttpResponse, base: string | undefined): Ht
 function fulfilment(given: HttpResponse, method: string, terms: Terms, untouched?: HeaderList): Settlement {
   const response = withWholeLocation(given, terms.proxiedAs);
   if (!isRedirect(response)) terms.onRemade(response);
-  const body = hasNoBody(response.status, method) ? '' : encodeBase64(response.body.bytes);
+  const body = hasNoBody(response.status, method) ? '' : response.body.base64;
   return ['Fetch.fulfillRequest', { ...headOf(response, terms, untouched), body }];
 }
 

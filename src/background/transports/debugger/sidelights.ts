@@ -77,18 +77,20 @@ export class Sidelights {
     return Date.now() - time < COOKIES_MS ? lines : [];
   }
 
-  private noteHeaders({ url, responseHeaders = [] }: Seen): undefined {
-    const lines = responseHeaders.flatMap(({ name, value }) => (/^set-cookie$/i.test(name) && value) || []);
-    const earlier = this.setCookies.get(withoutFragment(url));
+  private noteHeaders({ url: whole, responseHeaders = [] }: Seen): undefined {
+    const url = withoutFragment(whole);
+    const lines: string[] = [];
+    for (const { name, value } of responseHeaders) if (value && name.toLowerCase() === 'set-cookie') lines.push(value);
+    const earlier = this.setCookies.get(url);
     if (lines.length > 0 || earlier?.length)
-      this.setCookies.set(withoutFragment(url), [...(earlier ?? []).slice(-MOST_AT_ONCE), { lines, time: Date.now() }]);
-    this.rawHeaders.delete(withoutFragment(url));
+      this.setCookies.set(url, [...(earlier ?? []).slice(-MOST_AT_ONCE), { lines, time: Date.now() }]);
+    this.rawHeaders.delete(url);
     if (!responseHeaders.some(({ binaryValue }) => binaryValue)) return;
     const raw = new Map<string, Uint8Array[]>();
     for (const { name, value = '', binaryValue } of responseHeaders) {
       const bytes = binaryValue ? new Uint8Array(binaryValue) : utf8Bytes(value);
       raw.set(name.toLowerCase(), [...(raw.get(name.toLowerCase()) ?? []), bytes]);
     }
-    this.rawHeaders.set(withoutFragment(url), raw);
+    this.rawHeaders.set(url, raw);
   }
 }
