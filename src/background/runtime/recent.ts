@@ -6,7 +6,7 @@ export class Recent<Value> extends Map<string, Value> {
 
   override set(key: string, value: Value): this {
     this.delete(key);
-    if (this.size >= this.limit) this.delete(this.keys().next().value as string);
+    if (this.size >= this.limit) this.makeRoom();
     return super.set(key, value);
   }
 
@@ -14,5 +14,13 @@ export class Recent<Value> extends Map<string, Value> {
     const value = this.get(key);
     this.delete(key);
     return value;
+  }
+
+  /** Several at once: finding the oldest passes over all that were deleted before it. */
+  private makeRoom(): void {
+    const keeps = this.limit - Math.ceil(this.limit / 16);
+    for (const key of this.keys())
+      if (this.size > keeps) this.delete(key);
+      else break;
   }
 }

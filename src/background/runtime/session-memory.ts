@@ -10,3 +10,9 @@ export async function recall<Value>(key: string): Promise<Value | undefined> {
 /** If the quota is full, the value is forgotten rather than left stale. */
 export const remember = (key: string, value: unknown): Promise<void> =>
   browser.storage.session.set({ [key]: value }).catch(() => browser.storage.session.remove(key));
+
+/** In one call, since each costs the browser as much as a request does. */
+export const rememberAll = (values: Record<string, unknown>): Promise<unknown> =>
+  browser.storage.session
+    .set(values)
+    .catch(() => Promise.all(Object.entries(values).map(([key, value]) => remember(key, value))));

@@ -1,7 +1,7 @@
 // Keeps the log's entries, without their messages, through the worker's sleep. Session storage is never on disk.
 import browser from 'webextension-polyfill';
 import type { LogEntry } from '../../../commands/results';
-import { recall, remember } from '../../runtime/session-memory';
+import { recall, rememberAll } from '../../runtime/session-memory';
 
 const PAGE = 250;
 /** Session storage holds 10 MB for everything. */
@@ -41,19 +41,18 @@ export class Archive {
   async write(position: Position, pages: Map<number, LogEntry[]>): Promise<void> {
     const gone = pagesOf(this.position).filter((page) => page < pageOf(position.firstId));
     this.position = position;
-    const writes = [...pages].map(([page, entries]) => {
+    const texts = [...pages].map(([page, entries]) => {
       const lean = entries.map((entry) => (entry.alerts.length > 0 ? withoutBodies(entry) : entry));
       let text = JSON.stringify(lean);
       while (text.length > PAGE_CHARACTERS) {
         lean.splice(0, Math.ceil(lean.length / 4));
         text = JSON.stringify(lean);
       }
-      return remember(`log ${page}`, text);
+      return [`log ${page}`, text];
     });
     await Promise.all([
-      ...writes,
-      browser.storage.session.remove(gone.map((page) => `log ${page}`)),
-      remember('log', position),
+      gone.length > 0 && browser.storage.session.remove(gone.map((page) => `log ${page}`)),
+      rememberAll({ ...Object.fromEntries(texts), log: position }),
     ]);
   }
 }

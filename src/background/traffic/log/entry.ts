@@ -1,4 +1,4 @@
-import type { LogDetail, LogEntry } from '../../../commands/results';
+import type { LogEntry } from '../../../commands/results';
 import { leaving } from '../../../engine/proxy';
 import { Body } from '../../../http/body';
 import { operationOf } from '../../../http/graphql';
@@ -7,8 +7,8 @@ import type { Message } from '../../../http/message';
 import { siteOf } from '../../../http/site';
 import { DNR } from '../../../plan/transports';
 import { type Exchange, type Messages, matchedIds } from '../../../rules/exchange';
-import type { Stage } from '../../../rules/vocabulary';
 import type { Journal } from './journal';
+import { bodyBytesOf, type Particulars, pack } from './particulars';
 
 /** An exchange as the pipeline hands it to the log. Writing the same record again updates its entry. */
 export interface LogRecord extends Pick<LogEntry, 'tabId' | 'engine' | 'outcome' | 'error'> {
@@ -21,6 +21,8 @@ export interface LogRecord extends Pick<LogEntry, 'tabId' | 'engine' | 'outcome'
   missedBy?: string[];
   /** For a stream, its events. */
   journal?: Journal;
+  /** The log's own: its entry, and how many of its hits are counted. As a key of a WeakMap it would live until a full collection. */
+  logged?: { id: number; hits: number };
 }
 
 export interface LogWriter {
@@ -32,24 +34,13 @@ export interface LogWriter {
   amend(id: number, note: string): void;
 }
 
-type Sides = Record<'before' | 'after', Partial<Record<Stage, Message>>>;
-
 export interface Kept {
   entry: LogEntry;
-  more?: Pick<LogDetail, 'initiator' | 'pageUrl' | 'variables' | 'tags'>;
-  sides?: Sides;
+  /** They do not outlast the worker's sleep. */
+  particulars?: Particulars;
   journal?: Journal;
   headBytes: number;
   bodyBytes: number;
-}
-
-export function mapSides<T>({ before, after }: Sides, change: (message: Message) => T): Partial<Record<Stage, T>>[] {
-  const map = ({ request, response, message }: Sides['before']) => ({
-    request: request && change(request),
-    response: response && change(response),
-    message: message && change(message),
-  });
-  return [map(before), map(after)];
 }
 
 const sizeOf = ({ body, headers }: Message) => body.loaded?.length ?? declaredLength(headers);
@@ -94,25 +85,9 @@ export function keptOf(
     operation: operationOf(came.request),
     ...(journal && { eventCount: journal.count }),
   };
-  let headBytes = 400 + entry.url.length + request.url.length + notes.join().length;
+  const particulars = pack(exchange, came, { request, response: redirect || response, message });
+  let headBytes = 400 + entry.url.length + particulars.text.length + notes.join().length;
   for (const { text } of output) headBytes += text.length;
   for (const alert of alerts) headBytes += 200 + alert.message.length + (alert.request.body?.length ?? 0);
-  const bodies = new Map<Body, Body>();
-  const [before = {}, after = {}] = mapSides(
-    { before: came, after: { request, response: redirect || response, message } },
-    (one) => {
-      headBytes += one.headers.reduce((sum, line) => sum + line[0].length + line[1].length, 0) >> 1;
-      const body = bodies.get(one.body) ?? one.body.detached();
-      bodies.set(one.body, body);
-      return { ...one, body };
-    },
-  );
-  const bodyBytes = [...bodies.values()].reduce((sum, body) => sum + (body.loaded?.length ?? 0), journal?.bytes ?? 0);
-  const more = {
-    initiator: context.initiator,
-    pageUrl: context.pageUrl,
-    variables: Object.fromEntries(exchange.variables),
-    tags: [...exchange.tags],
-  };
-  return { entry, more, sides: { before, after }, journal, headBytes, bodyBytes };
+  return { entry, particulars, journal, headBytes, bodyBytes: bodyBytesOf(particulars) + (journal?.bytes ?? 0) };
 }

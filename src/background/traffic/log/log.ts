@@ -1,23 +1,19 @@
 import type { LogChanges, LogDetail, LogEntry } from '../../../commands/results';
-import { snapshotOf } from '../../../engine/snapshot';
-import { Body } from '../../../http/body';
 import { LIMITS } from '../../../rules/limits';
 import { Emitter } from '../../runtime/emitter';
 import { batched } from '../../runtime/timing';
 import { Archive, idsOn, pageOf } from './archive';
-import { type Kept, keptOf, type LogRecord, type LogWriter, mapSides } from './entry';
+import { type Kept, keptOf, type LogRecord, type LogWriter } from './entry';
 import type { Hits } from './hits';
+import { unpack, withoutBodies } from './particulars';
 
 const HEAD_BYTES = LIMITS.logBytes / 4;
 const BODY_BYTES = LIMITS.logBytes - HEAD_BYTES;
-const DROPPED = Body.unreadable('the log had no room to keep it');
 
 /** The requests that rules matched. Old entries lose their bodies first, and then go. */
 export class Log implements LogWriter {
   readonly changed = new Emitter<[tabIds: number[]]>();
   readonly written = new Emitter<[LogRecord]>();
-  /** Each record's entry, and how many of its hits have been counted. */
-  private readonly logged = new WeakMap<LogRecord, { id: number; hits: number }>();
   private kept = new Map<number, Kept>();
   private position = { firstId: 1, nextId: 1, version: 0 };
   private headBytes = 0;
@@ -45,13 +41,13 @@ export class Log implements LogWriter {
 
   write(record: LogRecord, always = false): number | undefined {
     const { hits, notes, alerts, output } = record.exchange;
-    const known = this.logged.get(record);
+    const known = record.logged;
     if (!always && !known && hits.length + notes.length + alerts.length + output.length === 0) return undefined;
     const id = known?.id ?? this.position.nextId++;
     if (id < this.position.firstId) return id;
     const tabIds = record.shownIn ?? [record.tabId];
     this.hits.count(hits, known?.hits ?? 0, tabIds);
-    this.logged.set(record, { id, hits: hits.length });
+    record.logged = { id, hits: hits.length };
     this.due.set(id, { record, time: Date.now() });
     this.settleSoon();
     this.changed.emit(tabIds);
@@ -113,8 +109,10 @@ export class Log implements LogWriter {
       const bare = {
         request: { url, method, headers: [], omitted: 'the log keeps messages only while the extension is awake' },
       };
-      const [before = bare, after = bare] = kept.sides ? mapSides(kept.sides, snapshotOf) : [];
-      return [{ variables: {}, tags: [], ...kept.entry, ...kept.more, before, after, stream: kept.journal?.shown }];
+      const shown = kept.particulars
+        ? unpack(kept.particulars)
+        : { variables: {}, tags: [], before: bare, after: bare };
+      return [{ ...kept.entry, ...shown, stream: kept.journal?.shown }];
     });
   }
 
@@ -163,11 +161,9 @@ export class Log implements LogWriter {
     }
     for (; this.bodyBytes > BODY_BYTES && this.oldestWithBody < position.nextId; this.oldestWithBody++) {
       const kept = this.kept.get(this.oldestWithBody);
-      if (!kept?.sides || kept.bodyBytes === 0) continue;
-      const [before = {}, after = {}] = mapSides(kept.sides, (one) =>
-        one.body.loaded?.length ? { ...one, body: DROPPED } : one,
-      );
-      this.put(this.oldestWithBody, { ...kept, sides: { before, after }, journal: undefined, bodyBytes: 0 });
+      if (!kept?.particulars || kept.bodyBytes === 0) continue;
+      const particulars = withoutBodies(kept.particulars);
+      this.put(this.oldestWithBody, { ...kept, particulars, journal: undefined, bodyBytes: 0 });
     }
   }
 }

@@ -1,0 +1,75 @@
+// What the log keeps of an exchange besides its entry. Few are ever looked at, and as objects each would be a hundred
+// for the collector to move and trace, which cost a request more than its rules did. So all but the bodies is one text.
+import type { LogDetail } from '../../../commands/results';
+import { snapshotOf } from '../../../engine/snapshot';
+import { Body } from '../../../http/body';
+import type { HeaderList } from '../../../http/headers';
+import type { Message } from '../../../http/message';
+import type { Exchange, Messages } from '../../../rules/exchange';
+
+const STAGES = ['request', 'response', 'message'] as const;
+const DROPPED = Body.unreadable('the log had no room to keep it');
+
+type Shown = Pick<LogDetail, 'initiator' | 'pageUrl' | 'variables' | 'tags' | 'before' | 'after'>;
+
+/** `body` is a position among the bodies. A number among the headers is that line of the message as it came. */
+interface Packed {
+  headers: readonly (HeaderList[number] | number)[];
+  body: number;
+}
+
+/** A message as it came and as it left, which is true if that is the same. */
+type Pair = [came: Packed | null, left: Packed | true | null];
+
+export interface Particulars {
+  text: string;
+  bodies: Body[];
+}
+
+export function pack({ context, variables, tags }: Exchange, before: Messages, after: Messages): Particulars {
+  const bodies: Body[] = [];
+  const packed = (message?: Message, came?: Message): Packed | undefined => {
+    if (!message) return undefined;
+    if (!bodies.includes(message.body)) bodies.push(message.body);
+    const shorten = (line: HeaderList[number]) => (came?.headers.includes(line) ? came.headers.indexOf(line) : line);
+    return {
+      ...message,
+      headers: came ? message.headers.map(shorten) : message.headers,
+      body: bodies.indexOf(message.body),
+    };
+  };
+  const pairs = STAGES.map((stage) => [
+    packed(before[stage]),
+    after[stage] === before[stage] || packed(after[stage], before[stage]),
+  ]);
+  const more = {
+    initiator: context.initiator,
+    pageUrl: context.pageUrl,
+    variables: Object.fromEntries(variables),
+    tags,
+  };
+  return { text: JSON.stringify([more, pairs]), bodies: bodies.map((body) => body.detached()) };
+}
+
+export function unpack({ text, bodies }: Particulars): Shown {
+  const [more, pairs]: [Omit<Shown, 'before' | 'after'>, Pair[]] = JSON.parse(text);
+  const shown: Shown = { ...more, before: {}, after: {} };
+  for (const [at, stage] of STAGES.entries()) {
+    const [came, left] = pairs[at] as Pair;
+    const snapshot = (one: Packed | null) => {
+      const headers = one?.headers.map((line) => (typeof line === 'number' ? came?.headers[line] : line)) as HeaderList;
+      return one ? snapshotOf({ ...one, headers, body: bodies[one.body] as Body }) : undefined;
+    };
+    shown.before[stage] = snapshot(came);
+    shown.after[stage] = snapshot(left === true ? came : left);
+  }
+  return shown;
+}
+
+export const bodyBytesOf = ({ bodies }: Particulars): number =>
+  bodies.reduce((sum, body) => sum + (body.loaded?.length ?? 0), 0);
+
+export const withoutBodies = ({ text, bodies }: Particulars): Particulars => ({
+  text,
+  bodies: bodies.map((body) => (body.loaded?.length ? DROPPED : body)),
+});
