@@ -49,6 +49,8 @@ export class Program {
   readonly sites?: string[];
   readonly policies: RulesetSettings['policies'];
   private readonly unpacked = new Map<number, Rule>();
+  /** An exchange asks about its URL several times. */
+  private lastFound?: { stage: Stage; url: string; positions: readonly number[] };
 
   constructor(readonly packed: PackedProgram) {
     this.id = packed.id;
@@ -137,8 +139,11 @@ export class Program {
   }
 
   /** The positions of the enabled rules of a stage that could match this URL, in order. */
-  candidates(stage: Stage, url: string): number[] {
-    return this.hasStage(stage) ? lookUp(this.packed.indexes[stage], url) : [];
+  candidates(stage: Stage, url: string): readonly number[] {
+    if (!this.hasStage(stage)) return [];
+    if (this.lastFound?.url !== url || this.lastFound.stage !== stage)
+      this.lastFound = { stage, url, positions: lookUp(this.packed.indexes[stage], url) };
+    return this.lastFound.positions;
   }
 
   runsOn(pageUrl: string | undefined): boolean {

@@ -9,6 +9,7 @@ import type { Host, Scope } from '../rules/scope';
 import { applySteps } from '../rules/steps';
 import { expand } from '../rules/template';
 import type { MessageStage, Stage } from '../rules/vocabulary';
+import type { Soon } from './soon';
 
 export interface Captured {
   groups: Match['groups'];
@@ -43,7 +44,7 @@ export class RuleScope implements Scope {
   }
 
   set message(message: Message) {
-    Object.assign(this.exchange, { [this.stage]: message });
+    (this.exchange as Partial<Record<MessageStage, Message>>)[this.stage] = message;
   }
 
   /** A number counts in the last pattern that has that many groups. */
@@ -89,14 +90,12 @@ export class RuleScope implements Scope {
     return this.remembered.get(key) as T;
   }
 
-  async loaded<T>(read: () => T): Promise<T> {
-    for (;;) {
-      try {
-        return read();
-      } catch (thrown) {
-        if (!(thrown instanceof NotLoaded)) throw thrown;
-        await thrown.load();
-      }
+  loaded<T>(read: () => Soon<T>): Soon<T> {
+    try {
+      return read();
+    } catch (thrown) {
+      if (!(thrown instanceof NotLoaded)) throw thrown;
+      return thrown.load().then(() => this.loaded(read));
     }
   }
 

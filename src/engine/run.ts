@@ -1,119 +1,153 @@
 import { RegexLimitError } from '../regex/backtrack';
 import { type Action, definitionOf } from '../rules/actions';
-import { addNote, type Exchange, type Messages } from '../rules/exchange';
+import { addNote, type Exchange, type Hit, type Messages } from '../rules/exchange';
 import { messageOf } from '../rules/problem';
 import type { Rule } from '../rules/ruleset';
 import { GivenUp, type Host } from '../rules/scope';
 import type { Stage } from '../rules/vocabulary';
-import { applyToShare, mayHaveShare, shareOf } from './batch';
+import { applyToShare, mayHaveShare, type Share, shareOf } from './batch';
 import { forecast, matches } from './match';
 import type { Program } from './program';
 import { RuleScope } from './rule-scope';
+import { after, attempt, inTurn, type Soon } from './soon';
 
 export interface RunOptions {
   /** The rules to try, in place of those that the index finds. */
-  candidates?(program: Program, stage: Stage, url: string): number[];
+  candidates?(program: Program, stage: Stage, url: string): readonly number[];
   /** Leaves out some actions. A rule that has actions, and keeps none, still stops but is no hit. */
   allows?(action: Action, rule: Rule): boolean;
   /** Called for each rule that is tried, before its actions run. */
   onTried?(scope: RuleScope, position: number, matched: boolean): void;
 }
 
-const messagesOf = ({ request, response, message }: Messages): Messages => ({ request, response, message });
-
 /**
  * Runs one stage of the rulesets, in order, and leaves the result in `exchange`.
- * It never rejects: if anything goes wrong, the stage's edits are dropped, a note says why, and it resolves to false.
+ * It never fails: if anything goes wrong, the stage's edits are dropped, a note says why, and it gives false.
  */
-export async function runStage(
+export function runStage(
   programs: readonly Program[],
   stage: Stage,
   exchange: Exchange,
   host: Host,
   options: RunOptions = {},
-): Promise<boolean> {
-  const original = messagesOf(exchange);
-  const { route, allowsCors, spare, batch } = exchange;
-  const at: { rule?: Rule } = {};
-  try {
-    for (const program of programs) {
-      if (exchange.ending) break;
-      if (program.runsOn(exchange.context.pageUrl)) await runProgram(program, stage, exchange, host, options, at);
-    }
-    return true;
-  } catch (error) {
-    Object.assign(exchange, original, { ending: undefined, route, allowsCors, spare, batch });
+): Soon<boolean> {
+  const { request, response, message, route, allowsCors, spare, batch } = exchange;
+  let turn: Turn | undefined;
+  const run = (program: Program) => {
+    if (exchange.ending || !program.runsOn(exchange.context.pageUrl)) return;
+    turn = new Turn(program, stage, exchange, host, options);
+    return turn.goOn();
+  };
+  const undo = (error: unknown) => {
+    Object.assign(exchange, { request, response, message, ending: undefined, route, allowsCors, spare, batch });
     const cause =
       error instanceof RegexLimitError ? `a regular expression ${error.message} and was stopped` : messageOf(error);
     addNote(
       exchange,
-      `Rule ${at.rule?.id}: ${cause}.${error instanceof GivenUp ? '' : ` The ${stage} went on unchanged.`}`,
+      `Rule ${turn?.rule?.id}: ${cause}.${error instanceof GivenUp ? '' : ` The ${stage} went on unchanged.`}`,
     );
     return false;
-  }
+  };
+  return attempt(
+    () => inTurn(programs, run),
+    () => true,
+    undo,
+  );
 }
 
-async function runProgram(
-  program: Program,
-  stage: Stage,
-  exchange: Exchange,
-  host: Host,
-  { candidates, allows, onTried }: RunOptions,
-  at: { rule?: Rule },
-): Promise<void> {
-  const find = (url: string) => (candidates ? candidates(program, stage, url) : program.candidates(stage, url));
-  const unedited = messagesOf(exchange);
-  let url = exchange.request.url;
-  let queue = find(url);
-  let stoppedPhase: number | undefined;
-  for (let next = 0; next < queue.length; next++) {
-    const position = queue[next] as number;
+/** One ruleset's turn at one stage. */
+class Turn {
+  /** The one that is being tried. */
+  rule?: Rule;
+  private readonly unedited: Messages;
+  /** The positions of the rules for `url`, of which those from `next` on are yet to be tried. */
+  private queue: readonly number[];
+  private next = 0;
+  private url: string;
+  private stoppedPhase?: number;
+
+  constructor(
+    private readonly program: Program,
+    private readonly stage: Stage,
+    private readonly exchange: Exchange,
+    private readonly host: Host,
+    private readonly options: RunOptions,
+  ) {
+    this.unedited = { request: exchange.request, response: exchange.response, message: exchange.message };
+    this.url = exchange.request.url;
+    this.queue = this.candidates();
+  }
+
+  goOn(): Soon<void> {
+    while (this.next < this.queue.length && !this.exchange.ending) {
+      const tried = this.try(this.queue[this.next++] as number);
+      if (tried instanceof Promise) return tried.then(() => this.goOn());
+    }
+  }
+
+  private candidates(): readonly number[] {
+    const { program, stage, url, options } = this;
+    return options.candidates ? options.candidates(program, stage, url) : program.candidates(stage, url);
+  }
+
+  private try(position: number): Soon<void> {
+    const { program, exchange } = this;
     const rule = program.rule(position);
-    if (stoppedPhase === (rule.phase ?? 0) || hasFired(program, rule, exchange)) continue;
-    at.rule = rule;
-    const scope = new RuleScope(exchange, stage, host, rule, program);
-    if (rule.unedited) scope.view = unedited;
-    const verdict = matches(scope);
-    const holds = typeof verdict === 'boolean' ? verdict : await verdict;
-    const share = mayHaveShare(scope) ? await shareOf(scope) : undefined;
-    const matched = holds || share !== undefined;
+    if (this.stoppedPhase === (rule.phase ?? 0) || hasFired(program, rule, exchange)) return;
+    this.rule = rule;
+    const scope = new RuleScope(exchange, this.stage, this.host, rule, program);
+    if (rule.unedited) scope.view = this.unedited;
+    return after(matches(scope), (holds) =>
+      mayHaveShare(scope)
+        ? shareOf(scope).then((share) => this.act(scope, position, holds || share !== undefined, share))
+        : this.act(scope, position, holds),
+    );
+  }
+
+  private act(scope: RuleScope, position: number, matched: boolean, share?: Share): Soon<void> {
+    const { exchange, stage } = this;
+    const { allows, onTried } = this.options;
+    const { rule } = scope;
     onTried?.(scope, position, matched);
-    if (!matched) continue;
+    if (!matched) return;
 
     scope.view = exchange;
     const actions = allows ? rule.do.filter((action) => allows(action, rule)) : rule.do;
-    const isHit = !rule.quiet && (!allows || actions.length > 0);
-    if (isHit)
-      exchange.hits.push({
-        rulesetId: program.id,
-        id: rule.id,
-        part: rule.part,
-        stage,
-        ...(rule.name && { name: rule.name }),
-      });
-    for (const { remark } of scope.captured) if (remark && isHit) scope.note(remark);
-    const { batch } = exchange;
-    for (const action of actions) {
-      try {
-        await (share
-          ? applyToShare(action, scope, share)
-          : scope.loaded(() => definitionOf(action).apply(action, scope)));
-      } catch (thrown) {
-        scope.excuse(`${action.type} was skipped`, thrown);
-      }
-      if (exchange.ending) return;
+    if (!rule.quiet && (!allows || actions.length > 0)) {
+      const hit: Hit = { rulesetId: this.program.id, id: rule.id, part: rule.part, stage };
+      exchange.hits.push(rule.name ? { ...hit, name: rule.name } : hit);
+      for (const { remark } of scope.captured) if (remark) scope.note(remark);
     }
-    // Its mock has ended only its own calls, and the others have yet to meet their rules.
-    if (exchange.batch !== batch) continue;
-    if (rule.stop === true) return;
-    if (rule.stop === 'phase') stoppedPhase = rule.phase ?? 0;
-    if (exchange.request.url !== url) {
-      url = exchange.request.url;
-      const later = [...new Set([...queue, ...find(url)])].filter((other) => other > position);
-      [queue, next] = [later.sort((a, b) => a - b), -1];
+    const { batch } = exchange;
+    return after(
+      inTurn(actions, (action) => exchange.ending || apply(action, scope, share)),
+      () => {
+        // A mock that has changed the batch has ended only its own calls, and the others have yet to meet their rules.
+        if (!exchange.ending && exchange.batch === batch) this.moveOn(rule, position);
+      },
+    );
+  }
+
+  /** Past a rule that has run. */
+  private moveOn({ stop, phase = 0 }: Rule, position: number): void {
+    const { url } = this.exchange.request;
+    if (stop === 'phase') this.stoppedPhase = phase;
+    if (stop === true) this.queue = [];
+    else if (url !== this.url) {
+      this.url = url;
+      const later = [...new Set([...this.queue, ...this.candidates()])].filter((other) => other > position);
+      this.queue = later.sort((a, b) => a - b);
+      this.next = 0;
     }
   }
 }
+
+const apply = (action: Action, scope: RuleScope, share?: Share): Soon<void> =>
+  attempt(
+    () => (share ? applyToShare(action, scope, share) : scope.loaded(() => definitionOf(action).apply(action, scope))),
+    () => {},
+    (thrown) => scope.excuse(`${action.type} was skipped`, thrown),
+  );
 
 const hasFired = (program: Program, rule: Rule, { hits }: Exchange) =>
   rule.stage === 'either' &&

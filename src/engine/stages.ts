@@ -4,6 +4,7 @@ import type { Exchange } from '../rules/exchange';
 import { leaveOutMocked, withMockedAnswers } from './batch';
 import { readableBy } from './cors';
 import { returning } from './proxy';
+import { after, type Soon } from './soon';
 
 /** After the request's rules, if none has ended the exchange. Says whether they left something to do at the response. */
 export function finishRequest(exchange: Exchange): boolean {
@@ -12,18 +13,20 @@ export function finishRequest(exchange: Exchange): boolean {
 }
 
 /** `runRules` runs the response's rules. */
-export async function runResponse(
-  real: HttpResponse,
-  exchange: Exchange,
-  runRules: () => Promise<unknown>,
-): Promise<void> {
+export function runResponse(real: HttpResponse, exchange: Exchange, runRules: () => Soon<unknown>): Soon<void> {
   const isPlain = !exchange.route && !exchange.batch;
-  exchange.response = isPlain ? real : await withMockedAnswers(await returning(real, exchange), exchange);
-  await runRules();
+  const returned = isPlain ? real : returning(real, exchange).then((one) => withMockedAnswers(one, exchange));
+  return after(returned, (response) => {
+    exchange.response = response;
+    return after(runRules(), () => openCors(exchange));
+  });
+}
+
+function openCors(exchange: Exchange): void {
   const { allowsCors, ending, response } = exchange;
   if (allowsCors && ending?.kind === 'respond')
     exchange.ending = { ...ending, response: readableBy(exchange, ending.response) };
-  else if (allowsCors) exchange.response = readableBy(exchange, response);
+  else if (allowsCors && response) exchange.response = readableBy(exchange, response);
 }
 
 export type MessageVerdict = { action: 'pass' | 'drop' } | { action: 'replace' | 'reply'; message: SocketMessage };

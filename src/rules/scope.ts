@@ -77,6 +77,6 @@ export interface Scope {
   /** The same value however often the rule is tried on this message. */
   once<T>(key: unknown, make: () => T): T;
   /** Calls `read` until it has all it needs. For actions that wait, which the engine cannot simply call again. */
-  loaded<T>(read: () => T): Promise<T>;
+  loaded<T>(read: () => T): T | Promise<T>;
   note(text: string): void;
 }

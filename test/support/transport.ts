@@ -27,12 +27,12 @@ const recorded = (Held) =>
       return until;
     }
 
-    async prepare(verdict) {
-      await this.whilePreparing?.();
-      return async () => {
+    prepare(verdict) {
+      const deliver = async () => {
         this.delivered.push(verdict);
         return this.result ?? 'changed';
       };
+      return this.whilePreparing?.().then(() => deliver) ?? deliver;
     }
 
     async letGo(isDrop) {

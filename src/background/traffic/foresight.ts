@@ -6,6 +6,7 @@ import type { Program } from '../../engine/program';
 import { leaving } from '../../engine/proxy';
 import { RuleScope } from '../../engine/rule-scope';
 import { possibleRules, type RunOptions, runStage } from '../../engine/run';
+import type { Soon } from '../../engine/soon';
 import { runResponse } from '../../engine/stages';
 import { Body } from '../../http/body';
 import { changedHeaderNames, type HeaderList, headerValues } from '../../http/headers';
@@ -98,10 +99,15 @@ export async function foreseenEdits(flight: Flight, world: World): Promise<DnrHe
 }
 
 /** For a response stage that is under way. The edits that it has made so far stand, unless a later one is in sight. */
-export async function foreseenHeaders(flight: Flight, real: HttpResponse, world: World): Promise<HeaderList> {
+export function foreseenHeaders(flight: Flight, real: HttpResponse, world: World): Soon<HeaderList> {
+  const { response: soFar = real, request, route, allowsCors } = flight.exchange;
+  const mayChange = route || allowsCors || flight.lineup.hasRuleFor(request.url, mayEditHeaders);
+  return mayChange ? headersByTrial(flight, real, world) : soFar.headers;
+}
+
+async function headersByTrial(flight: Flight, real: HttpResponse, world: World): Promise<HeaderList> {
   const { exchange, lineup, isPreflight } = flight;
   const { response: soFar = real, route, allowsCors } = exchange;
-  if (!route && !allowsCors && !lineup.hasRuleFor(exchange.request.url, mayEditHeaders)) return soFar.headers;
   const trial = { ...trialOf(exchange), route, allowsCors };
   const run = () =>
     runStage(lineup.programs, 'response', trial, dryHost(world), isPreflight ? PREFLIGHT_RUN : HEAD_RUN);

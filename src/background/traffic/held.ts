@@ -1,4 +1,6 @@
 // What a transport hands to the pipeline: one message, which the browser holds until it is settled, exactly once.
+
+import { after, type Soon } from '../../engine/soon';
 import type { MessageVerdict } from '../../engine/stages';
 import type { HeaderList } from '../../http/headers';
 import type { HttpRequest, HttpResponse, SocketMessage } from '../../http/message';
@@ -17,7 +19,7 @@ export type Result = 'unchanged' | 'changed' | 'gone' | { refused: string };
 export type Wait = 'delay' | 'pause';
 
 /** Makes the browser act on a verdict. */
-export type Delivery = () => Promise<Result>;
+export type Delivery = () => Soon<Result>;
 
 export abstract class Held<Verdict = never> {
   abstract readonly transport: Abilities;
@@ -37,13 +39,13 @@ export abstract class Held<Verdict = never> {
     return this.interruption?.isDrop ?? false;
   }
 
-  async settle(verdict: Verdict): Promise<Result> {
+  settle(verdict: Verdict): Soon<Result> {
     if (this.isSettled) return 'gone';
-    const prepared = this.prepare(verdict);
-    const deliver = prepared instanceof Promise ? await prepared : prepared;
-    if (this.isSettled) return 'gone';
-    this.isSettled = true;
-    return deliver();
+    return after(this.prepare(verdict), (deliver) => {
+      if (this.isSettled) return 'gone';
+      this.isSettled = true;
+      return deliver();
+    });
   }
 
   /** Lets it go on unchanged, whatever the rules were about to do. */
@@ -60,7 +62,7 @@ export abstract class Held<Verdict = never> {
   abstract wait<T>(until: Promise<T>, kind: Wait): Promise<T>;
 
   /** Puts a verdict in the browser's terms, and notes on the exchange what cannot be done. It may still be let go meanwhile. */
-  protected abstract prepare(verdict: Verdict): Delivery | Promise<Delivery>;
+  protected abstract prepare(verdict: Verdict): Soon<Delivery>;
 
   protected abstract letGo(isDrop: boolean): Promise<unknown>;
 
@@ -111,7 +113,7 @@ export interface Flow extends Handover {
 }
 
 /** For a transport that must let a response's headers go before it gets the body: what the rules will make of them. */
-export type Foresight = () => Promise<HeaderList | undefined>;
+export type Foresight = () => Soon<HeaderList | undefined>;
 
 export type FlowSource = 'server' | 'rule';
 

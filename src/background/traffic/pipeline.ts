@@ -1,4 +1,5 @@
 // The one way from any transport to the engine, the pauses and the log. It knows no browser API.
+import type { Soon } from '../../engine/soon';
 import type { Place } from '../state/in-force';
 import { Carried } from './carried';
 import { type Connection, Conversation } from './conversation';
@@ -18,11 +19,11 @@ export class Pipeline {
   constructor(private readonly parts: ExchangeParts & HoldParts) {
     this.holds = new Holds(parts);
     this.exchanges = new Exchanges(parts, this.holds);
-    this.sightings = new Sightings(parts, this.exchanges, this.carried);
+    this.sightings = new Sightings(parts, this.exchanges.sequels, this.carried);
   }
 
-  /** Takes a request or a response. Never rejects, and never leaves it held. */
-  handle(held: HeldHttp): Promise<void> {
+  /** Takes a request or a response. Never fails, and never leaves it held. Unless a rule must wait, it is settled within this call. */
+  handle(held: HeldHttp): Soon<void> {
     return this.exchanges.handle(held);
   }
 
@@ -52,8 +53,8 @@ export class Pipeline {
 
   /** Takes what became of such a request: its status, or the browser's name for its failure. */
   witnessResult({ tabId }: Place, askedFor: string, result: number | string): void {
-    if (typeof result === 'number') this.exchanges.noteStatus(tabId, askedFor, result);
-    else this.exchanges.noteFailure(tabId, askedFor, result);
+    if (typeof result === 'number') this.exchanges.sequels.noteStatus(tabId, askedFor, result);
+    else this.exchanges.sequels.noteFailure(tabId, askedFor, result);
   }
 
   /** Takes a connection, whose messages go to what this gives. */
@@ -80,7 +81,7 @@ export class Pipeline {
 
   /** Takes word that a page has refused a response, because it does not have the hash that the page expects. */
   witnessIntegrity(place: Place, url: string): void {
-    this.exchanges.noteIntegrity(place.tabId, url);
+    this.exchanges.sequels.noteIntegrity(place.tabId, url);
   }
 
   /** Takes a document that has begun. */

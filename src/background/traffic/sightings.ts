@@ -19,9 +19,10 @@ import type { Place } from '../state/in-force';
 import type { Lineup } from '../state/lineup';
 import type { Carried } from './carried';
 import { contextOf } from './context';
-import type { ExchangeParts, Exchanges } from './exchanges';
+import type { ExchangeParts } from './exchanges';
 import type { Facts } from './held';
 import { newId } from './ids';
+import type { Sequels } from './sequels';
 
 export interface Call {
   place: Place;
@@ -81,7 +82,7 @@ export class Sightings {
 
   constructor(
     private readonly parts: ExchangeParts,
-    private readonly exchanges: Pick<Exchanges, 'noteStatus' | 'noteFailure' | 'wasHeld'>,
+    private readonly sequels: Pick<Sequels, 'noteStatus' | 'noteFailure' | 'wasHeld'>,
     private readonly carried: Carried,
   ) {}
 
@@ -109,12 +110,12 @@ export class Sightings {
     if (!lineup.programs.some(isCandidate) || this.answered.take(id)) return;
     if (!failure && !redirectUrl) this.answered.set(id, true);
     // When the debugger is lost, what it held goes on, and is seen as if it had never been within reach.
-    const wasHeld = Boolean(outOfReach || failure) && this.exchanges.wasHeld(place.tabId, url);
+    const wasHeld = Boolean(outOfReach || failure) && this.sequels.wasHeld(place.tabId, url);
     if (wasHeld && outOfReach) return;
     const isClaimed = !outOfReach && lineup.hasClaimOn(url);
     if (!isClaimed || failure === 'blocked') await this.retrace(sighting, lineup, isClaimed);
-    else if (error) this.exchanges.noteFailure(place.tabId, url, error);
-    else if (status) this.exchanges.noteStatus(place.tabId, url, status);
+    else if (error) this.sequels.noteFailure(place.tabId, url, error);
+    else if (status) this.sequels.noteStatus(place.tabId, url, status);
   }
 
   nearMissesOf({ place, facts, url, method }: Call): { pageUrl?: string; misses: NearMiss[] } {

@@ -13,6 +13,20 @@ test('a request that no rule matches goes on unchanged, and is not logged', asyn
   expect(entries()).toEqual([]);
 });
 
+test.each([
+  ['a mock', onRequest('it', ALL, mock()), {}, 1],
+  ['an edit to a request', onRequest('it', ALL, setHeader('X-On', '1')), {}, 1],
+  ['an edit to a response’s headers', onResponse('it', ALL, setHeader('X-On', '1')), { answer: 'old' }, 1],
+  ['an edit to its body', onResponse('it', ALL, replace('old', 'new')), { answer: 'old' }, 0],
+])('only what must wait is settled after the call that hands it over: %s', async (_, rule, traits, atOnce) => {
+  const { pipeline, entries } = pipelineWith([rule]);
+  const held = new FakeRequest(traits);
+  const handled = pipeline.handle(held);
+  expect(held.delivered).toHaveLength(atOnce);
+  await handled;
+  expect([held.delivered.length, entries()[0].rules]).toEqual([1, ['it']]);
+});
+
 test('the log names the transport, and counts an edit only once the browser has taken it', async () => {
   const { pipeline, entries } = pipelineWith([onRequest('mark', ALL, setHeader('X-On', '1'))]);
   for (const result of ['changed', { refused: 'Unsafe header' }, 'gone'])

@@ -39,7 +39,7 @@ class HeldEvent extends HeldMessage {
   }
 
   protected prepare(verdict: MessageVerdict): Delivery {
-    return async () => {
+    return () => {
       this.around.deliver(verdict);
       return 'changed';
     };

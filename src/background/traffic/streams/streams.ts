@@ -2,6 +2,7 @@
 import { readableBy } from '../../../engine/cors';
 import { dryHost } from '../../../engine/dry-host';
 import { possibleRules } from '../../../engine/run';
+import type { Soon } from '../../../engine/soon';
 import { mimeTypeOf } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
 import { eventFormatOf, isOpenEnded, mayBeTextStream, type Pace, type StreamFormat } from '../../../http/streams';
@@ -44,7 +45,7 @@ export class Streams {
    * Reading an endless body through the debugger would lose it, and only a request without side effects can be made again.
    * So one that may be a stream is left to the page, where reading can be given up. Says whether it was.
    */
-  async leaveToPage(held: HeldHttp, flight: Flight, response: HttpResponse): Promise<boolean> {
+  leaveToPage(held: HeldHttp, flight: Flight, response: HttpResponse): Soon<boolean> {
     const { exchange, lineup } = flight;
     const { headers, body } = response;
     if (!held.passToPage || body.loaded || body.options.locked || !isOpenEnded(headers)) return false;
@@ -58,19 +59,21 @@ export class Streams {
     if (needs.length === 0 || !isDoubtful) return false;
     const allowsCors = willAllowCors(flight, this.parts.world);
     if (!mayGoAhead(exchange, response, rules, allowsCors)) return false;
-    const handover = await held.passToPage(response, exchange);
-    if (!handover) return false;
-    this.onTaken(flight, handover, () => {});
-    exchange.response = allowsCors ? readableBy(exchange, response) : response;
-    return true;
+    return held.passToPage(response, exchange).then((handover) => {
+      if (!handover) return false;
+      this.onTaken(flight, handover, () => {});
+      exchange.response = allowsCors ? readableBy(exchange, response) : response;
+      return true;
+    });
   }
 
   /** Just before the exchange is settled. */
-  async takeUp(held: HeldHttp, flight: Flight): Promise<void> {
+  takeUp(held: HeldHttp, flight: Flight): Soon<void> {
     const { ending, response } = flight.exchange;
-    if (ending?.kind === 'respond' && ending.pace) await this.mock(held, flight, ending.pace);
-    else if (!ending && response && response.body === flight.before.response?.body && !response.body.loaded)
-      await this.watch(held, flight, response);
+    if (ending?.kind === 'respond' && ending.pace) return this.mock(held, flight, ending.pace);
+    const isUnread = !ending && response && response.body === flight.before.response?.body && !response.body.loaded;
+    const { hasEventRules, recording } = flight.lineup;
+    return isUnread && (hasEventRules || recording) ? this.watch(held, flight, response) : undefined;
   }
 
   private async mock(held: HeldHttp, flight: Flight, pace: Pace): Promise<void> {

@@ -1,5 +1,6 @@
 // Takes the events of the debugger's sessions, and hands each paused request to the pipeline.
 import type { Protocol } from 'devtools-protocol';
+import type { Soon } from '../../../engine/soon';
 import { isWebUrl } from '../../../http/url';
 import { STAND_IN_PATH } from '../../../plan/gate-rules';
 import { Recent } from '../../runtime/recent';
@@ -107,15 +108,15 @@ export class Interceptor {
     watchdog.leave(paused);
   }
 
-  private route(paused: PausedRequest): Promise<void> {
+  private route(paused: PausedRequest): Soon<void> {
     const { attachments, sidelights, pipeline } = this.parts;
-    const { id, event, isResponse } = paused;
+    const { id, event, isResponse, place } = paused;
     const { url } = event.request;
     const endUpload = isResponse && this.uploads.take(id);
     if (endUpload) setTimeout(endUpload, UPLOAD.startMs);
     if (endUpload || !isWebUrl(url)) return paused.release();
     const isUnderWay = isResponse && pipeline.awaits(id);
-    if (isUnderWay || (attachments.isClaimed(paused.place, url) && !pipeline.isCarried(paused.place, url)))
+    if (isUnderWay || (attachments.isClaimed(place, url) && !pipeline.isCarried(place, url)))
       return pipeline.handle(paused);
     if (isResponse) return paused.release();
     return announcesUpload(event) && !sidelights.isRedirectTarget(url) ? this.admitUpload(paused) : paused.release();

@@ -46,7 +46,8 @@ export class HeldResponse extends HeldByListener {
     const { leg, outcome } = this;
     const { came } = outcome;
     const body = responseBodyOf(came, method, limitMiB, async (options, onlyJson) => {
-      const headers = outcome.sent ?? (await foresee());
+      const foreseen = outcome.sent ?? foresee();
+      const headers = foreseen instanceof Promise ? await foreseen : foreseen;
       if (this.wasDropped) throw new Impossible(GIVEN_UP);
       if (!headers || this.isLetGo)
         throw new Impossible('Firefox shows no body of a response that is kept from the page');
@@ -93,7 +94,7 @@ export class HeldResponse extends HeldByListener {
     const { exchange, before } = verdict;
     if (exchange.ending?.kind === 'respond' || exchange.response?.body !== before.response?.body)
       watchIntegrity(this.leg);
-    return async () => {
+    return () => {
       const isChanged = this.outcome.sent ? this.finish(verdict) : this.begin(verdict);
       return isChanged ? 'changed' : 'unchanged';
     };

@@ -1,4 +1,5 @@
 import { cookiesFrom } from '../../../engine/proxy';
+import type { Soon } from '../../../engine/soon';
 import { headerValues } from '../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../http/message';
 import { siteOf } from '../../../http/site';
@@ -22,8 +23,8 @@ export abstract class HeldByListener extends HeldHttp {
   readonly place: Place;
   readonly previousHop: string | undefined;
   readonly error: NetworkError | undefined = undefined;
-  readonly answer: Promise<Answer>;
-  protected respond!: (answer: Answer) => void;
+  private given?: { answer: Answer };
+  private onAnswer?: (answer: Answer) => void;
 
   /** It is among the `paused` while it waits for the user. */
   constructor(
@@ -31,10 +32,17 @@ export abstract class HeldByListener extends HeldHttp {
     private readonly paused: Set<HeldByListener>,
   ) {
     super();
-    [this.id, this.place, this.previousHop] = [leg.id, leg.place, leg.previousHop];
+    this.id = leg.id;
+    this.place = leg.place;
+    this.previousHop = leg.previousHop;
     leg.held = this;
-    this.answer = new Promise((resolve) => {
-      this.respond = resolve;
+  }
+
+  /** For its listener, which asks once. */
+  answer(): Soon<Answer> {
+    if (this.given) return this.given.answer;
+    return new Promise((resolve) => {
+      this.onAnswer = resolve;
     });
   }
 
@@ -64,7 +72,7 @@ export abstract class HeldByListener extends HeldHttp {
     });
   }
 
-  override async settle(verdict: HttpVerdict): Promise<Result> {
+  override settle(verdict: HttpVerdict): Soon<Result> {
     const { exchange, remark } = verdict;
     const { ending } = exchange;
     const mock = ending?.kind === 'respond' && isRedirect(ending.response) ? ending.response : undefined;
@@ -74,8 +82,17 @@ export abstract class HeldByListener extends HeldHttp {
       addNote(exchange, NOTES.keptMethod);
     if (ending?.kind === 'fail' && !isPlainAbort(ending.error)) addNote(exchange, NOTES.error(ending.error));
     this.leg.remark = remark;
-    if (mock) for (const note of await this.storeCookiesOf(mock)) addNote(exchange, note);
-    return super.settle(verdict);
+    if (!mock) return super.settle(verdict);
+    return this.storeCookiesOf(mock).then((notes) => {
+      for (const note of notes) addNote(exchange, note);
+      return super.settle(verdict);
+    });
+  }
+
+  /** Only the first answer counts. */
+  protected respond(answer: Answer): void {
+    this.given ??= { answer };
+    this.onAnswer?.(answer);
   }
 
   /** Takes back a redirect that would only fail the request. */
@@ -86,7 +103,7 @@ export abstract class HeldByListener extends HeldHttp {
   }
 
   protected delivery(answer: Answer, isChanged = answer !== undefined): Delivery {
-    return async () => {
+    return () => {
       this.respond(answer);
       return isChanged ? 'changed' : 'unchanged';
     };

@@ -1,4 +1,5 @@
 // Takes the listeners' events, ties those of one request together, and hands what is claimed to the pipeline.
+import type { Soon } from '../../../engine/soon';
 import { headerValue } from '../../../http/headers';
 import { withoutFragment } from '../../../http/url';
 import { LISTENER } from '../../../plan/transports';
@@ -59,7 +60,7 @@ export class Interceptor {
   }
 
   /** It comes only for what goes to the network or the cache, and so once for a request that a service worker passes on. */
-  onRequest(details: Details): Answer | Promise<Answer> {
+  onRequest(details: Details): Soon<Answer> {
     const { pipeline, misses } = this.parts;
     const { requestId, url, method } = details;
     const upload = this.uploads.take(requestId);
@@ -91,7 +92,7 @@ export class Interceptor {
     // Asleep, the event page would forget the request's headers and body, which its response's rules may read.
     if (leg.isDeferred) return void leg.untilAnswered(keepAwake());
     const held = new HeldRequest(leg, this.around);
-    void pipeline.handle(held).then(() => {
+    void Promise.resolve(pipeline.handle(held)).then(() => {
       if (
         leg.status === undefined &&
         (pipeline.awaits(leg.id) || leg.mock?.isData === false) &&
@@ -102,7 +103,7 @@ export class Interceptor {
     return this.answerOf(held);
   }
 
-  onResponse(details: Details): Answer | Promise<Answer> {
+  onResponse(details: Details): Soon<Answer> {
     const { pipeline, injector } = this.parts;
     const { requestId, statusCode: status = 0 } = details;
     const known = this.legs.get(requestId) ?? this.answered.get(requestId);
@@ -156,10 +157,11 @@ export class Interceptor {
     for (const held of this.paused) if (isGone(held.leg)) void held.drop(GIVEN_UP);
   }
 
-  private answerOf({ leg, answer }: HeldByListener): Promise<Answer> {
+  private answerOf(held: HeldByListener): Soon<Answer> {
+    const { leg } = held;
     const { waitingTab } = leg;
-    if (waitingTab === undefined) return answer;
-    return answer.then((given) => {
+    if (waitingTab === undefined) return held.answer();
+    return Promise.resolve(held.answer()).then((given) => {
       if (!given?.redirectUrl) return given;
       // The end of the old request is no news.
       for (const legs of [this.legs, this.answered]) legs.delete(leg.requestId);

@@ -56,6 +56,8 @@ export class PageCall implements Keeper {
   text?: Packed;
   private hop?: Hop;
   private held?: HeldCall;
+  /** Where a redirect leads. It begins once the pipeline is done with this hop, so that the log has the two in order. */
+  private nextHop?: Hop;
   private trip?: Trip;
   private real?: Real;
   private flowing?: PageFlow;
@@ -157,14 +159,17 @@ export class PageCall implements Keeper {
     [this.hop, this.real] = [hop, undefined];
     const needsCookies = hop.hasCookies && (lineup.recording || lineup.hasRuleFor(hop.url, mayUseCookies));
     const cookie = needsCookies ? await cookieHeaderFor(this.place.tabId, hop.url, [origin, pageUrl()]) : '';
-    this.hold(hop, { headers: hop.headers(url(), cookie, navigator.userAgent) });
+    await this.hold(hop, { headers: hop.headers(url(), cookie, navigator.userAgent) });
   }
 
-  private hold(hop: Hop, moment: Moment): void {
+  private async hold(hop: Hop, moment: Moment): Promise<void> {
     if (this.isOver) return;
     this.hop = hop;
     this.held = new HeldCall(this, hop, moment);
-    void this.parts.pipeline.handle(this.held);
+    await this.parts.pipeline.handle(this.held);
+    const { nextHop } = this;
+    this.nextHop = undefined;
+    if (nextHop) void this.request(nextHop);
   }
 
   private async prepareTrip(hop: Hop, verdict: HttpVerdict): Promise<Delivery> {
@@ -182,14 +187,14 @@ export class PageCall implements Keeper {
   private prepareAnswer(hop: Hop, verdict: HttpVerdict): Delivery {
     const arrival = arrivalOf(hop, verdict, this.real);
     return this.delivery(arrival.isChanged, () => {
-      if ('next' in arrival) void this.request(arrival.next);
+      if ('next' in arrival) this.nextHop = arrival.next;
       else if (arrival.order.kind === 'fail') this.finish(arrival.order);
       else this.answer(arrival.order);
     });
   }
 
   private delivery(isChanged: boolean, deliver: () => void): Delivery {
-    return async () => {
+    return () => {
       try {
         deliver();
         return isChanged ? 'changed' : 'unchanged';
@@ -265,7 +270,7 @@ export class PageCall implements Keeper {
       const { status, statusText, headers } = redeemed.response;
       this.real = { seen, isDetour: false, isOwn: true, isHandedOver: true };
       const hop = new Hop(askedFor(redeemed.url, headers), this.channel.origin ?? 'null');
-      this.hold(hop, { id: redeemed.id, head: { status, statusText, headers } });
+      void this.hold(hop, { id: redeemed.id, head: { status, statusText, headers } });
       return;
     }
     this.flowing = redeemed && 'flow' in redeemed ? redeemed.flow : undefined;
@@ -278,7 +283,7 @@ export class PageCall implements Keeper {
     const error = heard?.error ?? (this.hasListeners ? (heard?.head ? NOT_ALLOWED : UNSENT) : 'net::ERR_FAILED');
     this.endTrip();
     if (hop) parts.pipeline.witnessResult(place, hop.url, error);
-    if (hop && trip?.order.waits && parts.pipeline.awaits(hop.id)) this.hold(hop, { error: 'Failed' });
+    if (hop && trip?.order.waits && parts.pipeline.awaits(hop.id)) await this.hold(hop, { error: 'Failed' });
     else this.finish({ kind: 'fail' });
   }
 
