@@ -3,6 +3,7 @@ import browser, { type WebRequest } from 'webextension-polyfill';
 import { joinBytes } from '../../../http/charset';
 import { keepAwake } from '../../runtime/keep-awake';
 import type { Flow } from '../../traffic/held';
+import { retire } from './spent-filters';
 
 /** What is not JSON gets this long to end all the same. */
 const GRACE_MS = 100;
@@ -12,9 +13,6 @@ const CAUSE_MS = 100;
 const TICK_MS = 50;
 /** With this much waiting for its turn, the server is kept waiting too. */
 const BACKLOG_BYTES = 2 ** 20;
-
-/** A filter and its handlers hold each other, and with them the whole request, which only the slow cycle collector could free. */
-const UNHEARD = { onstart: null, ondata: null, onstop: null, onerror: null };
 
 type Gap = 'large' | 'endless' | 'noJson' | Trouble;
 /** The server has cut the body short, which the page cannot be told; Firefox has taken the filter off, as for a download; or the page has left. */
@@ -239,7 +237,7 @@ export class BodyFilter {
       } catch {
         // Firefox has ended it already.
       }
-      Object.assign(this.filter, UNHEARD);
+      retire(this.filter);
       this.due.length = 0;
       this.take();
     };
