@@ -61,12 +61,3 @@ export function inNewTask(work: () => void): () => void {
     post(channel.port2, 0);
   };
 }
-
-/** An address as the frame or worker would read it, with its fragment. Undefined if that would throw. */
-export function resolved(given: unknown): string | undefined {
-  try {
-    return new URL(`${given}`, globalThis.document?.baseURI ?? location.href).href;
-  } catch {
-    return undefined;
-  }
-}

@@ -1,5 +1,6 @@
 // The calls of one frame or worker that a rule claims. `fetch`, XHR and EventSource all come through here.
-import { bare, listen, resolved } from '../natives';
+import { resolved } from '../addresses';
+import { bare, listen } from '../natives';
 import type { CallNotice, Data, Link, State } from '../protocol';
 import { Call } from './call';
 import { type Carrier, nativeFetch, Outgoing } from './outgoing';

@@ -1,4 +1,5 @@
 // A native EventSource cannot be given its bytes, so a claimed one gets a stand-in that reads them through a call.
+import { resolved } from '../addresses';
 import {
   bare,
   construct,
@@ -9,7 +10,6 @@ import {
   listen,
   MessageEvent,
   Request,
-  resolved,
   URL,
   weakGet,
   weakSet,

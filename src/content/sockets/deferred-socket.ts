@@ -1,6 +1,7 @@
 // What the page holds in place of a WebSocket whose destination the worker has yet to give. A native one would have to
 // be told at once. It shows the address that the page asked for, and passes everything on to the real socket.
 // `send` and `close` stay on the prototype, where a subclass or a monitor expects them, and the bridge leads them here.
+import { resolved } from '../addresses';
 import {
   apply,
   bare,
@@ -13,7 +14,6 @@ import {
   inNewTask,
   listen,
   MessageEvent,
-  resolved,
   URL,
 } from '../natives';
 import { defineHandler } from '../wrapping';
