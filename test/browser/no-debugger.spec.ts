@@ -161,6 +161,19 @@ test('every action gives the page and the server what it does through the debugg
   dev.close();
 });
 
+test('the log has the hops of a call that rules redirect in their order', async ({ page, load, sluice }) => {
+  const to = (url) => ({ type: 'redirect', url });
+  const withCookie = mock('', { status: 302, headers: { Location: '/three', 'Set-Cookie': 'hop=2' } });
+  await load([
+    onRequest('one', atPath('/one'), to('/two')),
+    onRequest('two', atPath('/two'), withCookie),
+    onRequest('three', atPath('/three'), to('/four')),
+    onRequest('four', atPath('/four'), mock('there')),
+  ]);
+  expect((await fetchIn(page, '/one')).text).toBe('there');
+  expect((await sluice.log()).flatMap(({ rules }) => rules)).toEqual(['one', 'two', 'three', 'four']);
+});
+
 test('a proxy works under the page’s CSP, and the log says when its server is down', async ({
   page: _,
   site,
