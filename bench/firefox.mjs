@@ -48,6 +48,10 @@ export async function firefox(origin) {
     await use([...others, { id: 'patch', stage: 'response', when: prefix(`${origin}/patch`), do: [PATCH] }]);
     // Firefox goes on with the work of its start for a minute or so.
     await compare({ pages }, '/patch', /true/, 50, 30);
+    // Under traffic, one collection in the main process leads to the next, which slows every request by a twentieth.
+    // Chance decides when the first comes, so every browser gets it now.
+    for (const browser of Object.values(browsers))
+      await browser.inBrowser(() => windowUtils.pokeGC('DOM_WINDOW_UTILS'));
     const target = { against: 'the bare extension', most: 1.15 };
     const rows = [
       row('Firefox, 10,000 rules: an unmatched request', await compare({ pages }, '/api', /false/), target),
