@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { beforeEach, expect, test, vi } from 'vitest';
-import { Recent } from '../../../src/background/runtime/recent';
 import { Hits } from '../../../src/background/traffic/log/hits';
 import { Log } from '../../../src/background/traffic/log/log';
 import { snapshotOf } from '../../../src/engine/snapshot';
@@ -112,12 +111,14 @@ test('entries outlast the worker’s sleep, and a page that finds no room costs 
   expect([ids.length, ids[248], ids[249], ids.at(-1)]).toEqual([350, 249, 500, 600]);
 });
 
-test('a map of recent facts never outgrows its limit, and forgets the oldest first', () => {
-  const recent = new Recent(32);
-  for (let at = 0; at < 200; at++) {
-    recent.set('kept', at).set(`key ${at}`, at);
-    const others = [...recent].filter(([key]) => key !== 'kept').map(([, value]) => value);
-    expect(others).toEqual(others.map((_, position) => at + 1 - others.length + position));
-    expect([recent.has('kept'), recent.size <= 32, recent.size >= Math.min(at + 2, 31)]).toEqual([true, true, true]);
+test('long variables and a long page address push no entry out', async () => {
+  const log = new Log(new Hits());
+  const long = '"'.repeat(LIMITS.logBytes / 32);
+  for (let count = 0; count < 20; count++) {
+    const record = recordOf({ request: REQUEST });
+    record.exchange.variables.set('body', long);
+    record.exchange.context.pageUrl += long;
+    log.write(record);
   }
+  expect((await log.changes()).entries).toHaveLength(20);
 });

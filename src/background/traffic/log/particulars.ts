@@ -1,5 +1,6 @@
 // What the log keeps of an exchange besides its entry. Few are ever looked at, and as objects each would be a hundred
-// for the collector to move and trace, which cost a request more than its rules did. So all but the bodies is one text.
+// for the collector to move and trace, which cost a request more than its rules did. So its messages, but for their
+// bodies, are one text.
 import type { LogDetail } from '../../../commands/results';
 import { snapshotOf } from '../../../engine/snapshot';
 import { Body } from '../../../http/body';
@@ -21,9 +22,11 @@ interface Packed {
 /** A message as it came and as it left, which is true if that is the same. */
 type Pair = [came: Packed | null, left: Packed | true | null];
 
-export interface Particulars {
+/** What can be long, and many entries can share, stays out of the text. */
+export interface Particulars extends Pick<Shown, 'initiator' | 'pageUrl'> {
   text: string;
   bodies: Body[];
+  variables?: Shown['variables'];
 }
 
 export function pack({ context, variables, tags }: Exchange, before: Messages, after: Messages): Particulars {
@@ -42,18 +45,18 @@ export function pack({ context, variables, tags }: Exchange, before: Messages, a
     packed(before[stage]),
     after[stage] === before[stage] || packed(after[stage], before[stage]),
   ]);
-  const more = {
+  return {
+    text: JSON.stringify([tags, pairs]),
+    bodies: bodies.map((body) => body.detached()),
     initiator: context.initiator,
     pageUrl: context.pageUrl,
-    variables: Object.fromEntries(variables),
-    tags,
+    variables: variables.size > 0 ? Object.fromEntries(variables) : undefined,
   };
-  return { text: JSON.stringify([more, pairs]), bodies: bodies.map((body) => body.detached()) };
 }
 
-export function unpack({ text, bodies }: Particulars): Shown {
-  const [more, pairs]: [Omit<Shown, 'before' | 'after'>, Pair[]] = JSON.parse(text);
-  const shown: Shown = { ...more, before: {}, after: {} };
+export function unpack({ text, bodies, initiator, pageUrl, variables = {} }: Particulars): Shown {
+  const [tags, pairs]: [Shown['tags'], Pair[]] = JSON.parse(text);
+  const shown: Shown = { initiator, pageUrl, variables, tags, before: {}, after: {} };
   for (const [at, stage] of STAGES.entries()) {
     const [came, left] = pairs[at] as Pair;
     const snapshot = (one: Packed | null) => {
@@ -69,7 +72,7 @@ export function unpack({ text, bodies }: Particulars): Shown {
 export const bodyBytesOf = ({ bodies }: Particulars): number =>
   bodies.reduce((sum, body) => sum + (body.loaded?.length ?? 0), 0);
 
-export const withoutBodies = ({ text, bodies }: Particulars): Particulars => ({
-  text,
-  bodies: bodies.map((body) => (body.loaded?.length ? DROPPED : body)),
+export const withoutBodies = (particulars: Particulars): Particulars => ({
+  ...particulars,
+  bodies: particulars.bodies.map((body) => (body.loaded?.length ? DROPPED : body)),
 });
