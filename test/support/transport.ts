@@ -87,5 +87,5 @@ export function pipelineWith(rules) {
   const pauses = new Pauses();
   const parts = { versions, log, pauses, world, counters: new Map(), catalog: { settings: DEFAULT_SETTINGS } };
   const pipeline = new Pipeline({ ...parts, tabs: { pageUrl: () => 'https://a.test/' } });
-  return { pipeline, pauses, enforce, entries: () => [...written.values()] };
+  return { pipeline, pauses, log, enforce, entries: () => [...written.values()] };
 }

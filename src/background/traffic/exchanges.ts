@@ -11,6 +11,7 @@ import { addNote, createExchange } from '../../rules/exchange';
 import { messageOf } from '../../rules/problem';
 import type { Host } from '../../rules/scope';
 import type { NetworkError } from '../../rules/vocabulary';
+import { ignore } from '../runtime/ignore';
 import { Recent } from '../runtime/recent';
 import type { Versions } from '../state/in-force';
 import type { Lineup } from '../state/lineup';
@@ -52,11 +53,17 @@ export class Exchanges {
       return held.isResponse ? this.atResponse(held, flight) : this.atRequest(held, flight);
     };
     const end = () => flight && this.end(held, flight);
-    return attempt(run, end, async (error) => {
-      await held.release();
+    const letGo = async (error: unknown) => {
+      await held.release().catch(ignore);
       if (flight) conclude(flight, { refused: messageOf(error) });
       end();
-    });
+    };
+    try {
+      return attempt(run, end, letGo);
+    } catch (error) {
+      // The log has failed, and the transport may have yet to pass its answer on.
+      return Promise.reject(error);
+    }
   }
 
   awaits(id: string): boolean {

@@ -22,7 +22,7 @@ export class Pipeline {
     this.sightings = new Sightings(parts, this.exchanges.sequels, this.carried);
   }
 
-  /** Takes a request or a response. Never fails, and never leaves it held. Unless a rule must wait, it is settled within this call. */
+  /** Takes a request or a response. Never throws, and never leaves it held. It may be settled within this call. */
   handle(held: HeldHttp): Soon<void> {
     return this.exchanges.handle(held);
   }

@@ -27,6 +27,24 @@ test.each([
   expect([held.delivered.length, entries()[0].rules]).toEqual([1, ['it']]);
 });
 
+test('a fault in the log does not keep a transport from passing its answer on', async () => {
+  const { pipeline, log } = pipelineWith([onRequest('it', ALL, mock())]);
+  log.write = () => {
+    throw new Error('No room.');
+  };
+  const held = new FakeRequest();
+  held.prepare = (verdict) => () => held.delivered.push(verdict) && 'changed';
+  await expect(pipeline.handle(held)).rejects.toThrow('No room.');
+  expect(held.delivered).toHaveLength(1);
+});
+
+test('a request that can be neither settled nor let go is logged all the same', async () => {
+  const { pipeline, entries } = pipelineWith([onRequest('it', ALL, mock())]);
+  const refuse = () => Promise.reject(new Error('No answer.'));
+  await pipeline.handle(new FakeRequest({ whilePreparing: refuse, letGo: refuse }));
+  expect(entries()).toMatchObject([{ rules: ['it'], notes: [expect.stringContaining('No answer.')] }]);
+});
+
 test('the log names the transport, and counts an edit only once the browser has taken it', async () => {
   const { pipeline, entries } = pipelineWith([onRequest('mark', ALL, setHeader('X-On', '1'))]);
   for (const result of ['changed', { refused: 'Unsafe header' }, 'gone'])
