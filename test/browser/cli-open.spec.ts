@@ -109,8 +109,7 @@ if (process.platform !== 'win32') {
     );
     const env = { PATH: folder.path('bin'), SLUICE_BROWSER: '', PLAYWRIGHT_BROWSERS_PATH: folder.path('none') };
     Object.assign(env, { FLATPAK_USER_DIR: folder.path('flatpak'), FLATPAK_SYSTEM_DIR: folder.path('none') });
-    // A Mac's browsers are not on PATH.
-    test.skip(process.platform !== 'linux');
+    test.skip(process.platform !== 'linux', 'A Mac’s browsers are not on PATH.');
     const alone = await sluice(['open', ...HEADLESS], { env }).done;
     expect(alone).toMatchObject({
       code: 1,
