@@ -7,6 +7,7 @@ import { OPERATORS, type Operator } from '../rules/operators';
 import { patternFor, spelled, treeOf } from '../rules/patterns';
 import { applySteps } from '../rules/steps';
 import type { RuleScope } from './rule-scope';
+import type { Soon } from './soon';
 
 /** Undefined is "cannot tell": a body that is not there yet, or a field that a forecast does not know. */
 export type Truth = boolean | undefined;
@@ -84,7 +85,7 @@ export function truthOf(condition: Condition, scope: RuleScope, decide: (compari
 }
 
 /** Whether the rule matches. It waits for a body only when nothing else decides the condition. */
-export function matches(scope: RuleScope): boolean | Promise<boolean> {
+export function matches(scope: RuleScope): Soon<boolean> {
   const { when } = scope.rule;
   if (!when) return true;
   let missing: NotLoaded | undefined;

@@ -20,6 +20,8 @@ export interface RunOptions {
   onTried?(scope: RuleScope, position: number, matched: boolean): void;
 }
 
+const messagesOf = ({ request, response, message }: Messages): Messages => ({ request, response, message });
+
 /**
  * Runs one stage of the rulesets, in order, and leaves the result in `exchange`.
  * It never fails: if anything goes wrong, the stage's edits are dropped, a note says why, and it gives false.
@@ -31,7 +33,8 @@ export function runStage(
   host: Host,
   options: RunOptions = {},
 ): Soon<boolean> {
-  const { request, response, message, route, allowsCors, spare, batch } = exchange;
+  const original = messagesOf(exchange);
+  const { route, allowsCors, spare, batch } = exchange;
   let turn: Turn | undefined;
   const run = (program: Program) => {
     if (exchange.ending || !program.runsOn(exchange.context.pageUrl)) return;
@@ -39,7 +42,7 @@ export function runStage(
     return turn.goOn();
   };
   const undo = (error: unknown) => {
-    Object.assign(exchange, { request, response, message, ending: undefined, route, allowsCors, spare, batch });
+    Object.assign(exchange, original, { ending: undefined, route, allowsCors, spare, batch });
     const cause =
       error instanceof RegexLimitError ? `a regular expression ${error.message} and was stopped` : messageOf(error);
     addNote(
@@ -73,7 +76,7 @@ class Turn {
     private readonly host: Host,
     private readonly options: RunOptions,
   ) {
-    this.unedited = { request: exchange.request, response: exchange.response, message: exchange.message };
+    this.unedited = messagesOf(exchange);
     this.url = exchange.request.url;
     this.queue = this.candidates();
   }

@@ -7,8 +7,8 @@ import { Body } from '../../../http/body';
 import type { HeaderList } from '../../../http/headers';
 import type { Message } from '../../../http/message';
 import type { Exchange, Messages } from '../../../rules/exchange';
+import { MESSAGE_STAGES } from '../../../rules/vocabulary';
 
-const STAGES = ['request', 'response', 'message'] as const;
 const DROPPED = Body.unreadable('the log had no room to keep it');
 
 type Shown = Pick<LogDetail, 'initiator' | 'pageUrl' | 'variables' | 'tags' | 'before' | 'after'>;
@@ -34,14 +34,17 @@ export function pack({ context, variables, tags }: Exchange, before: Messages, a
   const packed = (message?: Message, came?: Message): Packed | undefined => {
     if (!message) return undefined;
     if (!bodies.includes(message.body)) bodies.push(message.body);
-    const shorten = (line: HeaderList[number]) => (came?.headers.includes(line) ? came.headers.indexOf(line) : line);
+    const shorten = (line: HeaderList[number]) => {
+      const at = came?.headers.indexOf(line) ?? -1;
+      return at < 0 ? line : at;
+    };
     return {
       ...message,
       headers: came ? message.headers.map(shorten) : message.headers,
       body: bodies.indexOf(message.body),
     };
   };
-  const pairs = STAGES.map((stage) => [
+  const pairs = MESSAGE_STAGES.map((stage) => [
     packed(before[stage]),
     after[stage] === before[stage] || packed(after[stage], before[stage]),
   ]);
@@ -57,7 +60,7 @@ export function pack({ context, variables, tags }: Exchange, before: Messages, a
 export function unpack({ text, bodies, initiator, pageUrl, variables = {} }: Particulars): Shown {
   const [tags, pairs]: [Shown['tags'], Pair[]] = JSON.parse(text);
   const shown: Shown = { initiator, pageUrl, variables, tags, before: {}, after: {} };
-  for (const [at, stage] of STAGES.entries()) {
+  for (const [at, stage] of MESSAGE_STAGES.entries()) {
     const [came, left] = pairs[at] as Pair;
     const snapshot = (one: Packed | null) => {
       const headers = one?.headers.map((line) => (typeof line === 'number' ? came?.headers[line] : line)) as HeaderList;

@@ -2,6 +2,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { TICKET_HEADER } from '../../../content/protocol';
 import { withCors } from '../../../engine/cors';
+import type { Soon } from '../../../engine/soon';
 import { encodeBase64 } from '../../../http/base64';
 import { Body } from '../../../http/body';
 import { joinBytes, utf8Bytes } from '../../../http/charset';
@@ -134,7 +135,7 @@ export function endingCommand(
   request: HttpRequest,
   real: HttpResponse | undefined,
   terms: Terms,
-): Command | Promise<Command> {
+): Soon<Command> {
   if (ending.kind === 'fail' || ending.kind === 'reply')
     return done(['Fetch.failRequest', { errorReason: ending.kind === 'fail' ? ending.error : 'Failed' }]);
   if (ending.kind === 'respond' && real?.body === ending.response.body)
@@ -155,12 +156,7 @@ function withoutCookiesOf(real: HttpResponse, response: HttpResponse): HttpRespo
   return stored.length > 0 ? { ...response, headers: response.headers.filter((one) => !isStored(one)) } : response;
 }
 
-export function responseCommand(
-  came: HttpResponse,
-  edited: HttpResponse,
-  method: string,
-  terms: Terms,
-): Command | Promise<Command> {
+export function responseCommand(came: HttpResponse, edited: HttpResponse, method: string, terms: Terms): Soon<Command> {
   const before = withoutCookiesOf(came, came);
   const after = withinItsKind(before, withoutCookiesOf(came, edited), method, terms.note);
   if (after.body !== before.body) return done(fulfilment(after, method, terms, before.headers));

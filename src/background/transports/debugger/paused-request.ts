@@ -1,5 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import { leaving, routeOf } from '../../../engine/proxy';
+import type { Soon } from '../../../engine/soon';
 import { Body } from '../../../http/body';
 import type { HeaderList } from '../../../http/headers';
 import { headerValue, withoutHeader } from '../../../http/headers';
@@ -178,7 +179,7 @@ export class PausedRequest extends HeldHttp {
     return this.release();
   }
 
-  protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
+  protected prepare(verdict: HttpVerdict): Soon<Delivery> {
     const { exchange } = verdict;
     if (this.isResponse && !exchange.ending) this.endIfLost(verdict);
     const route = exchange.ending && !this.isResponse ? undefined : routeOf(exchange);
@@ -237,7 +238,7 @@ export class PausedRequest extends HeldHttp {
     { exchange, before, pinned, wantsResponse }: HttpVerdict,
     request: HttpRequest,
     keepsCookie = exchange.hasOwnCookie && request.url !== before.request.url,
-  ): Command | Promise<Command> {
+  ): Soon<Command> {
     const { response, ending, context } = exchange;
     const terms: Terms = {
       note: (text) => addNote(exchange, text),

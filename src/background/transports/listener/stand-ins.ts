@@ -1,6 +1,5 @@
 // A listener cannot answer a request. A mock can be a `data:` address, which spares the server, or take the place of the
 // server's body, which keeps the address. This chooses the way that works.
-import { encodeBase64 } from '../../../http/base64';
 import { fromLooseUtf8 } from '../../../http/charset';
 import { headerValue, mimeTypeOf } from '../../../http/headers';
 import type { HttpResponse } from '../../../http/message';
@@ -59,7 +58,7 @@ export function wayOf(leg: Asked, mock: HttpResponse, known: Circumstances): 'da
 
 export function asData({ headers, body }: HttpResponse): Answer {
   const type = (headerValue(headers, 'content-type') ?? 'application/octet-stream').replace(/[\s,#"]/g, '');
-  return { redirectUrl: `data:${type};base64,${encodeBase64(body.bytes)}` };
+  return { redirectUrl: `data:${type};base64,${body.base64}` };
 }
 
 /** For a mock whose body would not reach the page in any case: the same outcome, with no mock. */

@@ -1,5 +1,6 @@
 // One claimed call of a page, hop by hop: hands each request and response to the pipeline, and tells the bridge the result.
 import type { Answer, CallOrder, Head, Packed } from '../../../../content/protocol';
+import type { Soon } from '../../../../engine/soon';
 import { type HeaderList, headerValue } from '../../../../http/headers';
 import { isWebUrl } from '../../../../http/url';
 import { addNote } from '../../../../rules/exchange';
@@ -121,7 +122,7 @@ export class PageCall implements Keeper {
     return this.flowing;
   }
 
-  prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
+  prepare(verdict: HttpVerdict): Soon<Delivery> {
     const hop = this.hop as Hop;
     if (!verdict.exchange.ending && !this.held?.isResponse) return this.prepareTrip(hop, verdict);
     if (this.hasListeners && takesCookiesBack(verdict)) addNote(verdict.exchange, STORED);

@@ -1,5 +1,6 @@
 // A page's call at its request or its response, as the pipeline sees it.
 import { BODY_BYTES, type CallOrder, type Gap, type Packed } from '../../../../content/protocol';
+import type { Soon } from '../../../../engine/soon';
 import { Body, Impossible } from '../../../../http/body';
 import type { HeaderList } from '../../../../http/headers';
 import type { HttpRequest, HttpResponse } from '../../../../http/message';
@@ -40,7 +41,7 @@ export interface Keeper {
   read(reading: Reading): Promise<{ data?: Packed; gap?: Gap }>;
   throttle(bytesPerSecond: number): void;
   flow(source: FlowSource): Flow;
-  prepare(verdict: HttpVerdict): Delivery | Promise<Delivery>;
+  prepare(verdict: HttpVerdict): Soon<Delivery>;
   letGo(isDrop: boolean): void;
 }
 
@@ -112,7 +113,7 @@ export class HeldCall extends HeldHttp {
     return until;
   }
 
-  protected prepare(verdict: HttpVerdict): Delivery | Promise<Delivery> {
+  protected prepare(verdict: HttpVerdict): Soon<Delivery> {
     return this.keeper.prepare(verdict);
   }
 
