@@ -2,7 +2,6 @@ import type { RuleList } from '../../commands/results';
 import type { Sluice } from '../../commands/table';
 import { listed, type Program } from '../../engine/program';
 import { asMeant } from '../../rules/as-run';
-import { ruleKey } from '../../rules/exchange';
 import { includesPage, pagesOf } from '../../rules/pages';
 import { isInProfile, withValues } from '../../rules/profiles';
 import type { Rule } from '../../rules/ruleset';
@@ -18,7 +17,7 @@ interface Parts {
   catalog: Pick<Catalog, 'rulesets'>;
   tabs: Pick<Tabs, 'require'>;
   enforcer: Pick<Enforcer, 'placements'>;
-  hits: Pick<Hits, 'inTab' | 'ofRules'>;
+  hits: Pick<Hits, 'ofRules'>;
 }
 
 const MOST_RULES = 50;
@@ -57,11 +56,10 @@ export function listCommand({ catalog, tabs, enforcer, hits }: Parts): Pick<Slui
     if (count === 0) return [];
     const rulesetId = program.id;
     const warned = (await enforcer.placements(entry, tab?.switches)).filter(({ warnings }) => warnings);
-    const counts = tab ? hits.inTab(tab.id).byRule : hits.ofRules(rulesetId);
+    const counts = hits.ofRules(rulesetId, tab?.id);
     const shown = rules.map((rule) => {
-      const key = tab ? ruleKey(rulesetId, rule.id) : rule.id;
       const { warnings = [] } = warned.find(({ id }) => id === rule.id) ?? {};
-      return { ...rule, hits: (Object.hasOwn(counts, key) && counts[key]) || 0, warnings };
+      return { ...rule, hits: counts.get(rule.id) ?? 0, warnings };
     });
     return [{ rulesetId, values: program.values, count, rules: shown }];
   }

@@ -87,7 +87,6 @@ export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
     const isLimited = pages !== undefined && pages !== 'all' && pages.sites.length > 0;
     return isLimited ? includesPage(pages, url) : (program?.runsOn(url) ?? true);
   };
-  const counts = hits.inTab(tabId);
   return {
     tabId,
     url,
@@ -110,10 +109,10 @@ export function tabStatusOf(parts: Parts, tab: Tab): TabStatus {
         onEverywhere: on,
         fitsSite: fitsSite(program),
         profile: program?.profile,
-        hits: counts.byRuleset[id] ?? 0,
+        hits: hits.inTab(tabId, id),
       };
     }),
-    hits: counts.total,
+    hits: hits.inTab(tabId),
     paused: pauses.countIn(tabId),
     missed: misses.on(tabId, url),
     remadeBy: parts.remade.in(tabId),

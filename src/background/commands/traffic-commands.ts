@@ -28,7 +28,7 @@ export function trafficCommands({ log, hits, pauses, icon }: Parts) {
       await log.clear();
       await icon.refreshAll();
     },
-    hits: async (id) => hits.ofRules(id),
+    hits: async (id) => Object.fromEntries(hits.ofRules(id)),
     paused: async () => pauses.list(),
     resume: async (id, edits) => pauses.resume(id, edits),
     answer: async (id, response) => pauses.answer(id, response),

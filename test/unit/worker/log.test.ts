@@ -89,7 +89,38 @@ test('a record that is written twice has one entry, and its hits count once', as
   record.outcome = 'fail';
   log.write(record);
   expect((await log.changes()).entries).toMatchObject([{ id: 1, outcome: 'fail' }]);
-  expect(hits.ofRules('set')).toEqual({ rule: 1 });
+  expect([...hits.ofRules('set')]).toEqual([['rule', 1]]);
+});
+
+test('a request counts once for its tab, for each ruleset and for each rule, however its hits come in', async () => {
+  const hit = fc.record({ rulesetId: fc.constantFrom('a', 'b'), id: fc.constantFrom('x', 'y', '__proto__') });
+  const request = fc.record({ hits: fc.array(hit, { maxLength: 4 }), cut: fc.nat(4), tabIds: fc.subarray([1, 2]) });
+  const check = async (requests) => {
+    session.values = {};
+    const counted = new Hits();
+    for (const { hits, cut, tabIds } of requests) {
+      const first = hits.slice(0, cut);
+      counted.count(first, 0, tabIds);
+      counted.count(hits, first.length, tabIds);
+    }
+    await vi.runAllTimersAsync();
+    const woken = new Hits();
+    await woken.restore();
+    const howMany = (tabId, test) =>
+      requests.filter(({ hits, tabIds }) => (!tabId || tabIds.includes(tabId)) && hits.some(test)).length;
+    for (const hits of [counted, woken]) {
+      expect(hits.inTab(1)).toBe(howMany(1, () => true));
+      expect(hits.inTab(2, 'a')).toBe(howMany(2, ({ rulesetId }) => rulesetId === 'a'));
+      for (const [tabId, id] of [
+        [1, 'x'],
+        [undefined, '__proto__'],
+      ])
+        expect(hits.ofRules('b', tabId).get(id) ?? 0).toBe(
+          howMany(tabId, (one) => one.rulesetId === 'b' && one.id === id),
+        );
+    }
+  };
+  await fc.assert(fc.asyncProperty(fc.array(request), check), { seed: 7 });
 });
 
 test('when bodies fill the log, the oldest lose theirs and keep their headers', async () => {

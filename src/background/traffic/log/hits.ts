@@ -1,57 +1,72 @@
 import type { Hit } from '../../../rules/exchange';
-import { ruleKey } from '../../../rules/exchange';
 import { recall, remember } from '../../runtime/session-memory';
 import { batched } from '../../runtime/timing';
 
-interface TabHits {
-  total: number;
-  byRuleset: Record<string, number>;
-  /** By `ruleKey`. */
-  byRule: Record<string, number>;
+type Saved = [requests: number, [rulesetId: string, requests: number, rules: [id: string, count: number][]][]];
+
+/** The requests that have matched: in all, by ruleset, and by rule. */
+class Tally {
+  requests: number;
+  readonly rulesets: Map<string, { requests: number; rules: Map<string, number> }>;
+
+  constructor([requests, rulesets]: Saved = [0, []]) {
+    this.requests = requests;
+    this.rulesets = new Map(rulesets.map(([id, requests, rules]) => [id, { requests, rules: new Map(rules) }]));
+  }
+
+  get saved(): Saved {
+    return [this.requests, [...this.rulesets].map(([id, { requests, rules }]) => [id, requests, [...rules]])];
+  }
+
+  add(hits: readonly Hit[], from: number): void {
+    if (from === 0) this.requests++;
+    for (let at = from; at < hits.length; at++) {
+      const { rulesetId, id } = hits[at] as Hit;
+      const isFirst = (isLike: (hit: Hit) => boolean) => at === 0 || hits.findIndex(isLike) === at;
+      const ruleset = this.rulesets.get(rulesetId) ?? { requests: 0, rules: new Map() };
+      this.rulesets.set(rulesetId, ruleset);
+      if (isFirst((hit) => hit.rulesetId === rulesetId)) ruleset.requests++;
+      if (isFirst((hit) => hit.rulesetId === rulesetId && hit.id === id))
+        ruleset.rules.set(id, (ruleset.rules.get(id) ?? 0) + 1);
+    }
+  }
 }
 
-/** How often each rule has matched, and how many requests of each tab's present page have. */
+/** How often each rule has matched: anywhere, and on each tab's present page. */
 export class Hits {
-  private byRule = new Map<string, Map<string, number>>();
-  private byTab = new Map<number, TabHits>();
+  private anywhere = new Tally();
+  private byTab = new Map<number, Tally>();
   private readonly save = batched(2000, () =>
-    remember('hits', [[...this.byRule].map(([id, counts]) => [id, [...counts]]), [...this.byTab]]),
+    remember('hits', [this.anywhere.saved, [...this.byTab].map(([tabId, { saved }]) => [tabId, saved])]),
   );
 
   async restore(): Promise<void> {
-    const [byRule = [], byTab = []] =
-      (await recall<[[string, [string, number][]][], [number, TabHits][]]>('hits')) ?? [];
-    this.byRule = new Map(byRule.map(([id, counts]) => [id, new Map(counts)]));
-    this.byTab = new Map(byTab);
+    const [anywhere, byTab = []] = (await recall<[Saved, [number, Saved][]]>('hits')) ?? [];
+    this.anywhere = new Tally(anywhere);
+    this.byTab = new Map(byTab.map(([tabId, saved]) => [tabId, new Tally(saved)]));
   }
 
   /** Counts the hits of one exchange from position `from` on; the earlier ones have been counted. */
   count(hits: readonly Hit[], from: number, tabIds: number[]): void {
-    for (let at = from; at < hits.length; at++) {
-      const { rulesetId, id } = hits[at] as Hit;
-      const earlier = hits.slice(0, at).filter((hit) => hit.rulesetId === rulesetId);
-      if (earlier.some((hit) => hit.id === id)) continue;
-      const counts = this.byRule.get(rulesetId) ?? new Map<string, number>();
-      this.byRule.set(rulesetId, counts.set(id, (counts.get(id) ?? 0) + 1));
-      const key = ruleKey(rulesetId, id);
-      for (const tabId of tabIds) {
-        const tab = this.inTab(tabId);
-        this.byTab.set(tabId, tab);
-        tab.byRule[key] = (tab.byRule[key] ?? 0) + 1;
-        if (earlier.length > 0) continue;
-        tab.total += Number(at === 0);
-        tab.byRuleset[rulesetId] = (tab.byRuleset[rulesetId] ?? 0) + 1;
-      }
+    if (from === hits.length) return;
+    this.anywhere.add(hits, from);
+    for (const tabId of tabIds) {
+      if (!this.byTab.has(tabId)) this.byTab.set(tabId, new Tally());
+      this.byTab.get(tabId)?.add(hits, from);
     }
     this.save();
   }
 
-  ofRules(rulesetId: string): Record<string, number> {
-    return Object.fromEntries(this.byRule.get(rulesetId) ?? []);
+  /** By rule id: anywhere, or in one tab. */
+  ofRules(rulesetId: string, tabId?: number): ReadonlyMap<string, number> {
+    const tally = tabId === undefined ? this.anywhere : this.byTab.get(tabId);
+    return tally?.rulesets.get(rulesetId)?.rules ?? new Map();
   }
 
-  inTab(tabId: number): TabHits {
-    return this.byTab.get(tabId) ?? { total: 0, byRuleset: {}, byRule: {} };
+  /** How many of a tab's requests have matched: any rule, or one of this ruleset's. */
+  inTab(tabId: number, rulesetId?: string): number {
+    const tally = this.byTab.get(tabId);
+    return (rulesetId === undefined ? tally : tally?.rulesets.get(rulesetId))?.requests ?? 0;
   }
 
   resetTab(tabId: number): void {
@@ -59,7 +74,7 @@ export class Hits {
   }
 
   clear(): void {
-    this.byRule.clear();
+    this.anywhere = new Tally();
     this.byTab.clear();
     this.save();
   }
