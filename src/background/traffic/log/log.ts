@@ -76,9 +76,10 @@ export class Log implements LogWriter {
     else this.revise(id, ({ time }) => ({ status, durationMs: Date.now() - time }));
   }
 
-  amend(id: number, note: string): void {
+  amendLast(test: (entry: LogEntry) => boolean, note: string): void {
     this.settle();
-    this.revise(id, ({ notes }) => ({ notes: [...notes, note] }));
+    const entry = [...this.kept.values()].findLast(({ entry }) => test(entry))?.entry;
+    if (entry && !entry.notes.includes(note)) this.revise(entry.id, ({ notes }) => ({ notes: [...notes, note] }));
   }
 
   private revise(id: number, change: (entry: LogEntry) => Partial<LogEntry>): void {
