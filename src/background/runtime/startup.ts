@@ -1,3 +1,6 @@
+import { attempt } from '../../engine/soon';
+import { ignore } from './ignore';
+
 /** Wraps a handler so that it runs once the worker is ready, in the order in which the events came. */
 export type WhenReady = <Args extends unknown[]>(handle: (...args: Args) => unknown) => (...args: Args) => undefined;
 
@@ -9,7 +12,7 @@ export function holdingEventsUntil(ready: Promise<unknown>): WhenReady {
   });
   return (handle) =>
     (...args) => {
-      const run = async () => handle(...args);
-      (isReady ? run() : opened.then(run)).catch(console.error);
+      const run = () => handle(...args);
+      void attempt(isReady ? run : () => opened.then(run), ignore, console.error);
     };
 }

@@ -19,9 +19,12 @@ const PATIENCE_MS = 2000;
 const PROBATION_MS = 300;
 const HOP_MS = 3000;
 
+/** A tab's id, or the session id of one of its frames or workers. */
+type Key = number | string;
+
 interface Member {
   session: FetchSession;
-  parent?: string;
+  parent?: Key;
   /** For a page's service worker, which each of its tabs announces. */
   worker?: { targetId: string; origin: string };
   /** One of that worker's requests has been changed through this session. */
@@ -46,7 +49,7 @@ interface ServedWorker {
 
 type Saved = (Session & Omit<Member, 'session'> & { state: FetchSession['state'] })[];
 
-const keyOf = ({ tabId, sessionId }: Session) => sessionId ?? String(tabId);
+const keyOf = ({ tabId, sessionId }: Session): Key => sessionId ?? tabId;
 
 /** Browser pages cannot be attached to, and the extension's own need not be. */
 const isAttachable = ({ url, discarded }: Tab) => !discarded && isPageUrl(url);
@@ -57,7 +60,7 @@ export class Attachments {
   readonly leftChangedWorker = new Emitter();
   private readonly sparing = new WeakMap<FetchSession, number>();
   private readonly expectedHops = new Set<{ session: FetchSession; claim: Claim }>();
-  private readonly members = new Map<string, Member>();
+  private readonly members = new Map<Key, Member>();
   private readonly settingUp = new Set<Promise<unknown>>();
   private versions: InForce[] = [new InForce()];
   /** While the rules change, every claim pauses at the request, so that an exchange keeps the version that it began with. */
@@ -81,7 +84,7 @@ export class Attachments {
   }
 
   has(tabId: number): boolean {
-    return this.members.has(String(tabId));
+    return this.members.has(tabId);
   }
 
   tabIds(): number[] {
@@ -210,7 +213,7 @@ export class Attachments {
 
   /** Starts the frames and workers whose announcement was lost. */
   async renew(tabId: number): Promise<void> {
-    const main = this.members.get(String(tabId))?.session;
+    const main = this.members.get(tabId)?.session;
     this.extras.beforeRenewing(tabId);
     if (main) await Promise.all([autoAttach(main, false), autoAttach(main)]);
   }
@@ -300,7 +303,7 @@ export class Attachments {
       const refusal = await send(session, 'Fetch.disable').then(ignore, messageOf);
       if (refusal) return this.faults.block(tabId, refusal);
     }
-    this.members.set(String(tabId), { session });
+    this.members.set(tabId, { session });
     await atMost(PATIENCE_MS, Promise.all([this.intercept(session), autoAttach(session)]));
   }
 }
