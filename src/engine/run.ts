@@ -145,9 +145,16 @@ class Turn {
   }
 }
 
+function applyToWhole(action: Action, scope: RuleScope): Soon<void> {
+  const definition = definitionOf(action);
+  const { body } = scope.message;
+  const run = () => scope.loaded(() => definition.apply(action, scope));
+  return definition.reads && body.isOutstanding ? body.load(definition.reads === 'json').then(run) : run();
+}
+
 const apply = (action: Action, scope: RuleScope, share?: Share): Soon<void> =>
   attempt(
-    () => (share ? applyToShare(action, scope, share) : scope.loaded(() => definitionOf(action).apply(action, scope))),
+    () => (share ? applyToShare(action, scope, share) : applyToWhole(action, scope)),
     () => {},
     (thrown) => scope.excuse(`${action.type} was skipped`, thrown),
   );

@@ -80,6 +80,11 @@ export class Body {
     );
   }
 
+  /** Whether `load` has yet to fetch it. */
+  get isOutstanding(): boolean {
+    return typeof this.source === 'function';
+  }
+
   load(onlyJson = false): Promise<void> {
     if (onlyJson && this.isNoJson) return Promise.resolve();
     this.loading ??= (async () => {

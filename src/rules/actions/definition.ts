@@ -16,6 +16,11 @@ export interface ActionDefinition<Schema extends z.ZodType = z.ZodType> {
   describe(action: z.infer<Schema>, say: Say): string;
   /** Throws Impossible if it cannot be done. One that returns a promise must read through `scope.loaded`. */
   apply(action: z.infer<Schema>, scope: Scope): void | Promise<void>;
+  /**
+   * It begins by reading its message's body, or with `json` one that may be JSON. The engine then fetches that first,
+   * which spares a throw and a second call.
+   */
+  reads?: 'all' | 'json';
   /** The same effect in declarativeNetRequest, if this use of the action has one. */
   dnr?(action: z.infer<Schema>): DnrEffect | undefined;
   /** It may answer in place of the server, so the browser's preflight must be answered too. */

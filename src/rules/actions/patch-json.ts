@@ -29,6 +29,7 @@ export const patchJson = defineAction({
     })
     .describe('Edit a JSON body with JSON Patch. The rest of the text stays exactly as it was.'),
   stages: EDITING_STAGES,
+  reads: 'json',
   describe: ({ patch }, say) =>
     say('patch the JSON at {paths}', { paths: brief([...new Set(patch.map(({ path }) => path || '/'))].join(', ')) }),
   apply({ patch, createParents }, scope) {

@@ -9,6 +9,7 @@ export const removeJson = defineAction({
     .strictObject({ type: z.literal('removeJson'), path: pointer.describe('Where, as a JSON Pointer.') })
     .describe('Remove one value of a JSON body, if it is there.'),
   stages: EDITING_STAGES,
+  reads: 'json',
   describe: ({ path }, say) => say('remove {path} from the JSON', { path: path || '/' }),
   apply: ({ path }, scope) => editJson(scope, path, (exists) => (exists ? [{ op: 'remove', path }] : [])),
 });

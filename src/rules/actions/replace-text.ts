@@ -23,6 +23,7 @@ export const replaceText = defineAction({
     .refine(({ text, regex }) => (text === undefined) !== (regex === undefined), 'Give either "text" or "regex".')
     .describe('Find and replace text in the body, in its own charset.'),
   stages: EDITING_STAGES,
+  reads: 'all',
   describe: (action, say) =>
     say('replace {text} with "{with}"', { text: brief(action.text ?? action.regex ?? ''), with: brief(action.with) }),
   apply(action, scope) {

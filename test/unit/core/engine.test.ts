@@ -158,6 +158,17 @@ describe('bodies', () => {
     expect(reads).toBe(1);
   });
 
+  test.each([
+    [{ type: 'patchJson', patch: [{ op: 'remove', path: '/a' }] }, true],
+    [{ type: 'removeJson', path: '/a' }, true],
+    [{ type: 'replaceText', text: '"a":1', with: '' }, false],
+  ])('%j asks for it once, and says whether only JSON will do', async (action, onlyJson) => {
+    const asked = [];
+    const body = Body.lazy(async (wish) => asked.push(wish) && Buffer.from('{"a":1}'));
+    const { response } = await withBody(body, onResponse('r', undefined, action));
+    expect([asked, response.body.decoded().text]).toEqual([[onlyJson], '{}']);
+  });
+
   test('one that cannot be read satisfies neither a comparison nor its negation, and the note says why', async () => {
     const { hits, notes } = await withBody(
       Body.unreadable('the body is a stream'),
