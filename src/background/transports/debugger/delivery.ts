@@ -3,9 +3,7 @@ import type { Protocol } from 'devtools-protocol';
 import { TICKET_HEADER } from '../../../content/protocol';
 import { withCors } from '../../../engine/cors';
 import type { Soon } from '../../../engine/soon';
-import { encodeBase64 } from '../../../http/base64';
 import { Body } from '../../../http/body';
-import { joinBytes, utf8Bytes } from '../../../http/charset';
 import {
   changedHeaderNames,
   type HeaderList,
@@ -21,6 +19,7 @@ import { debuggerCanRemove, debuggerCanSet, needsNewResponse } from '../../../pl
 import type { Ending } from '../../../rules/exchange';
 import type { ResourceType } from '../../../rules/vocabulary';
 import { withinItsKind } from '../../traffic/bodies';
+import { cheapestFormOf, entriesOf, withTrueBytes } from './header-forms';
 
 type Without<Parameters> = Omit<Parameters, 'requestId'>;
 
@@ -53,7 +52,6 @@ export interface Terms {
 }
 
 const done = (settlement: Settlement, edited = true): Command => ({ settlement, edited });
-const entriesOf = (headers: HeaderList) => headers.map(([name, value]) => ({ name, value }));
 
 function requestHeadersFor(before: HeaderList, after: HeaderList, terms: Terms): HeaderList | undefined {
   const { note, pinned } = terms;
@@ -104,17 +102,10 @@ export function ticketHeaders(ticket: string, { url, headers }: HttpRequest): He
   return [[TICKET_HEADER, ticket], ...(isForeign ? [['Access-Control-Expose-Headers', TICKET_HEADER] as const] : [])];
 }
 
-function headOf(given: HttpResponse, { rawHeaders, extra }: Terms, untouched: HeaderList = []) {
-  const response = extra.length > 0 ? { ...given, headers: [...given.headers, ...extra] } : given;
-  const head = { responseCode: response.status, responsePhrase: phraseOf(response) };
-  if (!rawHeaders) return { ...head, responseHeaders: entriesOf(response.headers) };
-  const changed = changedHeaderNames(untouched, response.headers);
-  const left = new Map([...rawHeaders].map(([name, values]) => [name, changed.includes(name) ? [] : [...values]]));
-  const lines = response.headers.flatMap(([name, value], at) => [
-    utf8Bytes(`${at > 0 ? '\0' : ''}${name}: `),
-    left.get(name.toLowerCase())?.shift() ?? utf8Bytes(value),
-  ]);
-  return { ...head, binaryResponseHeaders: encodeBase64(joinBytes(lines)) };
+function headOf(response: HttpResponse, { rawHeaders, extra }: Terms, untouched: HeaderList = []) {
+  const headers = extra.length > 0 ? [...response.headers, ...extra] : response.headers;
+  const written = rawHeaders ? withTrueBytes(headers, rawHeaders, untouched) : cheapestFormOf(headers);
+  return { responseCode: response.status, responsePhrase: phraseOf(response), ...written };
 }
 
 function withWholeLocation(response: HttpResponse, base: string | undefined): HttpResponse {

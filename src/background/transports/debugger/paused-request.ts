@@ -27,6 +27,7 @@ import {
   type Terms,
   ticketHeaders,
 } from './delivery';
+import { entriesOf } from './header-forms';
 import { watchIntegrity } from './integrity';
 import { noteRemade } from './locality';
 import { requestOf, resourceTypeOf, responseOf } from './messages';
@@ -271,7 +272,7 @@ export class PausedRequest extends HeldHttp {
     const given = parameters.headers?.map(({ name, value }) => [name, value] as const) ?? unedited;
     const lacksCookie = !parameters.url && headerValue(given, 'cookie') === undefined;
     const headers = lacksCookie ? withOwed(given, this.owed) : given;
-    return { ...parameters, headers: headers.map(([name, value]) => ({ name, value })) };
+    return { ...parameters, headers: entriesOf(headers) };
   }
 
   private async send([method, parameters]: Settlement, edited = false): Promise<Result> {
