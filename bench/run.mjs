@@ -12,7 +12,7 @@ import { HEADER } from './measure.mjs';
 import { calls, events, sockets } from './page-transport.mjs';
 import { choosing, importing, waking } from './scale.mjs';
 import { startSite } from './site.mjs';
-import { bodies, claims, dnr, idle, page, scripts, sleeping } from './traffic.mjs';
+import { bodies, claims, dnr, idle, mocks, page, scripts, sleeping } from './traffic.mjs';
 
 const { outside } = await fromSource('src/plan/other-origins.ts');
 
@@ -21,6 +21,7 @@ const CASES = {
   bystanders,
   sleeping,
   dnr,
+  mocks,
   claims,
   bodies,
   page,

@@ -97,11 +97,22 @@ export async function dnr(stage) {
   ];
 }
 
+const mocksFor = (origin) => [...mixedMocks(10_000), { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] }];
+
+/** The first row of `claims`, without what a rule for response bodies adds to every request. */
+export async function mocks(stage) {
+  const { browsers, origin } = stage;
+  await load(browsers.sluice, mocksFor(origin));
+  await stage.setBare({ mock: `${origin}/mock*` });
+  return [
+    row('a mock, among 10,000 mocks and no patch', await compareClosely(stage, '/mock', /mock/), { against: BARE }),
+  ];
+}
+
 export async function claims(stage) {
   const { browsers, origin } = stage;
   await load(browsers.sluice, [
-    ...mixedMocks(10_000),
-    { id: 'mock', when: prefix(`${origin}/mock`), do: [MOCK] },
+    ...mocksFor(origin),
     { id: 'patch', stage: 'response', when: prefix(`${origin}/patch`), do: [PATCH] },
   ]);
   const target = { against: BARE, most: 1.1 };
