@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { encodeText } from '../../src/http/charset';
 import { makeFolder } from '../support/folder';
-import { atPath, block, is, mock, onRequest, onResponse, replace, setHeader, under } from '../support/rules';
+import { atPath, block, is, mock, onRequest, onResponse, pause, replace, setHeader, under } from '../support/rules';
 import { document, moved, send, startSite } from '../support/server';
 import { notesOf } from './fixtures';
 import { button, expect, fetchIn, field, previewImport, test } from './ui-fixtures';
@@ -46,6 +46,26 @@ test('the log says that a script was refused for its integrity hash', async ({ s
   await load([onResponse('a', atPath('/lib.js'), replace('old', 'new'))]);
   await open('/app');
   await expect.poll(() => notesOf(sluice)).toContain('integrity hash');
+});
+
+test('a refusal for a hash is noted on the script, not on a request that overtook it', async ({
+  page,
+  load,
+  sluice,
+}) => {
+  await load([
+    onRequest('hold', { all: [atPath('/lib.js'), is('method', 'equals', 'GET')] }, pause),
+    onRequest('mock', atPath('/lib.js'), mock('new')),
+  ]);
+  const integrity = `sha256-${createHash('sha256').update('old').digest('base64')}`;
+  await page.evaluate((integrity) => {
+    window.document.body.append(Object.assign(window.document.createElement('script'), { src: '/lib.js', integrity }));
+  }, integrity);
+  await expect.poll(() => sluice.paused()).toHaveLength(1);
+  await fetchIn(page, '/lib.js', { method: 'POST' });
+  await sluice.resume((await sluice.paused())[0].id);
+  const noted = async () => (await sluice.log()).filter(({ notes }) => notes.join().includes('integrity hash'));
+  await expect.poll(noted).toMatchObject([{ method: 'GET' }]);
 });
 
 test('no-store beats a copy that is cached already, with no debugger', async ({ page, site, load }) => {

@@ -1,7 +1,6 @@
 // Completes an exchange's log entry with what the browser says of it afterwards. That comes by tab and address alone.
 import { leaving } from '../../engine/proxy';
 import { parseUrl } from '../../http/url';
-import { DNR } from '../../plan/transports';
 import { addNote } from '../../rules/exchange';
 import { Recent } from '../runtime/recent';
 import type { Flight } from './flight';
@@ -21,6 +20,8 @@ export class Sequels {
   private readonly sent = new Recent<number>(500);
   /** Those that a rule sent to another server, by the address that the page asked for. */
   private readonly diverted = new Recent<Flight[]>(200);
+  /** The log entries of those that a rule changed, by the address that the page asked for. */
+  private readonly changed = new Recent<number>(500);
 
   /** `held` gives those that are held now. */
   constructor(
@@ -33,6 +34,7 @@ export class Sequels {
     const { exchange, tabId, before, outcome } = flight;
     const key = keyOf(tabId, before.request.url);
     if (outcome === 'cancelled' && !this.reported.has(flight)) this.lost.set(key, (this.lost.get(key) ?? 0) + 1);
+    if (outcome !== 'pass') this.changed.set(key, entryId);
     if (!exchange.ending && !exchange.response && !isHeldAgain) this.sent.set(key, entryId);
   }
 
@@ -75,10 +77,8 @@ export class Sequels {
 
   /** Says in its log entry that the page refused a response for its hash. */
   noteIntegrity(tabId: number, url: string): void {
-    this.log.amendLast(
-      (entry) => entry.tabId === tabId && entry.url === url && entry.outcome !== 'pass' && entry.engine !== DNR.name,
-      INTEGRITY,
-    );
+    const id = this.changed.take(keyOf(tabId, url));
+    if (id !== undefined) this.log.amend(id, INTEGRITY);
   }
 
   private takeDiverted(tabId: number, url: string): Flight | undefined {

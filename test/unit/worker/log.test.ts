@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { Hits } from '../../../src/background/traffic/log/hits';
 import { Log } from '../../../src/background/traffic/log/log';
-import { Sequels } from '../../../src/background/traffic/sequels';
 import { snapshotOf } from '../../../src/engine/snapshot';
 import { Body } from '../../../src/http/body';
 import { mergeHeaders } from '../../../src/http/headers';
@@ -122,20 +121,6 @@ test('a request counts once for its tab, for each ruleset and for each rule, how
     }
   };
   await fc.assert(fc.asyncProperty(fc.array(request), check), { seed: 7 });
-});
-
-test('a refusal for an integrity hash is noted once, on the last change to that address in that tab', async () => {
-  const log = new Log(new Hits());
-  const others = [
-    { tabId: 2 },
-    { outcome: 'pass' },
-    { engine: 'dnr' },
-    { before: { request: { ...REQUEST, url: 'https://a.test/b' } } },
-  ];
-  for (const traits of [{}, {}, ...others]) log.write({ ...recordOf({ request: REQUEST }), ...traits });
-  const sequels = new Sequels(log, () => []);
-  for (const _ of [1, 2]) sequels.noteIntegrity(1, REQUEST.url);
-  expect((await log.changes()).entries.map(({ notes }) => notes.length)).toEqual([0, 1, 0, 0, 0, 0]);
 });
 
 test('when bodies fill the log, the oldest lose theirs and keep their headers', async () => {

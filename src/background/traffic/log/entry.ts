@@ -30,8 +30,8 @@ export interface LogWriter {
   write(record: LogRecord, always?: boolean): number | undefined;
   /** Adds the status to the entry of a request whose response was not held. */
   complete(id: number, status: number): void;
-  /** Adds a note to the last entry that passes a test. */
-  amendLast(test: (entry: LogEntry) => boolean, note: string): void;
+  /** Adds a note to an entry that is complete. */
+  amend(id: number, note: string): void;
 }
 
 export interface Kept {

@@ -76,10 +76,9 @@ export class Log implements LogWriter {
     else this.revise(id, ({ time }) => ({ status, durationMs: Date.now() - time }));
   }
 
-  amendLast(test: (entry: LogEntry) => boolean, note: string): void {
+  amend(id: number, note: string): void {
     this.settle();
-    const entry = [...this.kept.values()].findLast(({ entry }) => test(entry))?.entry;
-    if (entry && !entry.notes.includes(note)) this.revise(entry.id, ({ notes }) => ({ notes: [...notes, note] }));
+    this.revise(id, ({ notes }) => ({ notes: [...notes, note] }));
   }
 
   private revise(id: number, change: (entry: LogEntry) => Partial<LogEntry>): void {
