@@ -12,6 +12,8 @@ const BATCHES = 10;
 const PER_BATCH = 200;
 /** A stop resets the worker's memory, so the later batches have none. */
 const BATCHES_WITH_STOPS = 4;
+/** In a lull the worker frees what a stop left held. With none it does so after 5 s, and costs the next batch some requests. */
+const LULL_MS = 2000;
 
 const { origin, close } = await startSite();
 const version = (count) => [
@@ -65,6 +67,7 @@ try {
       else if (isRunning) await browser.stopWorker().then(() => stopped++);
     }
     const tallies = await running;
+    if (stopped > 0) await sleep(LULL_MS);
     const [ruled, untouched, hung, damaged] = ['ruled', 'untouched', 'hung', 'damaged'].map((kind) =>
       tallies.reduce((sum, tally) => sum + tally[kind], 0),
     );
